@@ -1,0 +1,1 @@
+//! The Dual-Ring Transformer, its CPU kernels, and PPO.

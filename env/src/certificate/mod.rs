@@ -1,0 +1,43 @@
+//! Proofs of AC-triviality: building them from paths, and replaying them.
+
+mod build;
+mod verify;
+
+pub use verify::{VerifyError, verify};
+
+use crate::{Move, Presentation};
+
+/// Elementary moves that take a presentation, exactly as written, to exactly `(x, y)`.
+///
+/// Every constructor replays the moves first, so holding one is proof.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(transparent)]
+pub struct Certificate(Vec<Move>);
+
+/// Why a path is not a proof.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum CertifyError {
+    /// Two neighbouring states of the path are not one substitution apart.
+    #[error("no substitution leads to state {index} of the path")]
+    NotAStep {
+        /// The position of the later state in the path.
+        index: usize,
+    },
+    /// The moves do not replay.
+    #[error(transparent)]
+    Replay(#[from] VerifyError),
+}
+
+impl Certificate {
+    /// Accepts `moves` if they take `start` to exactly `(x, y)`.
+    pub fn new(start: &Presentation, moves: Vec<Move>) -> Result<Self, VerifyError> {
+        verify(start, &moves)?;
+        Ok(Self(moves))
+    }
+
+    /// The moves, first to last.
+    pub fn moves(&self) -> &[Move] {
+        &self.0
+    }
+}

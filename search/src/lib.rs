@@ -1,0 +1,1 @@
+//! Search, enumeration and classification of Andrews–Curtis presentations.
