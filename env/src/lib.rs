@@ -3,6 +3,7 @@
 mod certificate;
 pub mod dataset;
 mod moves;
+mod overlap;
 mod relator;
 mod state;
 mod substitution;

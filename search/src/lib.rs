@@ -1,1 +1,21 @@
 //! Search, enumeration and classification of Andrews–Curtis presentations.
+//!
+//! ```
+//! use acgym_env::Presentation;
+//! use acgym_search::{Greedy, Limits, Method};
+//!
+//! let ak2 = Presentation::from_letters("xxYYY", "xyxYXY")?;
+//! let outcome = Greedy::new(Limits::nodes(1_000)).solve(&ak2)?;
+//! assert!(outcome.certificate().is_some());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod best_first;
+mod greedy;
+mod key;
+mod limits;
+mod method;
+
+pub use greedy::Greedy;
+pub use limits::Limits;
+pub use method::{Attempt, Method, Outcome, Solution, Stop};
