@@ -1,17 +1,24 @@
 //! Words, moves, certificates, datasets and vector environments for the Andrews–Curtis conjecture.
 
+mod ac;
 mod certificate;
 pub mod dataset;
 mod moves;
 mod overlap;
 mod relator;
+pub mod reward;
+mod setting;
+pub mod starts;
 mod state;
 mod substitution;
+pub mod vector;
 mod word;
 
+pub use ac::{AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, Overflow, Rules, Unplayable};
 pub use certificate::{Certificate, CertifyError, VerifyError, verify};
 pub use moves::Move;
 pub use relator::Relator;
+pub use setting::InvalidSetting;
 pub use state::State;
 pub use substitution::Substitution;
 pub use word::{Letter, NotALetter, Presentation, Word};

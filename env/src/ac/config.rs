@@ -1,0 +1,76 @@
+//! The `[env]` table.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{InvalidSetting, Relator};
+
+/// The settings of an [`AcEnv`](super::AcEnv). The defaults are the paper's.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EnvConfig {
+    /// How many environments step together.
+    pub num_envs: usize,
+    /// The moves that the agent chooses from.
+    pub action_space: ActionSpace,
+    /// `L`: the most letters that a relator may have.
+    pub max_length: usize,
+    /// The number of steps after which an episode is truncated.
+    pub max_steps: u32,
+    /// What becomes of a move whose result is longer than `max_length`.
+    pub overflow: Overflow,
+    /// Whether every state is put in canonical form.
+    pub canonical: bool,
+}
+
+/// The moves that an agent chooses from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ActionSpace {
+    /// The `4·L²` [`Substitution`](crate::Substitution)s.
+    Substitution,
+    /// [`Move::ALL`](crate::Move::ALL), with free reduction only.
+    Ac14,
+    /// [`Move::AC12`](crate::Move::AC12), with cyclic reduction after each.
+    Ac12,
+}
+
+/// What becomes of a move whose result is too long.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Overflow {
+    /// It is legal, takes a step, and leaves the state as it is.
+    Noop,
+    /// It is not legal.
+    Mask,
+}
+
+impl Default for EnvConfig {
+    fn default() -> Self {
+        Self {
+            num_envs: 2380,
+            action_space: ActionSpace::Substitution,
+            max_length: 24,
+            max_steps: 96,
+            overflow: Overflow::Noop,
+            canonical: false,
+        }
+    }
+}
+
+impl EnvConfig {
+    /// Checks that the settings make sense together.
+    pub fn validate(&self) -> Result<(), InvalidSetting> {
+        InvalidSetting::check("env.num_envs", self.num_envs, 1..=1_000_000)?;
+        InvalidSetting::check("env.max_length", self.max_length, 2..=Relator::CAPACITY)?;
+        InvalidSetting::check("env.max_steps", self.max_steps, 1..=1_000_000)?;
+        if self.canonical && self.action_space != ActionSpace::Substitution {
+            let cause = "needs the substitution action space: the canonical form would undo \
+                         every inversion and conjugation";
+            return Err(InvalidSetting::new("env.canonical", cause));
+        }
+        Ok(())
+    }
+}

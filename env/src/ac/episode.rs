@@ -1,0 +1,113 @@
+//! The record of one episode.
+
+use serde::{Deserialize, Serialize};
+
+use super::Rules;
+use crate::State;
+use crate::starts::Start;
+use crate::vector::Action;
+
+/// An episode, running or finished. No-ops count as steps, and leave no other trace.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Episode {
+    start: Start,
+    state: State,
+    steps: u32,
+    total_reward: f32,
+    states: Vec<State>,
+    actions: Vec<Action>,
+}
+
+/// What a snapshot keeps of an [`Episode`]: replaying the actions gives the states.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct SavedEpisode {
+    pub start: Start,
+    first: State,
+    steps: u32,
+    total_reward: f32,
+    actions: Vec<Action>,
+}
+
+impl Episode {
+    pub(super) fn new(start: Start, state: State) -> Self {
+        Self { start, state, steps: 0, total_reward: 0.0, states: vec![state], actions: Vec::new() }
+    }
+
+    /// Begins again, in the same buffers.
+    pub(super) fn restart(&mut self, start: Start, state: State) {
+        (self.start, self.state, self.steps, self.total_reward) = (start, state, 0, 0.0);
+        self.states.clear();
+        self.states.push(state);
+        self.actions.clear();
+    }
+
+    /// Records a step that leads to `next`, which for a no-op is the current state.
+    #[inline]
+    pub(super) fn advance(&mut self, action: Action, next: State, reward: f32) {
+        self.steps += 1;
+        self.total_reward += reward;
+        if next != self.state {
+            self.state = next;
+            self.states.push(next);
+            self.actions.push(action);
+        }
+    }
+
+    pub(super) fn save(&self) -> SavedEpisode {
+        let Self { start, steps, total_reward, .. } = *self;
+        SavedEpisode {
+            start,
+            first: self.states[0],
+            steps,
+            total_reward,
+            actions: self.actions.clone(),
+        }
+    }
+
+    /// Replays a saved episode, unless it did not begin at `first` or breaks the rules.
+    pub(super) fn replay(saved: &SavedEpisode, first: State, rules: &Rules) -> Option<Self> {
+        let mut episode = Self::new(saved.start, first);
+        for &action in &saved.actions {
+            episode.advance(action, rules.apply(episode.state, action)?, 0.0);
+        }
+        let fits = saved.first == first && episode.steps <= saved.steps;
+        (fits && rules.admit(episode.state).is_ok()).then_some(Self {
+            steps: saved.steps,
+            total_reward: saved.total_reward,
+            ..episode
+        })
+    }
+
+    /// The row that the episode started from.
+    pub fn start(&self) -> Start {
+        self.start
+    }
+
+    /// The latest state.
+    #[inline]
+    pub fn state(&self) -> State {
+        self.state
+    }
+
+    /// The number of steps, no-ops included.
+    #[inline]
+    pub fn steps(&self) -> u32 {
+        self.steps
+    }
+
+    /// The sum of the rewards.
+    pub fn total_reward(&self) -> f32 {
+        self.total_reward
+    }
+
+    /// The first state, and the one after each of [`actions`](Self::actions).
+    #[inline]
+    pub fn states(&self) -> &[State] {
+        &self.states
+    }
+
+    /// The actions that changed the state.
+    pub fn actions(&self) -> &[Action] {
+        &self.actions
+    }
+}

@@ -1,0 +1,210 @@
+//! The Andrews–Curtis environment.
+
+mod config;
+mod episode;
+mod rules;
+mod seams;
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use self::config::{ActionSpace, EnvConfig, Overflow};
+pub use self::episode::Episode;
+use self::episode::SavedEpisode;
+pub use self::rules::{Rules, Unplayable};
+use crate::reward::{Reward, Transition};
+use crate::starts::{Starts, Tally};
+use crate::vector::{Action, Batch, Resumable, Slot, SnapshotMismatch, Spec, StepError, VecEnv};
+use crate::{InvalidSetting, State};
+
+/// Fewer environments than this step sooner than another thread could be handed them.
+const ENVS_PER_TASK: usize = 128;
+
+/// Presentations to trivialise, as a [`VecEnv`].
+///
+/// - **Observation**: `2L` tokens, the two relators padded with zeros; `x X y Y` are `1 -1 2 -2`.
+/// - **Actions**: see [`ActionSpace`]. One that is not legal is a no-op.
+/// - **Reward**: any [`Reward`].
+/// - **Episode end**: terminated when solved or when no action is legal; truncated at `max_steps`.
+///
+/// Moves are made in parallel. Everything random happens afterwards, in the order of the
+/// environments, so the results are the same on any number of threads.
+pub struct AcEnv {
+    rules: Rules,
+    max_steps: u32,
+    reward: Box<dyn Reward>,
+    starts: Starts,
+    rng: Xoshiro256PlusPlus,
+    running: Vec<Episode>,
+    /// The first `finished_len` ended in the latest step; the rest are spare buffers.
+    finished: Vec<Episode>,
+    finished_len: usize,
+    noops: usize,
+    batch: Batch<i8>,
+}
+
+impl AcEnv {
+    /// Builds the environments, reset with seed 0. The start states come from [`Rules::start`].
+    pub fn new(
+        config: &EnvConfig,
+        reward: Box<dyn Reward>,
+        starts: Starts,
+    ) -> Result<Self, InvalidSetting> {
+        let rules = Rules::new(config)?;
+        starts.check_envs(config.num_envs)?;
+        let unfit = |&state: &State| !rules.is_normal(state) || rules.admit(state).is_err();
+        if let Some(state) = starts.par_states().find_first(unfit) {
+            let cause = format!("include ({state}), where no episode can start under these rules");
+            return Err(InvalidSetting::new("starts", cause));
+        }
+        let (envs, actions) = (config.num_envs, rules.action_count());
+        let mut env = Self {
+            rules,
+            max_steps: config.max_steps,
+            reward,
+            starts,
+            rng: Xoshiro256PlusPlus::seed_from_u64(0),
+            running: Vec::new(),
+            finished: Vec::new(),
+            finished_len: 0,
+            noops: 0,
+            batch: Batch::new(Spec { envs, observation_len: 2 * config.max_length, actions }),
+        };
+        env.reset(0);
+        Ok(env)
+    }
+
+    /// The rules of the game.
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// The episode under way in each environment.
+    pub fn running(&self) -> &[Episode] {
+        &self.running
+    }
+
+    /// The episodes that the latest step ended, in the order of their environments.
+    pub fn finished(&self) -> &[Episode] {
+        &self.finished[..self.finished_len]
+    }
+
+    /// How many actions of the latest step left their state as it was.
+    pub fn noops(&self) -> usize {
+        self.noops
+    }
+
+    /// Takes up these episodes, as if no step had led to them.
+    fn begin(&mut self, running: Vec<Episode>) {
+        (self.running, self.finished_len, self.noops) = (running, 0, 0);
+        self.batch.par_slots().zip(&self.running).for_each(|(mut slot, episode)| {
+            (*slot.reward, *slot.terminated, *slot.truncated) = (0.0, false, false);
+            show(&self.rules, episode.state(), &mut slot);
+        });
+    }
+
+    /// Sets the ended episode of `env` aside, and starts the next one.
+    fn autoreset(&mut self, env: usize) {
+        let episode = &mut self.running[env];
+        self.starts.record(episode.start(), episode.state().is_solved());
+        let (start, state) = self.starts.draw(env, &mut self.rng);
+        if self.finished_len == self.finished.len() {
+            self.finished.push(Episode::new(start, state));
+        }
+        std::mem::swap(episode, &mut self.finished[self.finished_len]);
+        self.finished_len += 1;
+        episode.restart(start, state);
+
+        let mut slot = self.batch.slot(env);
+        slot.final_observation.copy_from_slice(slot.observation);
+        show(&self.rules, state, &mut slot);
+    }
+}
+
+#[inline]
+fn show(rules: &Rules, state: State, slot: &mut Slot<'_, i8>) {
+    rules.observe(state, slot.observation);
+    rules.list_legal(state, slot.legal);
+}
+
+impl VecEnv for AcEnv {
+    type Token = i8;
+
+    /// Also makes an adaptive sampler forget what it has seen.
+    fn reset(&mut self, seed: u64) -> &Batch<i8> {
+        self.rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        self.starts.forget();
+        let draws = (0..self.spec().envs).map(|env| self.starts.draw(env, &mut self.rng));
+        let running = draws.map(|(start, state)| Episode::new(start, state)).collect();
+        self.begin(running);
+        &self.batch
+    }
+
+    fn step(&mut self, actions: &[Action]) -> Result<&Batch<i8>, StepError> {
+        self.spec().check(actions)?;
+        let (rules, reward, max_steps) = (&self.rules, &*self.reward, self.max_steps);
+        let work = (self.batch.par_slots(), &mut self.running, actions).into_par_iter();
+        self.noops = work
+            .with_min_len(ENVS_PER_TASK)
+            .map(|(mut slot, episode, &action)| {
+                let before = episode.state();
+                let after = rules.apply(before, action).unwrap_or(before);
+                *slot.reward = reward.reward(&Transition::new(rules, episode, after));
+                episode.advance(action, after, *slot.reward);
+                // After a no-op the buffers are right as they stand.
+                if after != before {
+                    show(rules, after, &mut slot);
+                }
+                *slot.terminated = after.is_solved() || slot.legal.as_slice().is_empty();
+                *slot.truncated = !*slot.terminated && episode.steps() >= max_steps;
+                usize::from(after == before)
+            })
+            .sum();
+
+        self.finished_len = 0;
+        for env in 0..actions.len() {
+            if self.batch.ended(env) {
+                self.autoreset(env);
+            }
+        }
+        Ok(&self.batch)
+    }
+
+    fn batch(&self) -> &Batch<i8> {
+        &self.batch
+    }
+}
+
+/// The saved form of an [`AcEnv`]: its generator, its episodes and its sampler's counts.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AcSnapshot {
+    rng: Xoshiro256PlusPlus,
+    episodes: Vec<SavedEpisode>,
+    tallies: Vec<(usize, Tally)>,
+}
+
+impl Resumable for AcEnv {
+    type Snapshot = AcSnapshot;
+
+    fn snapshot(&self) -> AcSnapshot {
+        AcSnapshot {
+            rng: self.rng.clone(),
+            episodes: self.running.iter().map(Episode::save).collect(),
+            tallies: self.starts.tallies(),
+        }
+    }
+
+    fn restore(&mut self, snapshot: AcSnapshot) -> Result<(), SnapshotMismatch> {
+        let replay = |saved: &SavedEpisode| {
+            Episode::replay(saved, self.starts.state(saved.start)?, &self.rules)
+        };
+        let running = snapshot.episodes.iter().map(replay).collect::<Option<Vec<_>>>();
+        let running = running.filter(|r| r.len() == self.running.len()).ok_or(SnapshotMismatch)?;
+        self.starts.restore(&snapshot.tallies)?;
+        self.rng = snapshot.rng;
+        self.begin(running);
+        Ok(())
+    }
+}

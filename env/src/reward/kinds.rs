@@ -1,0 +1,85 @@
+//! The built-in rewards. A length is that of both relators together.
+
+use super::{Reward, Transition};
+
+/// The paper's reward: `bonus` when solved, else `−min(length, clip)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ClippedLength {
+    /// The reward for solving.
+    pub bonus: f32,
+    /// The most that one step can cost.
+    pub clip: f32,
+}
+
+impl Reward for ClippedLength {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        Length { bonus: self.bonus }.reward(step).max(-self.clip)
+    }
+}
+
+/// `bonus` when solved, else `−length`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Length {
+    /// The reward for solving.
+    pub bonus: f32,
+}
+
+impl Reward for Length {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        if step.is_solved() { self.bonus } else { -(step.after().total_length() as f32) }
+    }
+}
+
+/// `bonus` when solved, else 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sparse {
+    /// The reward for solving.
+    pub bonus: f32,
+}
+
+impl Reward for Sparse {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        if step.is_solved() { self.bonus } else { 0.0 }
+    }
+}
+
+/// [`Sparse`] plus the shaping term `discount·Φ(after) − Φ(before)`, where the potential
+/// `Φ = 2 − length` is zero at the goal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LengthChange {
+    /// The reward for solving.
+    pub bonus: f32,
+    /// The `γ` of the shaping term.
+    pub discount: f32,
+}
+
+impl Reward for LengthChange {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        let [before, after] = [step.before(), step.after()].map(|s| 2.0 - s.total_length() as f32);
+        Sparse { bonus: self.bonus }.reward(step) + self.discount * after - before
+    }
+}
+
+/// Any reward, less a penalty for steps that go nowhere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Penalised<R> {
+    /// The reward before penalties.
+    pub base: R,
+    /// Subtracted when [`Transition::is_cycle`].
+    pub cycle: f32,
+    /// Subtracted when [`Transition::is_noop`].
+    pub noop: f32,
+}
+
+impl<R: Reward> Reward for Penalised<R> {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        let penalty = if step.is_noop() {
+            self.noop
+        } else if self.cycle != 0.0 && step.is_cycle() {
+            self.cycle
+        } else {
+            0.0
+        };
+        self.base.reward(step) - penalty
+    }
+}

@@ -1,0 +1,70 @@
+//! Rewards.
+//!
+//! To add one, implement [`Reward`] and hand it to [`AcEnv::new`](crate::AcEnv::new), as
+//! `examples/custom_reward.rs` does. To choose it from TOML too, put the type in `kinds.rs` and give
+//! it a [`RewardKind`].
+
+mod config;
+mod kinds;
+
+pub use self::config::{RewardConfig, RewardKind};
+pub use self::kinds::{ClippedLength, Length, LengthChange, Penalised, Sparse};
+use crate::{Episode, Rules, State};
+
+/// Scores a step. It sees all it needs in the [`Transition`], so it has no state to checkpoint.
+pub trait Reward: Send + Sync {
+    /// The reward for one step.
+    fn reward(&self, step: &Transition<'_>) -> f32;
+}
+
+impl<R: Reward + ?Sized> Reward for Box<R> {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        (**self).reward(step)
+    }
+}
+
+/// One step of one environment.
+#[derive(Clone, Copy, Debug)]
+pub struct Transition<'a> {
+    rules: &'a Rules,
+    episode: &'a Episode,
+    after: State,
+}
+
+impl<'a> Transition<'a> {
+    pub(crate) fn new(rules: &'a Rules, episode: &'a Episode, after: State) -> Self {
+        Self { rules, episode, after }
+    }
+
+    /// The episode up to the state before the step.
+    pub fn episode(&self) -> &'a Episode {
+        self.episode
+    }
+
+    /// The state before the step.
+    pub fn before(&self) -> State {
+        self.episode.state()
+    }
+
+    /// The state after the step.
+    pub fn after(&self) -> State {
+        self.after
+    }
+
+    /// Whether the step solved the presentation.
+    pub fn is_solved(&self) -> bool {
+        self.after.is_solved()
+    }
+
+    /// Whether the step left the state as it was.
+    pub fn is_noop(&self) -> bool {
+        self.after == self.before()
+    }
+
+    /// Whether the step moved to a state that the episode has been in. With substitutions, the
+    /// relators are compared up to rotation.
+    pub fn is_cycle(&self) -> bool {
+        let seen = |&state: &State| self.rules.same_position(state, self.after);
+        !self.is_noop() && self.episode.states().iter().any(seen)
+    }
+}
