@@ -3,6 +3,7 @@
 mod ac;
 mod certificate;
 pub mod dataset;
+pub mod id;
 mod moves;
 mod overlap;
 mod relator;
@@ -11,6 +12,7 @@ mod setting;
 pub mod starts;
 mod state;
 mod substitution;
+pub mod text;
 pub mod vector;
 mod word;
 

@@ -1,0 +1,65 @@
+//! Text files as people save them: compressed or not, in any Unicode encoding or Windows-1252, with
+//! any line endings.
+
+mod encoding;
+mod lines;
+
+use std::error::Error;
+use std::path::Path;
+use std::{fmt, io};
+
+pub(crate) use lines::Lines;
+
+/// The most that [`read_to_string`] returns. Datasets are streamed, and may be larger.
+const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// The text of a file of at most 16 MiB, without a byte-order mark and with `\n` after each line.
+pub fn read_to_string(path: &Path) -> Result<String, ReadError> {
+    let mut lines = Lines::open(path)?;
+    let mut text = String::new();
+    while lines.advance()? {
+        text.extend([lines.text(), "\n"]);
+        if text.len() > MAX_FILE_BYTES {
+            return Err(ReadError::new(lines.name(), None, "the file is over the limit of 16 MiB"));
+        }
+    }
+    Ok(text)
+}
+
+/// Input that cannot be read. It prints as the file, the line and the cause.
+#[derive(Debug)]
+pub struct ReadError {
+    input: String,
+    line: Option<u64>,
+    cause: Cause,
+}
+
+/// Whatever is wrong, before its file and line are known.
+pub(crate) type Cause = Box<dyn Error + Send + Sync>;
+
+impl ReadError {
+    pub(crate) fn new(input: &str, line: Option<u64>, cause: impl Into<Cause>) -> Self {
+        Self { input: input.to_owned(), line, cause: cause.into() }
+    }
+
+    /// The line at fault, from 1.
+    pub fn line(&self) -> Option<u64> {
+        self.line
+    }
+
+    /// The kind of failure, if the file could not be opened or its bytes could not be read.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.cause.downcast_ref().map(io::Error::kind)
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}: {}", self.input, self.cause),
+            None => write!(f, "{}: {}", self.input, self.cause),
+        }
+    }
+}
+
+impl Error for ReadError {}
