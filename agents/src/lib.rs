@@ -1,1 +1,27 @@
 //! The Dual-Ring Transformer, its CPU kernels, and PPO.
+//!
+//! - [`ppo`] trains any [`Policy`](policy::Policy) in any [`VecEnv`](acgym_env::vector::VecEnv).
+//! - [`drt`] is the paper's network, and [`model`] the file that holds a trained one.
+//! - [`config`] reads an experiment from TOML, and [`run`] carries it out in a run folder.
+//!
+//! Work is spread over rayon's threads, a chunk of states to each. Set `CANDLE_NUM_THREADS=1`, as
+//! the `acgym` command does, or Candle's own pool will compete with them for the same cores.
+
+#[doc(hidden)]
+pub mod bench;
+pub mod config;
+pub mod drt;
+mod files;
+mod kernels;
+pub mod model;
+pub mod policy;
+pub mod ppo;
+pub mod run;
+pub mod weights;
+
+#[cfg(test)]
+#[path = "../../env/tests/reference/mod.rs"]
+mod reference;
+
+pub use files::FileError;
+pub use kernels::Kernels;

@@ -1,0 +1,158 @@
+//! The workloads that `acgym bench` and the criterion benchmarks time. Not a stable interface.
+
+use std::hint::black_box;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Instant;
+
+use acgym_env::vector::{Action, LegalList, StepError, VecEnv};
+use acgym_env::{AcEnv, ActionSpace, EnvConfig, Overflow, Rules, dataset};
+use candle_core::{Device, Result, Tensor, Var};
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::Kernels;
+use crate::config::{Config, Experiment};
+use crate::drt::{Drt, DrtConfig};
+use crate::kernels::{InstructionSet, Isa, Lanes, with_isa};
+use crate::policy::{Evaluation, Network, Policy, States};
+use crate::ppo::rollout::Sample;
+use crate::ppo::{PpoConfig, loss};
+use crate::run::{RunError, StartRows, Trainer};
+
+/// The main job's environments and starts, under uniformly random legal actions.
+pub struct RandomPlay {
+    env: AcEnv,
+    rng: Xoshiro256PlusPlus,
+    actions: Vec<Action>,
+}
+
+impl RandomPlay {
+    /// Sets the workload up.
+    pub fn new(
+        action_space: ActionSpace,
+        overflow: Overflow,
+    ) -> std::result::Result<Self, RunError> {
+        let mut config = Config::default();
+        (config.env.action_space, config.env.overflow) = (action_space, overflow);
+        let experiment = Experiment::parse(&config.to_toml(), Path::new("defaults"), &[])?;
+        let env = StartRows::load(&experiment, &mut drop)?.environments(&experiment)?;
+        Ok(Self { env, rng: Xoshiro256PlusPlus::seed_from_u64(0), actions: Vec::new() })
+    }
+
+    /// The number of environments.
+    pub fn envs(&self) -> usize {
+        self.env.spec().envs
+    }
+
+    /// Draws an action for each environment, makes it, and lists the legal ones that follow.
+    pub fn step(&mut self) -> std::result::Result<(), StepError> {
+        self.env.batch().sample_actions(&mut self.rng, &mut self.actions);
+        self.env.step(&self.actions).map(drop)
+    }
+}
+
+/// The paper's network, with initial weights, on the rows of ms1190.
+pub struct Forward {
+    drt: Drt,
+    weights: Var,
+    network: Box<dyn Network<i8>>,
+    states: States<i8>,
+}
+
+impl Forward {
+    /// Sets the workload up.
+    pub fn new(kernels: Kernels) -> Result<Self> {
+        let env = EnvConfig::default();
+        let rules = Rules::new(&env).map_err(candle_core::Error::wrap)?;
+        let (mut observation, mut legal) = (vec![0; 2 * env.max_length], LegalList::default());
+        let mut states = States::new(observation.len());
+        for row in dataset::load("ms1190").map_err(candle_core::Error::wrap)? {
+            let state = rules.start(&row.presentation).map_err(candle_core::Error::wrap)?;
+            rules.observe(state, &mut observation);
+            rules.list_legal(state, &mut legal);
+            states.push(&observation, legal.as_slice());
+        }
+        let drt =
+            Drt::new(&DrtConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
+        let weights = drt.layout().initialise(&mut Xoshiro256PlusPlus::seed_from_u64(0));
+        let weights = Var::new(weights, &Device::Cpu)?;
+        Ok(Self { network: drt.bind(&weights.as_detached_tensor())?, drt, weights, states })
+    }
+
+    /// The number of states.
+    pub fn states(&self) -> usize {
+        self.states.len()
+    }
+
+    /// The floating-point operations in the matrix products of one [`run`](Self::run), counting no
+    /// padding, no illegal action and no elementwise work.
+    pub fn flops(&self) -> Result<f64> {
+        self.drt.flops(&self.states)
+    }
+
+    /// Computes every state's value and log-probabilities, on all threads.
+    pub fn run(&self) -> Result<Evaluation> {
+        let mut evaluation = Evaluation::default();
+        self.states.evaluate(&*self.network, 0, &mut evaluation)?;
+        Ok(evaluation)
+    }
+
+    /// Computes the gradient of the PPO loss, with one sample in each state.
+    pub fn gradient(&self) -> Result<Tensor> {
+        let sample = |state| Sample { state, advantage: state as f32, ..Sample::default() };
+        let mut samples: Vec<_> = (0..self.states() as u32).map(sample).collect();
+        let (network, config) = (self.drt.bind(&self.weights)?, PpoConfig::default());
+        Ok(loss::differentiate(&*network, &self.weights, &self.states, &mut samples, &config)?.1)
+    }
+}
+
+/// The seconds that each of an experiment's first `updates` updates takes, with no run folder.
+pub fn time_updates(
+    experiment: &Experiment,
+    updates: usize,
+    warn: &mut dyn FnMut(String),
+) -> std::result::Result<Vec<f64>, RunError> {
+    let mut trainer = Trainer::new(experiment, &StartRows::load(experiment, warn)?)?;
+    let timed = (0..updates).map(|_| {
+        let start = Instant::now();
+        trainer.update(&mut |_| ControlFlow::Continue(()))?;
+        Ok(start.elapsed().as_secs_f64())
+    });
+    timed.collect()
+}
+
+/// Floating-point operations a second, with every thread doing nothing but the widest multiply-adds.
+pub fn peak_flops() -> f64 {
+    let set = InstructionSet::new(Kernels::Auto).expect("the portable kernels run anywhere");
+    let attempt = |_| {
+        let start = Instant::now();
+        let flops: f64 =
+            rayon::broadcast(|_| with_isa!(set, |simd| multiply_add(simd))).iter().sum();
+        flops / start.elapsed().as_secs_f64()
+    };
+    (0..5).map(attempt).fold(0.0, f64::max)
+}
+
+/// Returns the number of operations done.
+fn multiply_add<S: Isa>(simd: S) -> f64 {
+    /// Enough independent chains to fill the pipelines, and few enough to stay in registers.
+    const CHAINS: usize = 12;
+    const ROUNDS: usize = 20_000_000;
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let half = Lanes::splat(simd, black_box(0.5));
+            let mut chains = black_box([half; CHAINS]);
+            for _ in 0..ROUNDS {
+                for chain in &mut chains {
+                    *chain = chain.mul_add(half, half);
+                }
+            }
+            for chain in chains {
+                black_box(chain.sum());
+            }
+        },
+    );
+    (2 * S::F32_LANES * CHAINS * ROUNDS) as f64
+}

@@ -1,0 +1,194 @@
+//! The Dual-Ring Transformer (DRT) of *The Two-Hump Problem*.
+//!
+//! Each relator is a ring of tokens with weights of its own. A block lets each ring attend to itself
+//! by cyclic distance, then to the other ring, and ends with a feed-forward layer. The policy scores
+//! each pair of positions, and the value is read from the rings' means.
+//!
+//! `plain.rs` is the definition, in ordinary Candle operations. `tuned/` computes the same function
+//! as one custom op.
+
+mod parameters;
+mod plain;
+mod released;
+#[cfg(test)]
+mod tests;
+mod tuned;
+
+use std::sync::Arc;
+
+use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules};
+use candle_core::{Result, Tensor};
+use serde::{Deserialize, Serialize};
+
+use self::parameters::Parameters;
+pub(crate) use self::released::convert_released;
+use crate::Kernels;
+use crate::kernels::InstructionSet;
+use crate::policy::{Network, Policy, States};
+use crate::weights::Layout;
+
+/// The ε of every layer normalisation.
+const NORM_EPSILON: f64 = 1e-6;
+
+/// The sizes of the network: the `[model]` table. The defaults are the paper's.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DrtConfig {
+    /// The number of transformer blocks.
+    pub blocks: usize,
+    /// The number of attention heads.
+    pub heads: usize,
+    /// The width of a head. A token is `heads · head_dim` wide.
+    pub head_dim: usize,
+    /// The hidden width of a feed-forward layer.
+    pub feed_forward: usize,
+    /// The hidden width of the policy head.
+    pub policy_hidden: usize,
+    /// The width of both hidden layers of the value head.
+    pub value_hidden: usize,
+}
+
+impl Default for DrtConfig {
+    fn default() -> Self {
+        Self {
+            blocks: 2,
+            heads: 4,
+            head_dim: 8,
+            feed_forward: 32,
+            policy_hidden: 128,
+            value_hidden: 256,
+        }
+    }
+}
+
+impl DrtConfig {
+    /// Checks that each size is in range.
+    pub fn validate(&self) -> std::result::Result<(), InvalidSetting> {
+        InvalidSetting::check("model.blocks", self.blocks, 1..=16)?;
+        InvalidSetting::check("model.heads", self.heads, 1..=16)?;
+        InvalidSetting::check("model.head_dim", self.head_dim, 1..=64)?;
+        InvalidSetting::check("model.feed_forward", self.feed_forward, 1..=2048)?;
+        InvalidSetting::check("model.policy_hidden", self.policy_hidden, 1..=2048)?;
+        InvalidSetting::check("model.value_hidden", self.value_hidden, 1..=2048)
+    }
+
+    fn width(&self) -> usize {
+        self.heads * self.head_dim
+    }
+}
+
+/// How actions are numbered: `(k1 · side + k2) · outputs + output`, at tokens `k1` and `k2`.
+///
+/// Substitutions are four outputs at each pair of tokens. Elementary moves work on the ends of the
+/// relators, so they are all read at the pair of first tokens.
+#[derive(Clone, Copy, Debug)]
+struct ActionGrid {
+    side: usize,
+    outputs: usize,
+}
+
+/// All that both implementations know of a network.
+#[derive(Debug)]
+struct Architecture {
+    config: DrtConfig,
+    max_length: usize,
+    grid: ActionGrid,
+    layout: Layout,
+    parameters: Parameters,
+}
+
+impl Architecture {
+    /// The lengths of each state's relators, once its tokens have been checked.
+    fn lengths(&self, states: &States<i8>) -> Result<Vec<[usize; 2]>> {
+        let length = |ring: &[i8]| {
+            let (letters, padding) = ring.split_at(ring.iter().take_while(|&&t| t != 0).count());
+            let clean =
+                letters.iter().all(|t| (-2..=2).contains(t)) && padding.iter().all(|&t| t == 0);
+            (clean && !letters.is_empty()).then_some(letters.len())
+        };
+        let both = |tokens: &[i8]| {
+            let (r1, r2) = tokens.split_at_checked(self.max_length)?;
+            (r2.len() == self.max_length).then_some([length(r1)?, length(r2)?])
+        };
+        let checked = (0..states.len()).map(|state| states.observation(state)).map(|tokens| {
+            let error = || format!("{tokens:?} is not two relators padded to {}", self.max_length);
+            both(tokens).ok_or_else(|| candle_core::Error::msg(error()))
+        });
+        checked.collect()
+    }
+}
+
+/// The DRT as a [`Policy`] for an [`AcEnv`](acgym_env::AcEnv).
+#[derive(Clone)]
+pub struct Drt {
+    architecture: Arc<Architecture>,
+    tuned: Option<Arc<tuned::Plan>>,
+}
+
+impl Drt {
+    /// The network of these sizes for environments with these settings.
+    pub fn new(
+        config: &DrtConfig,
+        env: &EnvConfig,
+        kernels: Kernels,
+    ) -> std::result::Result<Self, InvalidSetting> {
+        config.validate()?;
+        let (max_length, actions) = (env.max_length, Rules::new(env)?.action_count());
+        let grid = match env.action_space {
+            ActionSpace::Substitution => ActionGrid { side: max_length, outputs: 4 },
+            _ => ActionGrid { side: 1, outputs: actions },
+        };
+        let mut layout = Layout::default();
+        let parameters = Parameters::new(config, max_length, grid.outputs, &mut layout);
+        let architecture =
+            Arc::new(Architecture { config: config.clone(), max_length, grid, layout, parameters });
+        let tuned = match InstructionSet::new(kernels) {
+            Some(set) => Some(Arc::new(tuned::Plan::new(architecture.clone(), set))),
+            None if kernels == Kernels::Plain => None,
+            None => {
+                let cause = format!("is {}, which this processor does not have", kernels.name());
+                return Err(InvalidSetting::new("kernels", cause));
+            }
+        };
+        Ok(Self { architecture, tuned })
+    }
+
+    /// The floating-point operations in the matrix products of one forward pass, with no padding
+    /// and no illegal pair.
+    pub(crate) fn flops(&self, states: &States<i8>) -> Result<f64> {
+        let config = &self.architecture.config;
+        let (width, hidden) = (config.width(), config.policy_hidden);
+        let per_token =
+            config.blocks * width * (8 * width + 2 * config.feed_forward) + width * hidden;
+        let value = config.value_hidden * (2 * width + config.value_hidden + 1);
+        let per_state = |[n1, n2]: [usize; 2]| {
+            let attention = config.blocks * width * (3 * (n1 * n1 + n2 * n2) + 4 * n1 * n2);
+            (n1 + n2) * per_token + attention + value
+        };
+        let products: usize = self.architecture.lengths(states)?.into_iter().map(per_state).sum();
+        Ok(2.0 * (products + states.total_legal() * hidden) as f64)
+    }
+}
+
+impl Policy for Drt {
+    type Token = i8;
+
+    fn layout(&self) -> &Layout {
+        &self.architecture.layout
+    }
+
+    fn bind(&self, weights: &Tensor) -> Result<Box<dyn Network<i8>>> {
+        if weights.dims() != [self.layout().size()] {
+            candle_core::bail!(
+                "expected {} weights, got {:?}",
+                self.layout().size(),
+                weights.shape()
+            );
+        }
+        Ok(match &self.tuned {
+            Some(plan) => Box::new(tuned::Tuned::new(plan.clone(), weights)?),
+            None => Box::new(plain::Plain::new(self.architecture.clone(), weights)),
+        })
+    }
+}

@@ -1,0 +1,240 @@
+//! The embedding and the transformer blocks, forward and backward, on one tile.
+
+use super::plan::{AttentionLayer, FeedForwardLayer, Packed, Plan};
+use super::tile::Tile;
+use crate::kernels::attention::{self, Attention, Gradients};
+use crate::kernels::gelu::Activation;
+use crate::kernels::linear::{Linear, add_rows};
+use crate::kernels::norm::Normed;
+use crate::kernels::{Isa, Matrix};
+
+/// What the forward pass of one tile leaves for the backward pass.
+#[derive(Default)]
+pub(super) struct Tape {
+    blocks: Vec<BlockTape>,
+    /// Each ring's residual stream: in the end, the trunk's output.
+    pub stream: [Matrix; 2],
+    /// The policy head's first layer, applied to each token.
+    pub projected: [Matrix; 2],
+}
+
+#[derive(Default)]
+struct BlockTape {
+    attention: [AttentionTape; 2],
+    feed_forward: [(Normed, Activation); 2],
+}
+
+/// One attention layer, for both rings.
+#[derive(Default)]
+struct AttentionTape {
+    normed: [Normed; 2],
+    queries: [Matrix; 2],
+    keys_values: [Matrix; 2],
+    weights: [Matrix; 2],
+    mixed: [Matrix; 2],
+}
+
+/// Buffers that no layer needs once it is done.
+#[derive(Default)]
+pub(super) struct Scratch {
+    attention: attention::Scratch,
+    d_normed: [Matrix; 2],
+    d_inner: Matrix,
+    d_queries: Matrix,
+    d_keys_values: Matrix,
+}
+
+/// A pass through the network with one set of weights.
+#[derive(Clone, Copy)]
+pub(super) struct Pass<'a, S> {
+    pub simd: S,
+    pub plan: &'a Plan,
+    pub packed: &'a Packed,
+}
+
+/// The ring whose keys and values `ring` attends to.
+fn source(layer: &AttentionLayer, ring: usize) -> usize {
+    if layer.relative.is_some() { ring } else { 1 - ring }
+}
+
+impl<'a, S: Isa> Pass<'a, S> {
+    pub fn trunk_forward(self, tile: &Tile, tape: &mut Tape, scratch: &mut Scratch) {
+        let Self { simd, plan, packed: Packed { weights, .. } } = self;
+        for (stream, tokens) in tape.stream.iter_mut().zip(&tile.tokens) {
+            stream.reshape(tokens.len(), plan.width);
+            for (row, &token) in stream.chunks_exact_mut(plan.width).zip(tokens) {
+                row.copy_from_slice(
+                    &weights[plan.embedding + usize::from(token) * plan.width..][..plan.width],
+                );
+            }
+        }
+        tape.blocks.resize_with(plan.blocks.len(), BlockTape::default);
+        for (block, saved) in plan.blocks.iter().zip(&mut tape.blocks) {
+            for (layers, saved) in block.attention.iter().zip(&mut saved.attention) {
+                self.attention_forward(layers, tile, &mut tape.stream, saved, scratch);
+            }
+            let rings =
+                block.feed_forward.iter().zip(&mut saved.feed_forward).zip(&mut tape.stream);
+            for ((layer, (normed, hidden)), stream) in rings {
+                layer.norm.forward(simd, weights, stream, normed);
+                layer.hidden.forward(simd, weights, &normed.output, &mut hidden.values);
+                hidden.forward(simd);
+                layer.output.forward_add(simd, weights, &hidden.values, stream);
+            }
+        }
+    }
+
+    /// Takes `d_stream`, the gradient of the trunk's output, back to the embedding.
+    pub fn trunk_backward(
+        self,
+        tile: &Tile,
+        tape: &Tape,
+        d_stream: &mut [Matrix; 2],
+        gradients: &mut [f32],
+        scratch: &mut Scratch,
+    ) {
+        let Self { simd, plan, .. } = self;
+        for (block, saved) in plan.blocks.iter().zip(&tape.blocks).rev() {
+            for ((layer, saved), d_stream) in
+                block.feed_forward.iter().zip(&saved.feed_forward).zip(&mut *d_stream)
+            {
+                self.feed_forward_backward(layer, saved, d_stream, gradients, scratch);
+            }
+            for (layers, saved) in block.attention.iter().zip(&saved.attention).rev() {
+                self.attention_backward(layers, tile, saved, d_stream, gradients, scratch);
+            }
+        }
+        for (d_stream, tokens) in d_stream.iter().zip(&tile.tokens) {
+            for (row, &token) in d_stream.chunks_exact(plan.width).zip(tokens) {
+                add_rows(
+                    simd,
+                    row,
+                    1.0,
+                    &mut gradients[plan.embedding + usize::from(token) * plan.width..]
+                        [..plan.width],
+                );
+            }
+        }
+    }
+
+    /// Adds to a layer's gradients, and sets `dx` (or adds to it) from `dy`.
+    pub fn linear_backward(
+        self,
+        layer: &Linear,
+        (x, dy): (&Matrix, &Matrix),
+        (dx, accumulate): (&mut Matrix, bool),
+        gradients: &mut [f32],
+    ) {
+        layer.backward_weights(self.simd, x, dy, gradients);
+        layer.backward_input(self.simd, &self.packed.transposes, dy, dx, accumulate);
+    }
+
+    fn attention(
+        self,
+        layer: &AttentionLayer,
+        ring: usize,
+        tile: &'a Tile,
+        queries: &'a [Matrix; 2],
+        keys_values: &'a [Matrix; 2],
+    ) -> Attention<'a> {
+        Attention {
+            heads: self.plan.heads,
+            queries: &queries[ring],
+            keys_values: &keys_values[ring],
+            query_spans: &tile.spans[ring],
+            key_spans: &tile.spans[source(layer, ring)],
+            relative: layer.relative.map(|offset| &self.packed.weights[offset..]),
+        }
+    }
+
+    fn attention_forward(
+        self,
+        layers: &[AttentionLayer; 2],
+        tile: &Tile,
+        stream: &mut [Matrix; 2],
+        AttentionTape { normed, queries, keys_values, weights: tables, mixed }: &mut AttentionTape,
+        scratch: &mut Scratch,
+    ) {
+        let Self { simd, packed: Packed { weights, .. }, .. } = self;
+        for (ring, layer) in layers.iter().enumerate() {
+            layer.norm.forward(simd, weights, &stream[ring], &mut normed[ring]);
+        }
+        for (ring, layer) in layers.iter().enumerate() {
+            layer.query.forward(simd, weights, &normed[ring].output, &mut queries[ring]);
+            layer.key_value.forward(
+                simd,
+                weights,
+                &normed[source(layer, ring)].output,
+                &mut keys_values[ring],
+            );
+            let attention = self.attention(layer, ring, tile, queries, keys_values);
+            attention.forward(simd, &mut tables[ring], &mut mixed[ring], &mut scratch.attention);
+            layer.output.forward_add(simd, weights, &mixed[ring], &mut stream[ring]);
+        }
+    }
+
+    fn attention_backward(
+        self,
+        layers: &[AttentionLayer; 2],
+        tile: &Tile,
+        AttentionTape { normed, queries, keys_values, weights: tables, mixed }: &AttentionTape,
+        d_stream: &mut [Matrix; 2],
+        gradients: &mut [f32],
+        Scratch { attention: scratch, d_normed, d_inner, d_queries, d_keys_values }: &mut Scratch,
+    ) {
+        let mut written = [false; 2];
+        for (ring, layer) in layers.iter().enumerate() {
+            self.linear_backward(
+                &layer.output,
+                (&mixed[ring], &d_stream[ring]),
+                (d_inner, false),
+                gradients,
+            );
+            let relative = layer.relative.map(|offset| &mut gradients[offset..]);
+            let out = Gradients { queries: d_queries, keys_values: d_keys_values, relative };
+            let attention = self.attention(layer, ring, tile, queries, keys_values);
+            attention.backward(self.simd, &tables[ring], d_inner, out, scratch);
+            for (linear, dy, from) in [
+                (&layer.query, &*d_queries, ring),
+                (&layer.key_value, &*d_keys_values, source(layer, ring)),
+            ] {
+                let dx = (&mut d_normed[from], std::mem::replace(&mut written[from], true));
+                self.linear_backward(linear, (&normed[from].output, dy), dx, gradients);
+            }
+        }
+        for (ring, AttentionLayer { norm, .. }) in layers.iter().enumerate() {
+            norm.backward(
+                self.simd,
+                &self.packed.weights,
+                &normed[ring],
+                &d_normed[ring],
+                &mut d_stream[ring],
+                gradients,
+            );
+        }
+    }
+
+    fn feed_forward_backward(
+        self,
+        layer: &FeedForwardLayer,
+        (normed, hidden): &(Normed, Activation),
+        d_stream: &mut Matrix,
+        gradients: &mut [f32],
+        Scratch { d_inner, d_normed: [d_normed, _], .. }: &mut Scratch,
+    ) {
+        self.linear_backward(
+            &layer.output,
+            (&hidden.values, d_stream),
+            (d_inner, false),
+            gradients,
+        );
+        hidden.backward(self.simd, d_inner);
+        self.linear_backward(
+            &layer.hidden,
+            (&normed.output, d_inner),
+            (d_normed, false),
+            gradients,
+        );
+        layer.norm.backward(self.simd, &self.packed.weights, normed, d_normed, d_stream, gradients);
+    }
+}

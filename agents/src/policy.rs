@@ -1,0 +1,188 @@
+//! What PPO and the decoders need of a network.
+
+use std::ops::Range;
+
+use acgym_env::vector::Action;
+use candle_core::{D, Result, Tensor};
+
+use crate::weights::Layout;
+
+/// An actor-critic architecture: everything about a network but the values of its weights.
+pub trait Policy: Send + Sync {
+    /// One number of an observation.
+    type Token;
+
+    /// The names, shapes and initial distributions of the weights.
+    fn layout(&self) -> &Layout;
+
+    /// The network with these weights: one flat tensor, as [`layout`](Self::layout) describes.
+    ///
+    /// If `weights` is a variable, the network's outputs can be differentiated with respect to it.
+    /// Bind again after changing it.
+    fn bind(&self, weights: &Tensor) -> Result<Box<dyn Network<Self::Token>>>;
+}
+
+/// A [`Policy`] with its weights.
+pub trait Network<T>: Send + Sync {
+    /// Evaluates at least one state.
+    fn forward(&self, states: &States<T>) -> Result<Output>;
+
+    /// How many states to give [`forward`](Self::forward) at once, one such chunk to a thread.
+    fn chunk_size(&self) -> usize {
+        256
+    }
+}
+
+/// Observations and their legal actions.
+#[derive(Clone, Debug)]
+pub struct States<T> {
+    observation_len: usize,
+    observations: Vec<T>,
+    legal: Vec<Action>,
+    /// Where each state's actions begin in `legal`, and then its length.
+    offsets: Vec<usize>,
+}
+
+impl<T: Copy> States<T> {
+    /// No states yet.
+    pub fn new(observation_len: usize) -> Self {
+        Self { observation_len, observations: Vec::new(), legal: Vec::new(), offsets: vec![0] }
+    }
+
+    /// Adds a state. `legal` increases, and may be empty when only the value is wanted.
+    ///
+    /// # Panics
+    /// If the observation has the wrong length.
+    pub fn push(&mut self, observation: &[T], legal: &[Action]) {
+        assert_eq!(observation.len(), self.observation_len, "observations have one length");
+        self.observations.extend_from_slice(observation);
+        self.legal.extend_from_slice(legal);
+        self.offsets.push(self.legal.len());
+    }
+
+    /// Removes all states, and keeps the memory.
+    pub fn clear(&mut self) {
+        self.observations.clear();
+        self.legal.clear();
+        self.offsets.truncate(1);
+    }
+
+    /// A copy of these states, in this order.
+    pub fn select(&self, states: impl IntoIterator<Item = usize>) -> Self {
+        let mut selected = Self::new(self.observation_len);
+        states
+            .into_iter()
+            .for_each(|state| selected.push(self.observation(state), self.legal(state)));
+        selected
+    }
+
+    /// The number of states.
+    pub fn len(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// All observations, one after another.
+    pub fn observations(&self) -> &[T] {
+        &self.observations
+    }
+
+    /// The observation of one state.
+    pub fn observation(&self, state: usize) -> &[T] {
+        &self.observations[state * self.observation_len..][..self.observation_len]
+    }
+
+    /// The legal actions of one state.
+    pub fn legal(&self, state: usize) -> &[Action] {
+        &self.legal[self.span(state)]
+    }
+
+    /// Where the actions of one state lie in [`Output::log_probs`].
+    pub fn span(&self, state: usize) -> Range<usize> {
+        self.offsets[state]..self.offsets[state + 1]
+    }
+
+    /// The number of legal actions in all states together.
+    pub fn total_legal(&self) -> usize {
+        self.legal.len()
+    }
+
+    /// Evaluates the states from `first` on, in parallel chunks, and appends to `found`.
+    pub fn evaluate(
+        &self,
+        network: &dyn Network<T>,
+        first: usize,
+        found: &mut Evaluation,
+    ) -> Result<()>
+    where
+        T: Sync,
+    {
+        use rayon::prelude::*;
+        let chunks = (first..self.len()).into_par_iter().step_by(network.chunk_size());
+        let outputs = chunks.map(|start| {
+            let end = self.len().min(start + network.chunk_size());
+            let output = network.forward(&self.select(start..end))?;
+            Ok((output.log_probs.to_vec1::<f32>()?, output.values.to_vec1::<f32>()?))
+        });
+        for (log_probs, values) in outputs.collect::<Result<Vec<_>>>()? {
+            found.log_probs.extend(log_probs);
+            found.values.extend(values);
+        }
+        Ok(())
+    }
+}
+
+/// What a [`Network`] makes of some [`States`].
+#[derive(Clone, Debug)]
+pub struct Output {
+    /// `[total_legal]`: the log-probability of each legal action, state after state.
+    pub log_probs: Tensor,
+    /// `[states]`: the entropy of each distribution, and 0 where no action is legal.
+    pub entropies: Tensor,
+    /// `[states]`: the value of each state.
+    pub values: Tensor,
+}
+
+/// The log-probabilities and values of an [`Output`], in the host's memory.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Evaluation {
+    /// See [`Output::log_probs`].
+    pub log_probs: Vec<f32>,
+    /// See [`Output::values`].
+    pub values: Vec<f32>,
+}
+
+impl Output {
+    /// Masks `logits`, which is `[states, actions]`, to the legal actions and normalises it.
+    pub fn from_logits<T: Copy>(
+        logits: &Tensor,
+        values: Tensor,
+        states: &States<T>,
+    ) -> Result<Self> {
+        let (device, actions) = (logits.device(), logits.dim(1)?);
+        let mut mask = vec![0u8; states.len() * actions];
+        let mut picks = Vec::with_capacity(states.total_legal());
+        for state in 0..states.len() {
+            for &action in states.legal(state) {
+                if usize::from(action) >= actions {
+                    candle_core::bail!("action {action} is legal, but there are {actions} logits");
+                }
+                mask[state * actions + usize::from(action)] = 1;
+                picks.push((state * actions + usize::from(action)) as u32);
+            }
+        }
+        let mask = Tensor::from_vec(mask, logits.shape(), device)?;
+        // Finite, so that a state with no legal action gives no NaN.
+        let never = Tensor::new(-1e30f32, device)?.broadcast_as(logits.shape())?;
+        let log_probs = candle_nn::ops::log_softmax(&mask.where_cond(logits, &never)?, D::Minus1)?;
+        let surprise = mask.where_cond(&log_probs.neg()?, &log_probs.zeros_like()?)?;
+        let entropies = (log_probs.exp()? * surprise)?.sum(D::Minus1)?;
+        let picks = Tensor::from_vec(picks, states.total_legal(), device)?;
+        Ok(Self { log_probs: log_probs.flatten_all()?.index_select(&picks, 0)?, entropies, values })
+    }
+}
