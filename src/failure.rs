@@ -1,6 +1,6 @@
 //! How a command fails, and the one place where that is printed.
 
-use std::io;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
 /// What every command returns.
@@ -16,6 +16,11 @@ impl Failure {
     /// Bad usage or input: status 2.
     pub fn bad_input(error: impl Into<anyhow::Error>) -> Self {
         Self { error: error.into(), status: 2 }
+    }
+
+    /// Stopped by a signal, with the status that a shell gives for it.
+    pub fn interrupted(signal: u8, message: String) -> Self {
+        Self { error: anyhow::Error::msg(message), status: 128 + signal }
     }
 }
 
@@ -33,6 +38,8 @@ pub fn exit_status(outcome: Outcome) -> ExitCode {
     if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    eprintln!("error: {error:#}");
+    let label = if status < 128 { "error: " } else { "" };
+    // Not `eprintln!`, which panics once the terminal or the log has gone.
+    let _ = writeln!(io::stderr(), "{label}{error:#}");
     ExitCode::from(status)
 }

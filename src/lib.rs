@@ -2,8 +2,11 @@
 //!
 //! To use acgym from Rust, depend on `acgym-env`, `acgym-search` or `acgym-agents`.
 
+mod bench;
 mod failure;
+mod model;
 mod threads;
+mod train;
 
 use std::process::ExitCode;
 
@@ -22,11 +25,37 @@ struct Acgym {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    Train(train::Train),
+    #[command(subcommand)]
+    Model(model::ModelCommand),
+    Bench(bench::Bench),
+}
 
 /// The `main` of the `acgym` binary.
 #[doc(hidden)]
 pub fn acgym_main() -> ExitCode {
     let Acgym { command, threads } = Acgym::parse();
-    failure::exit_status(threads.run(|| match command {}))
+    failure::exit_status(threads.run(|| match command {
+        Command::Train(train) => train.run(),
+        Command::Model(model) => model.run(),
+        Command::Bench(bench) => bench.run(),
+    }))
+}
+
+/// Train an agent with PPO. The same as `acgym train`.
+#[derive(Parser)]
+#[command(name = "train", version)]
+struct TrainAlone {
+    #[command(flatten)]
+    train: train::Train,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+/// The `main` of the `train` binary.
+#[doc(hidden)]
+pub fn train_main() -> ExitCode {
+    let TrainAlone { train, threads } = TrainAlone::parse();
+    failure::exit_status(threads.run(|| train.run()))
 }

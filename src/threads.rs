@@ -12,8 +12,10 @@ pub struct Threads {
 impl Threads {
     /// Sizes the thread pools and runs `command` inside rayon's. Call it before any thread starts.
     pub fn run(self, command: impl FnOnce() -> Outcome + Send) -> Outcome {
-        if let Some(threads) = self.threads {
-            for pool in ["RAYON_NUM_THREADS", "CANDLE_NUM_THREADS"] {
+        // Each of rayon's threads calls Candle on a chunk of its own, so Candle needs no more.
+        let pools = [("RAYON_NUM_THREADS", self.threads), ("CANDLE_NUM_THREADS", Some(1))];
+        for (pool, threads) in pools {
+            if let Some(threads) = threads {
                 #[allow(unsafe_code, reason = "Candle takes its thread count only from here")]
                 // SAFETY: the process has a single thread so far, so nothing reads concurrently.
                 unsafe {

@@ -1,0 +1,19 @@
+//! The network on the rows of ms1190, with each kind of kernel.
+
+use acgym_agents::Kernels;
+use acgym_agents::bench::Forward;
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+
+fn network(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("network");
+    group.sample_size(10);
+    for kernels in Kernels::available() {
+        let (rows, name) = (Forward::new(kernels).unwrap(), kernels.name());
+        group.throughput(Throughput::Elements(rows.states() as u64));
+        group.bench_function(format!("forward, {name}"), |b| b.iter(|| rows.run().unwrap()));
+        group.bench_function(format!("gradient, {name}"), |b| b.iter(|| rows.gradient().unwrap()));
+    }
+}
+
+criterion_group!(benches, network);
+criterion_main!(benches);

@@ -1,0 +1,78 @@
+//! `acgym bench`.
+
+mod env;
+mod net;
+mod train;
+
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+
+use serde_json::{Map, Value, json};
+
+use crate::failure::Outcome;
+
+/// Measure speed on this machine
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acgym bench net --threads 2 --json")]
+pub struct Bench {
+    #[command(subcommand)]
+    workload: Workload,
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(clap::Subcommand)]
+enum Workload {
+    /// Step 2,380 environments with random legal actions
+    Env,
+    /// Evaluate the paper's network on the rows of ms1190, with each kind of kernel
+    Net,
+    /// Make the first updates of a training run, and write nothing
+    Train(train::Train),
+}
+
+/// Measurements in the order in which they are printed. Each name ends in its unit.
+type Figures = Vec<(String, f64)>;
+
+impl Bench {
+    pub fn run(self) -> Outcome {
+        let (name, figures) = match self.workload {
+            Workload::Env => ("env", env::run()?),
+            Workload::Net => ("net", net::run()?),
+            Workload::Train(train) => ("train", train.run()?),
+        };
+        let (mut out, threads) = (io::stdout().lock(), rayon::current_num_threads());
+        if self.json {
+            let head =
+                [("version", json!(1)), ("benchmark", json!(name)), ("threads", json!(threads))];
+            let mut object: Map<_, _> =
+                head.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
+            object.extend(figures.into_iter().map(|(key, value)| (key, json!(value))));
+            return Ok(writeln!(out, "{}", Value::Object(object))?);
+        }
+        let width = figures.iter().map(|(key, _)| key.len()).fold(0, usize::max);
+        writeln!(out, "{:width$} {threads:>12}", "threads")?;
+        for (key, value) in figures {
+            let decimals = if value < 100.0 && value.fract() != 0.0 { 2 } else { 0 };
+            writeln!(out, "{key:width$} {value:>12.decimals$}")?;
+        }
+        Ok(())
+    }
+}
+
+/// How often `work` runs in a second: the median of five stretches, after one to warm up.
+fn rate(mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
+    const STRETCH: Duration = Duration::from_millis(250);
+    let mut rates = [0.0; 6];
+    for rate in &mut rates {
+        let (start, mut runs) = (Instant::now(), 0.0);
+        while start.elapsed() < STRETCH {
+            work()?;
+            runs += 1.0;
+        }
+        *rate = runs / start.elapsed().as_secs_f64();
+    }
+    rates[1..].sort_by(f64::total_cmp);
+    Ok(rates[3])
+}

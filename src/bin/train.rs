@@ -1,0 +1,5 @@
+//! The `train` command: the same as `acgym train`.
+
+fn main() -> std::process::ExitCode {
+    acgym::train_main()
+}

@@ -1,0 +1,41 @@
+//! `acgym model`.
+
+use std::path::PathBuf;
+
+use acgym_agents::model::Model;
+use anyhow::anyhow;
+
+use crate::failure::{Failure, Outcome};
+
+/// Convert trained networks
+#[derive(clap::Subcommand)]
+pub enum ModelCommand {
+    /// Convert the weights that the paper's authors released into an acgym model
+    #[command(
+        after_help = "Example:\n  acgym model import drt_released.safetensors --out paper.safetensors"
+    )]
+    Import {
+        /// A safetensors file with the authors' tensor names
+        file: PathBuf,
+        /// The model to write
+        #[arg(long, value_name = "FILE")]
+        out: PathBuf,
+    },
+}
+
+impl ModelCommand {
+    pub fn run(self) -> Outcome {
+        let Self::Import { file, out } = self;
+        let model = Model::import(&file).map_err(Failure::bad_input)?;
+        let is_taken = out.metadata().is_ok_and(|there| there.len() > 0);
+        if is_taken && !Model::load(&out).is_ok_and(|there| there == model) {
+            return Err(Failure::bad_input(anyhow!(
+                "{} exists: remove it, or choose another --out",
+                out.display()
+            )));
+        }
+        model.save(&out)?;
+        eprintln!("wrote {} weights to {}", model.weights().len(), out.display());
+        Ok(())
+    }
+}
