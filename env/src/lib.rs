@@ -1,6 +1,7 @@
 //! Words, moves, certificates, datasets and vector environments for the Andrews–Curtis conjecture.
 
 mod ac;
+mod automorphism;
 mod certificate;
 pub mod dataset;
 pub mod id;
@@ -14,10 +15,12 @@ mod state;
 mod substitution;
 pub mod text;
 pub mod vector;
+mod whitehead;
 mod word;
 
 pub use ac::{AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, Overflow, Rules, Unplayable};
-pub use certificate::{Certificate, CertifyError, VerifyError, verify};
+pub use automorphism::Automorphism;
+pub use certificate::{Certificate, CertifyError, Derivation, Step, VerifyError, verify};
 pub use moves::Move;
 pub use relator::Relator;
 pub use setting::InvalidSetting;

@@ -1,6 +1,6 @@
 //! The fourteen elementary moves.
 
-use crate::{Letter, State};
+use crate::{Letter, Presentation, State};
 
 /// An elementary Andrews–Curtis move, numbered as in the SAIR ACC challenge (`ac-r2-v1`).
 ///
@@ -63,6 +63,25 @@ impl Move {
         matches!(self.0, 1 | 4 | 5 | 10..) as usize
     }
 
+    /// Whether the move multiplies one relator by the other.
+    #[inline]
+    pub const fn is_multiplication(self) -> bool {
+        matches!(self.0, 2..=5)
+    }
+
+    /// The letter that the move conjugates by, if it is a conjugation.
+    #[inline]
+    pub const fn conjugator(self) -> Option<Letter> {
+        if self.0 < 6 { None } else { Some(Letter::ALL[(self.0 as usize - 6) % 4]) }
+    }
+
+    /// The move that undoes this one.
+    #[inline]
+    #[must_use]
+    pub const fn inverse(self) -> Self {
+        if self.0 < 2 { self } else { Self(self.0 ^ 1) }
+    }
+
     /// The state after this move and free reduction, unless a relator grows past `max_length`.
     #[inline]
     pub fn apply(self, mut state: State, max_length: usize) -> Option<State> {
@@ -76,6 +95,22 @@ impl Move {
         };
         state.relators[target] = result;
         (result.len() <= max_length).then_some(state)
+    }
+}
+
+impl Presentation {
+    /// Makes a move, with free reduction, on relators of any length.
+    pub fn apply(&mut self, step: Move) {
+        let [r1, r2] = &mut self.relators;
+        let (own, other) = if step.relator() == 0 { (r1, r2) } else { (r2, r1) };
+        match (step.id(), step.conjugator()) {
+            (_, Some(by)) => {
+                *own = [&[by], own.letters(), &[by.inverse()]].concat().into_iter().collect();
+            }
+            (0 | 1, _) => *own = own.inverse(),
+            (2 | 4, _) => own.extend(other.letters().iter().copied()),
+            _ => own.extend(other.letters().iter().rev().map(|letter| letter.inverse())),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The products of all substitutions at once, found by length without forming them.
 
-use crate::relator::low_bits;
+use crate::relator::{low_bits, ones};
 use crate::{Letter, Relator, State};
 
 impl State {
@@ -80,14 +80,4 @@ impl State {
         }
         lengths
     }
-}
-
-/// The positions of the set bits.
-#[inline]
-fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let position = mask.trailing_zeros() as usize;
-        mask &= mask.checked_sub(1)?;
-        Some(position)
-    })
 }

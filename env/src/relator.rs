@@ -32,6 +32,16 @@ pub(crate) const fn rotate_ring(bits: u64, start: usize, len: usize) -> u64 {
     (bits >> start | bits << (len - start)) & low_bits(len)
 }
 
+/// The positions of the set bits.
+#[inline]
+pub(crate) fn ones(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let position = mask.trailing_zeros() as usize;
+        mask &= mask.checked_sub(1)?;
+        Some(position)
+    })
+}
+
 impl Relator {
     /// The greatest number of letters.
     pub const CAPACITY: usize = 63;

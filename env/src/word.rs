@@ -125,6 +125,14 @@ impl Word {
         Self(self.0.iter().rev().map(|letter| letter.inverse()).collect())
     }
 
+    /// The freely reduced product.
+    #[must_use]
+    pub fn times(&self, other: &Self) -> Self {
+        let mut product = self.clone();
+        product.extend(other.0.iter().copied());
+        product
+    }
+
     /// The word left when first and last letters that cancel are removed.
     #[must_use]
     pub fn cyclically_reduced(&self) -> Self {

@@ -1,7 +1,7 @@
-//! Turns the paths of agents and searches into elementary moves.
+//! Turns the paths of agents and searches into elementary moves and automorphisms.
 
-use super::{Certificate, CertifyError};
-use crate::{Letter, Move, Presentation, Relator, State, Substitution, Word};
+use super::{Certificate, CertifyError, pull_back};
+use crate::{Automorphism, Move, Presentation, Relator, State, Substitution};
 
 impl Certificate {
     /// Certifies `start` from the states that follow it, the last of them solved.
@@ -9,12 +9,14 @@ impl Certificate {
     /// Each state is one substitution from the one before, or the same, up to rotation, inversion
     /// and swap of the relators.
     pub fn from_substitutions(start: &Presentation, path: &[State]) -> Result<Self, CertifyError> {
-        let mut proof = Proof::new(start);
-        proof.reduce_cyclically();
-        for (index, next) in path.iter().enumerate() {
-            proof.reach(next.canonical()).ok_or(CertifyError::NotAStep { index })?;
+        let mut derivation = Derivation::new(start);
+        derivation.reduce_cyclically();
+        for (index, &next) in path.iter().enumerate() {
+            derivation
+                .substitute(next, State::canonical)
+                .ok_or(CertifyError::NotAStep { index })?;
         }
-        proof.finish(start)
+        derivation.finish()
     }
 
     /// Certifies `start` from elementary moves that end at two letters of different generators.
@@ -25,48 +27,113 @@ impl Certificate {
         moves: &[Move],
         cyclic: bool,
     ) -> Result<Self, CertifyError> {
-        let mut proof = Proof::new(start);
+        let mut derivation = Derivation::new(start);
         for &step in moves {
             if cyclic {
-                proof.reduce_cyclically();
+                derivation.reduce_cyclically();
             }
-            proof.push(step);
+            derivation.push(step);
         }
-        proof.reduce_cyclically();
-        proof.finish(start)
+        derivation.finish()
     }
 }
 
-/// The moves so far and the words that they lead to, which may be too long to pack.
-struct Proof {
-    words: [Word; 2],
-    moves: Vec<Move>,
+/// One step of a [`Derivation`]. In JSON it is a move's id, or the images of `x` and `y`.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(untagged)]
+pub enum Step {
+    /// An elementary move.
+    Move(Move),
+    /// An automorphism, applied to both relators.
+    Automorphism(Automorphism),
 }
 
-impl Proof {
-    fn new(start: &Presentation) -> Self {
-        Self { words: start.relators.clone(), moves: Vec::new() }
+/// Elementary moves and automorphisms from a presentation, and the words that they lead to.
+///
+/// ```
+/// # use acgym_env::{Automorphism, Derivation, Presentation};
+/// let start = Presentation::from_letters("xyxyy", "yxxyyX")?;
+/// let mut derivation = Derivation::new(&start);
+/// derivation.transform(Automorphism::minimising(&start.relators[..1]));
+/// assert_eq!(derivation.end().relators[0].len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    start: Presentation,
+    end: Presentation,
+    steps: Vec<Step>,
+}
+
+impl Derivation {
+    /// No steps from `start`.
+    pub fn new(start: &Presentation) -> Self {
+        Self { start: start.clone(), end: start.clone(), steps: Vec::new() }
     }
 
-    fn push(&mut self, step: Move) {
-        let target = step.relator();
-        let (own, other) = (&self.words[target], &self.words[1 - target]);
-        let join = |parts: &[&[Letter]]| parts.concat().into_iter().collect();
-        self.words[target] = match step.id() {
-            0 | 1 => own.inverse(),
-            2 | 4 => join(&[own.letters(), other.letters()]),
-            3 | 5 => join(&[own.letters(), other.inverse().letters()]),
-            id => {
-                let by = Letter::ALL[usize::from(id - 6) % 4];
-                join(&[&[by], own.letters(), &[by.inverse()]])
-            }
-        };
-        self.moves.push(step);
+    /// Where the steps lead.
+    pub fn end(&self) -> &Presentation {
+        &self.end
     }
 
-    fn reduce_cyclically(&mut self) {
+    /// The steps, first to last.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// Makes an elementary move.
+    pub fn push(&mut self, step: Move) {
+        self.end.apply(step);
+        self.steps.push(Step::Move(step));
+    }
+
+    /// Applies an automorphism, and reduces the relators cyclically.
+    pub fn transform(&mut self, automorphism: Automorphism) {
+        if automorphism != Automorphism::identity() {
+            self.end = automorphism.apply(&self.end);
+            self.steps.push(Step::Automorphism(automorphism));
+        }
+        self.reduce_cyclically();
+    }
+
+    /// Follows a path of states. Each is the same as the one before, or one substitution or
+    /// [transvection](Automorphism::transvections) from it, up to rotation, inversion and swap of
+    /// the relators and signed permutations of the generators.
+    pub fn follow(&mut self, path: &[State]) -> Result<(), CertifyError> {
+        self.reduce_cyclically();
+        for (index, &next) in path.iter().enumerate() {
+            self.substitute(next, State::least_permutation)
+                .or_else(|| {
+                    self.map(&Automorphism::transvections(), next, State::least_permutation)
+                })
+                .ok_or(CertifyError::NotAStep { index })?;
+        }
+        Ok(())
+    }
+
+    /// Follows a path, and then goes to exactly its last state.
+    pub fn follow_exactly(&mut self, path: &[State]) -> Result<(), CertifyError> {
+        self.follow(path)?;
+        let Some(&goal) = path.last() else { return Ok(()) };
+        self.map(&Automorphism::signed_permutations(), goal, State::canonical)
+            .and_then(|()| self.arrange(goal))
+            .ok_or(CertifyError::NotAStep { index: path.len() - 1 })
+    }
+
+    /// Certifies the start, given that the determinant is ±1 and that the steps end with a
+    /// primitive relator. Automorphisms are turned back into elementary moves.
+    pub fn certify(mut self) -> Result<Certificate, CertifyError> {
+        self.eliminate();
+        if self.steps.iter().any(|step| matches!(step, Step::Automorphism(_))) {
+            self = pull_back::elementary(&self.start, &self.steps)?;
+        }
+        self.finish()
+    }
+
+    /// Conjugates each relator until it is cyclically reduced.
+    pub fn reduce_cyclically(&mut self) {
         for target in 0..2 {
-            while let [first, .., last] = *self.words[target].letters()
+            while let [first, .., last] = *self.end.relators[target].letters()
                 && first == last.inverse()
             {
                 self.push(Move::conjugate(target, last));
@@ -76,22 +143,22 @@ impl Proof {
 
     /// Rotates a relator to begin at `start`, whichever way round is shorter.
     fn rotate(&mut self, target: usize, start: usize) {
-        let len = self.words[target].len();
+        let len = self.end.relators[target].len();
         for _ in 0..start.min(len - start) {
-            let letters = self.words[target].letters();
+            let letters = self.end.relators[target].letters();
             let by = if 2 * start <= len { letters[0].inverse() } else { letters[len - 1] };
             self.push(Move::conjugate(target, by));
         }
     }
 
-    /// Makes the substitution with the fewest rotations that has the canonical form `goal`.
-    fn reach(&mut self, goal: State) -> Option<()> {
-        let [r1, r2] = &self.words;
-        let state = State::new(Relator::from_word(r1)?, Relator::from_word(r2)?);
-        if state.canonical() == goal {
+    /// Makes the substitution with the fewest rotations that has the same `form` as `goal`.
+    fn substitute(&mut self, goal: State, form: fn(State) -> State) -> Option<()> {
+        let (state, goal) = (State::from_presentation(&self.end)?, form(goal));
+        let arrives = |at: State| at.total_length() == goal.total_length() && form(at) == goal;
+        if arrives(state) {
             return Some(());
         }
-        let lengths = [r1.len(), r2.len()];
+        let lengths = state.relators.map(Relator::len);
         let cost = |starts: [usize; 2]| -> usize {
             (0..2).map(|ring| starts[ring].min(lengths[ring] - starts[ring])).sum()
         };
@@ -101,7 +168,7 @@ impl Proof {
             [(s, [s.k1 + 1, s.k2 + j]), (s, [s.k1, s.k2 + 1 - j])]
         };
         let (substitution, starts) = Substitution::all(state)
-            .filter(|s| s.apply(state, Relator::CAPACITY).is_some_and(|n| n.canonical() == goal))
+            .filter(|s| s.apply(state, Relator::CAPACITY).is_some_and(arrives))
             .flat_map(cuts)
             .min_by_key(|&(_, starts)| cost(starts))?;
         self.rotate(0, starts[0]);
@@ -111,22 +178,81 @@ impl Proof {
         Some(())
     }
 
-    /// Goes from two letters to exactly `(x, y)`, and replays the whole.
-    fn finish(mut self, start: &Presentation) -> Result<Certificate, CertifyError> {
-        if matches!(self.words[0].letters(), [letter] if letter.is_y()) {
-            // (a, b) → (ab, b) → (ab, a⁻¹) → (aba⁻¹, a⁻¹) → (b, a⁻¹)
-            for step in
-                [Move::multiply(0, false), Move::multiply(1, true), Move::multiply(0, false)]
-            {
-                self.push(step);
-            }
-            self.reduce_cyclically();
+    /// Applies the first of `automorphisms` whose image has the same `form` as `goal`.
+    fn map(
+        &mut self,
+        automorphisms: &[Automorphism],
+        goal: State,
+        form: fn(State) -> State,
+    ) -> Option<()> {
+        let found = automorphisms.iter().find(|automorphism| {
+            let relators = automorphism.apply(&self.end).relators.map(|r| r.cyclically_reduced());
+            State::from_presentation(&Presentation { relators }).map(form) == Some(form(goal))
+        })?;
+        self.transform(found.clone());
+        Some(())
+    }
+
+    /// Goes to exactly `goal` from a state with the same canonical form.
+    fn arrange(&mut self, goal: State) -> Option<()> {
+        if Relator::from_word(&self.end.relators[0])?.canonical() != goal.relators[0].canonical() {
+            self.swap();
         }
-        for target in 0..2 {
-            if matches!(self.words[target].letters(), [letter] if letter.is_inverse()) {
+        for (target, goal) in goal.relators.into_iter().enumerate() {
+            let word = Relator::from_word(&self.end.relators[target])?;
+            let turn = |to: Relator| (0..=word.len()).find(|&start| word.rotated(start) == to);
+            let direct = turn(goal);
+            self.rotate(target, direct.or_else(|| turn(goal.inverse()))?);
+            if direct.is_none() {
                 self.push(Move::invert(target));
             }
         }
-        Ok(Certificate::new(start, self.moves)?)
+        Some(())
+    }
+
+    /// `(a, b) → (ab, b) → (ab, a⁻¹) → (aba⁻¹, a⁻¹)`, which is `(b, a⁻¹)` up to conjugation.
+    fn swap(&mut self) {
+        for step in [Move::multiply(0, false), Move::multiply(1, true), Move::multiply(0, false)] {
+            self.push(step);
+        }
+        self.reduce_cyclically();
+    }
+
+    /// Makes a primitive relator a letter, and strikes its generator out of the other relator.
+    fn eliminate(&mut self) {
+        let found = (0..2).find_map(|index| {
+            let relator = &self.end.relators[index];
+            let automorphism = Automorphism::minimising(std::slice::from_ref(relator));
+            let image = automorphism.image(relator).cyclically_reduced();
+            (image.len() == 1).then(|| (1 - index, image.letters()[0], automorphism))
+        });
+        let Some((target, letter, automorphism)) = found else { return };
+        self.transform(automorphism);
+        loop {
+            let letters = self.end.relators[target].letters();
+            let Some(at) = letters.iter().rposition(|l| l.is_y() == letter.is_y()) else { return };
+            let by_inverse = letters[at] == letter;
+            self.rotate(target, at + 1);
+            self.push(Move::multiply(target, by_inverse));
+            self.reduce_cyclically();
+        }
+    }
+
+    /// Goes from two letters to exactly `(x, y)`, and replays the whole, which has only moves.
+    fn finish(mut self) -> Result<Certificate, CertifyError> {
+        self.reduce_cyclically();
+        if matches!(self.end.relators[0].letters(), [letter] if letter.is_y()) {
+            self.swap();
+        }
+        for target in 0..2 {
+            if matches!(self.end.relators[target].letters(), [letter] if letter.is_inverse()) {
+                self.push(Move::invert(target));
+            }
+        }
+        let moves = self.steps.into_iter().filter_map(|step| match step {
+            Step::Move(step) => Some(step),
+            Step::Automorphism(_) => None,
+        });
+        Ok(Certificate::new(&self.start, moves.collect())?)
     }
 }

@@ -1,8 +1,10 @@
 //! Proofs of AC-triviality: building them from paths, and replaying them.
 
 mod build;
+mod pull_back;
 mod verify;
 
+pub use build::{Derivation, Step};
 pub use verify::{VerifyError, verify};
 
 use crate::{Move, Presentation};
@@ -24,6 +26,9 @@ pub enum CertifyError {
         /// The position of the later state in the path.
         index: usize,
     },
+    /// Without its automorphisms, the proof is too long to write out.
+    #[error("the proof is too long to write in elementary moves")]
+    TooLong,
     /// The moves do not replay.
     #[error(transparent)]
     Replay(#[from] VerifyError),
