@@ -7,12 +7,15 @@
 //! which gives each state the same parent as generating everything at once would.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::mem;
 
 use acgym_env::{Relator, State};
 use hashbrown::HashSet;
 
 use crate::key::{Key, Narrow, Wide};
+use crate::method::Path;
+use crate::priority::Priority;
 use crate::{Attempt, Limits, Stop};
 
 /// A set of total lengths, as a mask.
@@ -32,22 +35,41 @@ pub(crate) trait Space {
     /// Visits the children whose total length is `wanted`, and returns the lengths of all.
     fn children(&self, state: State, wanted: Lengths, visit: impl FnMut(State)) -> Lengths;
 
-    /// Lower comes first.
-    fn priority(&self, state: State) -> u32;
-
-    /// A bound on the total length of the states with at most this priority.
-    fn horizon(&self, priority: u32) -> usize;
+    fn priority(&self) -> &impl Priority;
 
     fn is_goal(&self, state: State) -> bool;
 }
 
-/// Searches from `start`. The path that comes back leaves the start out.
-pub(crate) fn search(space: &impl Space, start: State, limits: Limits) -> Attempt {
-    if space.cap().max(start.longest()) <= Narrow::CAPACITY {
-        BestFirst::<_, Narrow>::new(space, start, limits).run()
-    } else {
-        BestFirst::<_, Wide>::new(space, start, limits).run()
+/// What a search found. Each path begins with one of the starts.
+pub(crate) struct Found {
+    pub to_goal: Result<Vec<State>, Stop>,
+    pub nodes: u64,
+    pub shortest: State,
+}
+
+impl Found {
+    pub fn into_attempt(self, path: impl FnOnce(Vec<State>) -> Path) -> Attempt {
+        Attempt { path: self.to_goal.map(path), nodes: self.nodes, shortest: self.shortest }
     }
+}
+
+/// Searches from `starts`, of which there is at least one, until a goal is discovered.
+pub(crate) fn search(space: &impl Space, starts: &[State], limits: Limits) -> Found {
+    if starts.iter().map(|start| start.longest()).fold(space.cap(), usize::max) <= Narrow::CAPACITY
+    {
+        BestFirst::<_, Narrow>::new(space, starts, limits).run()
+    } else {
+        BestFirst::<_, Wide>::new(space, starts, limits).run()
+    }
+}
+
+/// The parent of a start.
+const NO_PARENT: u32 = u32::MAX;
+
+/// Why a search ends.
+enum End {
+    Goal { state: State, parent: u32 },
+    Stopped(Stop),
 }
 
 /// An expanded state. Nodes are numbered in the order of expansion.
@@ -70,20 +92,21 @@ struct BestFirst<'a, S, K> {
     space: &'a S,
     limits: Limits,
     nodes: Vec<Node<K>>,
-    /// By total length, which keeps the tables of short states in cache and halves none at once.
+    /// By total length, which keeps the tables of short states in cache and never doubles all at once.
     seen: Vec<HashSet<K>>,
     queue: BTreeMap<(u32, u32), Bucket<K>>,
     /// By the total length of their next child, the nodes that have more to yield.
     waiting: Vec<Vec<u32>>,
     awaited: Lengths,
-    shortest: State,
+    /// With its parent.
+    shortest: (State, u32),
     bytes: usize,
     /// One node's children. Looking them up together lets the cache misses overlap.
     batch: Vec<(K, State)>,
 }
 
 impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
-    fn new(space: &'a S, start: State, limits: Limits) -> Self {
+    fn new(space: &'a S, starts: &[State], limits: Limits) -> Self {
         let lengths = 0..=2 * Relator::CAPACITY;
         Self {
             space,
@@ -93,45 +116,48 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
             queue: BTreeMap::new(),
             waiting: lengths.map(|_| Vec::new()).collect(),
             awaited: 0,
-            shortest: start,
+            shortest: (starts[0], NO_PARENT),
             bytes: 0,
-            batch: vec![(K::pack(start), start)],
+            batch: starts.iter().map(|&start| (K::pack(start), start)).collect(),
         }
     }
 
-    fn run(mut self) -> Attempt {
-        let path = self.find_goal().map(|goal| {
-            let ancestors = |node: &&Node<K>| self.nodes.get(node.parent as usize);
-            let line = std::iter::successors(Some(&goal), ancestors).take(goal.depth as usize);
-            let mut path: Vec<State> = line.map(|node| node.key.unpack()).collect();
-            path.reverse();
-            path
-        });
-        Attempt::new(path, self.nodes.len() as u64, self.shortest)
+    fn run(mut self) -> Found {
+        let Err(end) = self.expand_all();
+        let to_goal = match end {
+            End::Goal { state, parent } => Ok(self.path(state, parent)),
+            End::Stopped(stop) => Err(stop),
+        };
+        Found { to_goal, nodes: self.nodes.len() as u64, shortest: self.shortest.0 }
     }
 
-    fn find_goal(&mut self) -> Result<Node<K>, Stop> {
-        self.discover_batch(0, 0)?;
-        loop {
+    fn path(&self, state: State, mut parent: u32) -> Vec<State> {
+        let mut path = vec![state];
+        while let Some(node) = self.nodes.get(parent as usize) {
+            path.push(node.key.unpack());
+            parent = node.parent;
+        }
+        path.reverse();
+        path
+    }
+
+    fn expand_all(&mut self) -> Result<Infallible, End> {
+        self.discover_batch(NO_PARENT, 0)?;
+        for number in 0..self.limits.nodes.min(NO_PARENT.into()) as u32 {
             let (priority, node) = self.pop()?;
             let state = node.key.unpack();
-            if self.space.is_goal(state) {
-                return Ok(node);
-            }
-            if self.nodes.len() as u64 >= self.limits.nodes {
-                return Err(Stop::Budget);
-            }
-            let number = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
             self.nodes.push(node);
-            self.generate(number, state, up_to(self.space.horizon(priority)))?;
+            self.generate(number, state, up_to(self.space.priority().horizon(priority)))?;
         }
+        Err(End::Stopped(Stop::Budget))
     }
 
-    fn pop(&mut self) -> Result<(u32, Node<K>), Stop> {
+    fn pop(&mut self) -> Result<(u32, Node<K>), End> {
+        let horizon = |priority| self.space.priority().horizon(priority);
         while self.awaited != 0 {
             let length = self.awaited.trailing_zeros() as usize;
             let first = self.queue.first_key_value();
-            if first.is_some_and(|(&(priority, _), _)| self.space.horizon(priority) < length) {
+            if first.is_some_and(|(&(priority, _), _)| horizon(priority) < length) {
                 break;
             }
             self.awaited &= self.awaited - 1;
@@ -141,7 +167,7 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
                 self.generate(parent, self.nodes[parent as usize].key.unpack(), 1 << length)?;
             }
         }
-        let mut entry = self.queue.first_entry().ok_or(Stop::Exhausted)?;
+        let mut entry = self.queue.first_entry().ok_or(End::Stopped(Stop::Exhausted))?;
         let (priority, depth) = *entry.key();
         let bucket = entry.get_mut();
         if !mem::replace(&mut bucket.sorted, true) {
@@ -155,7 +181,7 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
     }
 
     /// Discovers the children of node `number` of the `wanted` lengths, and leaves it waiting.
-    fn generate(&mut self, number: u32, state: State, wanted: Lengths) -> Result<(), Stop> {
+    fn generate(&mut self, number: u32, state: State, wanted: Lengths) -> Result<(), End> {
         let lengths =
             self.space.children(state, wanted, |child| self.batch.push((K::pack(child), child)));
         let later = lengths & !up_to(wanted.ilog2() as usize);
@@ -166,14 +192,14 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
         self.discover_batch(number, self.nodes[number as usize].depth + 1)
     }
 
-    fn discover_batch(&mut self, parent: u32, depth: u32) -> Result<(), Stop> {
+    fn discover_batch(&mut self, parent: u32, depth: u32) -> Result<(), End> {
         for (key, state) in self.batch.drain(..) {
             let seen = &mut self.seen[state.total_length()];
             if seen.len() == seen.capacity() {
                 // A table doubles, and holds its old self until it has moved.
                 let old = seen.allocation_size();
                 if self.bytes + 2 * old > self.limits.memory {
-                    return Err(Stop::Memory);
+                    return Err(End::Stopped(Stop::Memory));
                 }
                 seen.reserve(64);
                 self.bytes += seen.allocation_size() - old;
@@ -183,31 +209,34 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
             }
             // First as an entry of a bucket, then as a node that waits.
             self.bytes += size_of::<Node<K>>() + size_of::<u32>();
-            if state.total_length() < self.shortest.total_length() {
-                self.shortest = state;
+            let (shortest, _) = self.shortest;
+            if state.total_length() < shortest.total_length() {
+                self.shortest = (state, parent);
             }
-            let bucket = self.queue.entry((self.space.priority(state), depth));
+            if self.space.is_goal(state) {
+                return Err(End::Goal { state, parent });
+            }
+            let bucket = self.queue.entry((self.space.priority().of(state), depth));
             let bucket = bucket.or_insert_with(|| Bucket { states: Vec::new(), sorted: false });
             bucket.states.push((key, parent));
         }
-        if self.bytes > self.limits.memory { Err(Stop::Memory) } else { Ok(()) }
+        if self.bytes > self.limits.memory { Err(End::Stopped(Stop::Memory)) } else { Ok(()) }
     }
 }
 
 /// Visits the substitutions of `state` whose total length is `wanted`, each as the relator that is
-/// kept and the canonical product of at most `cap` letters. Returns the lengths of all.
+/// kept and the product of at most `cap` letters. Returns the lengths of all.
 #[inline]
 pub(crate) fn substitutions(
     state: State,
     cap: usize,
     wanted: Lengths,
-    mut visit: impl FnMut(usize, Relator),
+    mut visit: impl FnMut(Relator, Relator),
 ) -> Lengths {
     let allowed = up_to(cap) as u64;
     let beside = state.relators.map(|kept| (wanted >> kept.len()) as u64 & allowed);
     let products = state.products(beside[0] | beside[1], |product| {
-        let product = product.canonical();
-        for (kept, lengths) in beside.into_iter().enumerate() {
+        for (kept, lengths) in state.relators.into_iter().zip(beside) {
             if lengths >> product.len() & 1 == 1 {
                 visit(kept, product);
             }

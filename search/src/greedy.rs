@@ -3,38 +3,50 @@
 use acgym_env::State;
 
 use crate::best_first::{self, Lengths, Space};
+use crate::method::Path;
+use crate::priority::{Length, Priority};
 use crate::{Attempt, Limits, Method};
 
 /// Greedy search with substitutions (the paper's GS-Sub).
 ///
-/// It expands canonical states in order of total length, then depth, then the two words as ASCII
+/// It expands canonical states in order of priority, then depth, then the two words as ASCII
 /// strings. A node is an expanded state. Relators are capped at 24 letters unless the limits say
 /// otherwise.
 #[derive(Clone, Copy, Debug)]
-pub struct Greedy {
+pub struct Greedy<P = Length> {
     limits: Limits,
+    priority: P,
 }
 
 impl Greedy {
     /// The search by total length.
     pub const fn new(limits: Limits) -> Self {
-        Self { limits }
+        Self { limits, priority: Length }
+    }
+
+    /// The same search in another order.
+    pub const fn with_priority<P: Priority>(self, priority: P) -> Greedy<P> {
+        Greedy { limits: self.limits, priority }
     }
 }
 
-impl Method for Greedy {
+impl<P: Priority> Method for Greedy<P> {
     fn search(&self, start: State) -> Attempt {
-        let space = Substitutions { cap: self.limits.cap(24, start) };
-        best_first::search(&space, start.canonical(), self.limits)
+        let space = Substitutions { cap: self.limits.cap(24, start), priority: &self.priority };
+        best_first::search(&space, &[start.canonical()], self.limits).into_attempt(|path| {
+            let solved = path.last().is_some_and(|end| end.is_solved());
+            if solved { Path::Substitutions(path) } else { Path::ToPrimitive(path) }
+        })
     }
 }
 
 /// Canonical states, joined by substitutions.
-struct Substitutions {
+struct Substitutions<'a, P> {
     cap: usize,
+    priority: &'a P,
 }
 
-impl Space for Substitutions {
+impl<P: Priority> Space for Substitutions<'_, P> {
     fn cap(&self) -> usize {
         self.cap
     }
@@ -42,24 +54,17 @@ impl Space for Substitutions {
     #[inline]
     fn children(&self, state: State, wanted: Lengths, mut visit: impl FnMut(State)) -> Lengths {
         best_first::substitutions(state, self.cap, wanted, |kept, product| {
-            let kept = state.relators[kept];
-            visit(if kept < product {
-                State::new(kept, product)
-            } else {
-                State::new(product, kept)
-            });
+            let product = product.canonical();
+            let kept_first = kept < product;
+            visit(if kept_first { State::new(kept, product) } else { State::new(product, kept) });
         })
     }
 
-    fn priority(&self, state: State) -> u32 {
-        state.total_length() as u32
-    }
-
-    fn horizon(&self, priority: u32) -> usize {
-        priority as usize
+    fn priority(&self) -> &impl Priority {
+        self.priority
     }
 
     fn is_goal(&self, state: State) -> bool {
-        state.is_solved()
+        self.priority.is_terminal(state)
     }
 }

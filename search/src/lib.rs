@@ -10,12 +10,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod baseline;
 mod best_first;
 mod greedy;
 mod key;
 mod limits;
 mod method;
+pub mod priority;
 
+pub use baseline::Baseline;
 pub use greedy::Greedy;
 pub use limits::Limits;
 pub use method::{Attempt, Method, Outcome, Solution, Stop};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acgym_env::{Certificate, CertifyError, Presentation, State, Word};
+use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State, Word};
 
 /// A way to look for a trivialisation. Implement [`search`](Self::search); call
 /// [`solve`](Self::solve).
@@ -16,24 +16,38 @@ pub trait Method: Sync {
     ///
     /// If the search claims a path that does not replay, which is a bug in the method.
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
-        let reduced =
-            Presentation { relators: start.relators.each_ref().map(Word::cyclically_reduced) };
+        let reduced = cyclically_reduced(start);
         if start.determinant().abs() != 1 {
             return Ok(Outcome::refused(Stop::NotTrivialGroup, reduced));
         }
         match State::from_presentation(&reduced) {
-            Some(state) => self.search(state).certify(start),
+            Some(state) => self.search(state).certify(start, Derivation::new(start)),
             None => Ok(Outcome::refused(Stop::TooLong, reduced)),
         }
     }
 }
 
+pub(crate) fn cyclically_reduced(presentation: &Presentation) -> Presentation {
+    Presentation { relators: presentation.relators.each_ref().map(Word::cyclically_reduced) }
+}
+
 /// What a search found, before anything is checked.
 #[derive(Clone, Debug)]
 pub struct Attempt {
-    pub(crate) path: Result<Vec<State>, Stop>,
+    pub(crate) path: Result<Path, Stop>,
     pub(crate) nodes: u64,
     pub(crate) shortest: State,
+}
+
+/// A way from the start to the goal.
+#[derive(Clone, Debug)]
+pub(crate) enum Path {
+    /// For [`Certificate::from_substitutions`].
+    Substitutions(Vec<State>),
+    /// For [`Derivation::follow`], up to a state with a primitive relator.
+    ToPrimitive(Vec<State>),
+    /// From the cyclically reduced start to two letters.
+    Moves(Vec<Move>),
 }
 
 impl Attempt {
@@ -42,19 +56,38 @@ impl Attempt {
     /// The path holds the states after the start, each one substitution from the one before (or the
     /// same) up to rotation, inversion and swap. `shortest` is the shortest state reached.
     pub fn new(path: Result<Vec<State>, Stop>, nodes: u64, shortest: State) -> Self {
-        Self { path, nodes, shortest }
+        Self { path: path.map(Path::Substitutions), nodes, shortest }
     }
 
-    fn certify(self, start: &Presentation) -> Result<Outcome, CertifyError> {
-        let result = match self.path {
-            Ok(path) => {
-                let certificate = Certificate::from_substitutions(start, &path)?;
-                Ok(Solution { certificate, steps: path.len() })
+    /// `lead_in` goes from `start` to where the search began.
+    pub(crate) fn certify(
+        self,
+        start: &Presentation,
+        mut lead_in: Derivation,
+    ) -> Result<Outcome, CertifyError> {
+        let certified = self.path.map(|path| match path {
+            Path::Substitutions(path) => Certificate::from_substitutions(start, &path),
+            Path::ToPrimitive(path) => lead_in.follow(&path).and_then(|()| lead_in.certify()),
+            Path::Moves(moves) => {
+                lead_in.reduce_cyclically();
+                moves.into_iter().for_each(|step| lead_in.push(step));
+                lead_in.certify()
             }
+        });
+        let result = match certified {
+            Ok(Ok(certificate)) => Ok(Solution::new(start, certificate)),
+            Ok(Err(CertifyError::TooLong)) => Err(Stop::TooLong),
+            Ok(Err(error)) => return Err(error),
             Err(stop) => Err(stop),
         };
-        Ok(Outcome { result, nodes: self.nodes, shortest: self.shortest.to_presentation() })
+        let shortest = if result.is_ok() { goal() } else { self.shortest };
+        Ok(Outcome { result, nodes: self.nodes, shortest: shortest.to_presentation() })
     }
+}
+
+/// `(x, y)`.
+pub(crate) fn goal() -> State {
+    State::new(Letter::X.into(), Letter::Y.into())
 }
 
 /// The answer for one presentation.
@@ -86,8 +119,27 @@ impl Outcome {
 pub struct Solution {
     /// The elementary moves, already replayed.
     pub certificate: Certificate,
-    /// The substitutions that lead to two single letters.
+    /// The substitutions: the multiplications until the relators are conjugates of letters. The
+    /// three that may then swap the two letters do not count.
     pub steps: usize,
+}
+
+impl Solution {
+    /// `certificate` must be that of `start`.
+    pub(crate) fn new(start: &Presentation, certificate: Certificate) -> Self {
+        let mut at = start.clone();
+        let mut steps = 0;
+        for &step in certificate.moves() {
+            if step.is_multiplication() {
+                if cyclically_reduced(&at).total_length() == 2 {
+                    break;
+                }
+                steps += 1;
+            }
+            at.apply(step);
+        }
+        Self { certificate, steps }
+    }
 }
 
 /// Why a search ended without a proof.
@@ -113,7 +165,7 @@ impl fmt::Display for Stop {
             Self::Budget => "not found within this budget",
             Self::Memory => "not found within the memory limit",
             Self::Exhausted => "not found within the cap on relator length",
-            Self::TooLong => "not searched: a relator is too long for this method",
+            Self::TooLong => "the relators are too long for this method",
             Self::NotTrivialGroup => "not the trivial group",
         })
     }
