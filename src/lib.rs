@@ -3,8 +3,12 @@
 //! To use acgym from Rust, depend on `acgym-env`, `acgym-search` or `acgym-agents`.
 
 mod bench;
+mod count;
 mod failure;
+mod memory;
 mod model;
+mod progress;
+mod solve;
 mod threads;
 mod train;
 
@@ -27,6 +31,7 @@ struct Acgym {
 #[derive(Subcommand)]
 enum Command {
     Train(train::Train),
+    Solve(solve::Solve),
     #[command(subcommand)]
     Model(model::ModelCommand),
     Bench(bench::Bench),
@@ -38,6 +43,7 @@ pub fn acgym_main() -> ExitCode {
     let Acgym { command, threads } = Acgym::parse();
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),
+        Command::Solve(solve) => solve.run(),
         Command::Model(model) => model.run(),
         Command::Bench(bench) => bench.run(),
     }))

@@ -1,0 +1,63 @@
+//! The `--memory` flag.
+
+use std::fs;
+use std::path::Path;
+
+#[derive(clap::Args)]
+pub struct Memory {
+    /// Memory for all threads' searches together, such as 500M or 8G [default: half of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<usize>,
+}
+
+impl Memory {
+    /// The bytes for each of `searches` searches, of which each thread runs one at a time.
+    pub fn share(&self, searches: usize) -> usize {
+        let total = self.memory.or_else(|| Some(available()? / 2)).unwrap_or(2 << 30);
+        total / searches.clamp(1, rayon::current_num_threads())
+    }
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let shift = match unit.trim_end_matches('B').trim_end_matches('I') {
+        "K" => 10,
+        "M" => 20,
+        "G" => 30,
+        "T" => 40,
+        _ => return Err("expected a number and a unit, such as 500M or 8G"),
+    };
+    match number.trim().parse::<f64>() {
+        Ok(number) if number > 0.0 => Ok((number * (1u64 << shift) as f64) as usize),
+        _ => Err("expected a positive number before the unit"),
+    }
+}
+
+/// What Linux says is free, or the limit of this process's container or cluster job if it is less.
+fn available() -> Option<usize> {
+    let number = |text: &str| text.split_whitespace().next()?.parse::<usize>().ok();
+    let info = fs::read_to_string("/proc/meminfo").ok()?;
+    let free = number(info.split_once("MemAvailable:")?.1)?.saturating_mul(1024);
+
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = groups.lines().filter_map(|line| {
+        let (controller, group) = line.split_once(':')?.1.split_once(":/")?;
+        let file = if controller.is_empty() { "memory.max" } else { "memory.limit_in_bytes" };
+        let root = Path::new("/sys/fs/cgroup").join(controller);
+        let limit = |group: &Path| number(&fs::read_to_string(root.join(group).join(file)).ok()?);
+        Path::new(group).ancestors().filter_map(limit).min()
+    });
+    Some(limits.fold(free, usize::min))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::size;
+
+    #[test]
+    fn sizes_need_a_unit() {
+        assert_eq!(["500M", "1.5 GiB", "2kb"].map(size), [Ok(500 << 20), Ok(3 << 29), Ok(2048)]);
+        assert!(["8", "G", "0M", "-1G", "8 apples", ""].into_iter().all(|s| size(s).is_err()));
+    }
+}

@@ -1,0 +1,45 @@
+//! Progress of long searches, on standard error.
+
+use std::io::{self, IsTerminal};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+/// How often a log file gets a line.
+const LOG_EVERY: Duration = Duration::from_secs(10);
+
+/// A bar on a terminal, and a line now and then anywhere else. It clears itself when dropped.
+pub struct Progress {
+    bar: ProgressBar,
+    logged: Duration,
+}
+
+impl Progress {
+    pub fn new(total: usize) -> Self {
+        let template = "{bar:30} {pos}/{len}, {msg} [{elapsed}]";
+        let style = ProgressStyle::with_template(template).expect("the template is valid");
+        Self { bar: ProgressBar::new(total as u64).with_style(style), logged: Duration::ZERO }
+    }
+
+    pub fn show(&mut self, done: usize, message: String) {
+        let elapsed = self.bar.elapsed();
+        if !io::stderr().is_terminal() && elapsed >= self.logged + LOG_EVERY {
+            self.logged = elapsed;
+            let total = self.bar.length().unwrap_or(0);
+            eprintln!("{done}/{total}, {message} [{} s]", elapsed.as_secs());
+        }
+        self.bar.set_position(done as u64);
+        self.bar.set_message(message);
+    }
+
+    /// Runs `print` with the bar out of the way.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.bar.suspend(print)
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

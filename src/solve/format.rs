@@ -1,0 +1,165 @@
+//! The three ways to write a result.
+
+use std::fmt::{self, Write};
+use std::path::Path;
+
+use acgym_env::dataset::Row;
+use acgym_env::{Certificate, Move, Presentation, Word, id};
+use acgym_search::{Outcome, Solution, Stop};
+
+use super::method::Settings;
+
+/// The version of JSONL results.
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Each path step by step, for people
+    Text,
+    /// One JSON object a row
+    Jsonl,
+    /// Lines for the ACC challenge, such as `id: [6, 4, 2]`
+    Submission,
+}
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    version: u32,
+    id: &'a str,
+    relators: &'a Presentation,
+    solved: bool,
+    nodes: u64,
+    steps: Option<usize>,
+    moves: Option<&'a Certificate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Stop>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shortest: Option<&'a Presentation>,
+    #[serde(flatten)]
+    settings: &'a Settings,
+}
+
+impl Format {
+    pub fn suited_to(out: Option<&Path>) -> Self {
+        match out.and_then(Path::extension) {
+            Some(extension) if extension.eq_ignore_ascii_case("jsonl") => Self::Jsonl,
+            _ => Self::Text,
+        }
+    }
+
+    /// One row's result: a line, or in text a paragraph that ends with an empty line.
+    pub fn record(self, row: &Row, outcome: &Outcome, settings: &Settings) -> String {
+        match self {
+            Self::Text => fmt::from_fn(|f| text(f, row, outcome)).to_string(),
+            Self::Jsonl => json(row, outcome, settings),
+            Self::Submission => submission(row, outcome),
+        }
+    }
+}
+
+fn json(row: &Row, outcome: &Outcome, settings: &Settings) -> String {
+    let (solution, reason) = (outcome.result.as_ref().ok(), outcome.result.as_ref().err().copied());
+    let json = Json {
+        version: VERSION,
+        id: &row.id,
+        relators: &row.presentation,
+        solved: solution.is_some(),
+        nodes: outcome.nodes,
+        steps: solution.map(|solution| solution.steps),
+        moves: outcome.certificate(),
+        reason,
+        shortest: reason.map(|_| &outcome.shortest),
+        settings,
+    };
+    serde_json::to_string(&json).expect("every key is a string") + "\n"
+}
+
+fn submission(row: &Row, outcome: &Outcome) -> String {
+    let id = id::to_submission(&row.id);
+    match &outcome.result {
+        Ok(solution) => format!("{id}: [{}]\n", ids(solution.certificate.moves(), ", ")),
+        Err(stop) => format!("# {id}: {stop}\n"),
+    }
+}
+
+/// The first line of a row's paragraph.
+pub fn heading(row: &Row) -> String {
+    format!("{}: {}", id::to_text(&row.id), row.presentation)
+}
+
+fn text(out: &mut impl Write, row: &Row, outcome: &Outcome) -> fmt::Result {
+    writeln!(out, "{}", heading(row))?;
+    let nodes = counted(outcome.nodes, "node");
+    match &outcome.result {
+        Ok(solution) => {
+            let steps = counted(solution.steps as u64, "step");
+            let moves = counted(solution.certificate.moves().len() as u64, "move");
+            writeln!(out, "  solved in {steps} and {moves} ({nodes})")?;
+            path(out, &row.presentation, solution)?;
+        }
+        Err(stop @ Stop::NotTrivialGroup) => {
+            let determinant = row.presentation.determinant();
+            writeln!(out, "  {stop}: the exponent matrix has determinant {determinant}")?;
+        }
+        Err(stop) => {
+            writeln!(out, "  {stop} ({nodes})")?;
+            writeln!(out, "  shortest presentation reached: {}", outcome.shortest)?;
+        }
+    }
+    writeln!(out)
+}
+
+/// A line for each substitution, with its moves and where they lead, and one for the moves after.
+fn path(out: &mut impl Write, start: &Presentation, solution: &Solution) -> fmt::Result {
+    let (mut at, mut moves) = (start.clone(), solution.certificate.moves());
+    let mut lines = Vec::new();
+    while !moves.is_empty() {
+        let product = moves.iter().position(|step| step.is_multiplication());
+        let (label, mut taken) = match product {
+            Some(index) if lines.len() < solution.steps => {
+                ((lines.len() + 1).to_string(), index + 1)
+            }
+            _ => ("end".to_owned(), moves.len()),
+        };
+        moves[..taken].iter().for_each(|&step| at.apply(step));
+        while let Some(&step) = moves.get(taken).filter(|&&step| reduces(step, &at)) {
+            at.apply(step);
+            taken += 1;
+        }
+        let words = at.relators.each_ref().map(abridged).join(", ");
+        lines.push((label, words, ids(&moves[..taken], " ")));
+        moves = &moves[taken..];
+    }
+    let Some(width) = lines.iter().map(|(_, words, _)| words.chars().count()).max() else {
+        return Ok(());
+    };
+    writeln!(out, "  step  {:width$}  moves", "to")?;
+    lines
+        .iter()
+        .try_for_each(|(step, words, moves)| writeln!(out, "  {step:>4}  {words:width$}  {moves}"))
+}
+
+/// Whether `step` strips a letter from both ends of a relator.
+fn reduces(step: Move, at: &Presentation) -> bool {
+    matches!(
+        (step.conjugator(), at.relators[step.relator()].letters()),
+        (Some(by), &[first, .., last]) if first == by.inverse() && last == by
+    )
+}
+
+fn abridged(word: &Word) -> String {
+    const SHOWN: usize = 64;
+    if word.len() <= SHOWN {
+        return word.to_string();
+    }
+    let start: Word = word.letters()[..SHOWN / 2].iter().copied().collect();
+    format!("{start}… ({} letters)", word.len())
+}
+
+fn ids(moves: &[Move], separator: &str) -> String {
+    moves.iter().map(|step| step.id().to_string()).collect::<Vec<_>>().join(separator)
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

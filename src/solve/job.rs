@@ -1,0 +1,121 @@
+//! Solves rows in parallel, and writes each result as it is ready.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use std::{fmt, thread};
+
+use acgym_env::dataset::Row;
+use acgym_env::{CertifyError, Presentation};
+use acgym_search::{Outcome, Stop};
+use anyhow::Context;
+
+use crate::progress::Progress;
+
+/// How long results wait for an earlier row, to come out in the input's order.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+const TICK: Duration = Duration::from_millis(100);
+
+/// Counts of the rows done.
+#[derive(Default)]
+pub struct Tally {
+    rows: usize,
+    solved: usize,
+    steps: usize,
+    moves: usize,
+    out_of_memory: usize,
+}
+
+impl Tally {
+    fn add(&mut self, outcome: &Outcome) {
+        self.rows += 1;
+        match &outcome.result {
+            Ok(solution) => {
+                self.solved += 1;
+                self.steps += solution.steps;
+                self.moves += solution.certificate.moves().len();
+            }
+            Err(stop) => self.out_of_memory += usize::from(*stop == Stop::Memory),
+        }
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "solved {} of {}", self.solved, self.rows)?;
+        if self.solved > 1 {
+            let [steps, moves] = [self.steps, self.moves].map(|n| n as f64 / self.solved as f64);
+            write!(f, ", with {steps:.2} steps and {moves:.2} moves on average")?;
+        }
+        if self.out_of_memory > 0 {
+            write!(f, "; {} stopped at the limit that --memory sets", self.out_of_memory)?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes the `record` of what `solve` finds for every row.
+pub fn run(
+    rows: &[&Row],
+    solve: impl Fn(&Presentation) -> Result<Outcome, CertifyError> + Sync,
+    record: impl Fn(&Row, &Outcome) -> String + Sync,
+    out: &mut (dyn Write + Send),
+) -> anyhow::Result<Tally> {
+    let (sender, receiver) = mpsc::channel();
+    let next = AtomicUsize::new(0);
+    thread::scope(|scope| {
+        let writer = scope.spawn(|| write(rows, receiver, &record, out));
+        // Rows are taken in order, where a parallel iterator would start a thread in the middle.
+        rayon::broadcast(|_| {
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(row) = rows.get(index) else { break };
+                if sender.send((index, solve(&row.presentation))).is_err() {
+                    break;
+                }
+            }
+        });
+        drop(sender);
+        writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn write(
+    rows: &[&Row],
+    results: Receiver<(usize, Result<Outcome, CertifyError>)>,
+    record: impl Fn(&Row, &Outcome) -> String,
+    out: &mut dyn Write,
+) -> anyhow::Result<Tally> {
+    let mut progress = Progress::new(rows.len());
+    let mut tally = Tally::default();
+    let mut held = BTreeMap::new();
+    // The first row that results still wait for.
+    let mut awaited = 0;
+    loop {
+        match results.recv_timeout(TICK) {
+            Ok((index, outcome)) => {
+                let row = rows[index];
+                let outcome = outcome.with_context(|| {
+                    format!("row {:?}: the search gave a path that is not a proof", row.id)
+                })?;
+                tally.add(&outcome);
+                held.insert(index, (Instant::now(), record(row, &outcome)));
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Ok(tally),
+        }
+        while let Some(first) = held.first_entry()
+            && (*first.key() <= awaited || first.get().0.elapsed() >= PATIENCE)
+        {
+            let (index, (_, record)) = first.remove_entry();
+            awaited = awaited.max(index + 1);
+            progress
+                .suspend(|| out.write_all(record.as_bytes()).and_then(|()| out.flush()))
+                .context("cannot write the results")?;
+        }
+        progress.show(tally.rows, format!("{} solved", tally.solved));
+    }
+}

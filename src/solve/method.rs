@@ -1,0 +1,107 @@
+//! The flags that choose a search.
+
+use acgym_env::Relator;
+use acgym_search::priority::{Automorphic, Blocks};
+use acgym_search::{Baseline, Greedy, Limits, Method};
+use anyhow::anyhow;
+use clap::ValueEnum;
+
+use crate::count;
+use crate::failure::{Failure, Outcome};
+
+#[derive(clap::Args)]
+pub struct Search {
+    /// How to search
+    #[arg(long, default_value = "greedy")]
+    method: Name,
+    /// The budget for a row, such as 10000 or 1M [default: 10k for greedy]
+    #[arg(long, value_name = "N", value_parser = count::parse)]
+    nodes: Option<u64>,
+    /// The budget of greedy-ac and bfs, in states seen [default: 1M]
+    #[arg(long, value_name = "N", value_parser = count::parse, conflicts_with = "nodes")]
+    states: Option<u64>,
+    /// The most letters in a relator, up to 63 [default: 24 for greedy, 36 for greedy-ac and bfs]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Relator::CAPACITY as i64))]
+    max_length: Option<u8>,
+    /// The order in which greedy tries states [default: length]
+    #[arg(long)]
+    priority: Option<Order>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Name {
+    /// The paper's greedy search with substitutions
+    Greedy,
+    /// Greedy search on the 12 elementary actions
+    GreedyAc,
+    /// Breadth-first search on the 12 elementary actions
+    Bfs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Order {
+    /// Total length
+    Length,
+    /// The sum of the relators' least lengths under automorphisms
+    Automorphic,
+    /// Length + 20·S + 2·K, on the blocks of one generator
+    Blocks,
+}
+
+/// What decides a row's result, as JSONL results record it.
+#[derive(PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Settings {
+    pub method: String,
+    /// The other flags, with the budget always among them.
+    pub options: String,
+}
+
+impl Search {
+    /// The method, with `memory` bytes for each row.
+    pub fn method(&self, memory: usize) -> Outcome<Box<dyn Method>> {
+        self.only_for(&[Name::GreedyAc, Name::Bfs], "--states", self.states.is_some())?;
+        self.only_for(&[Name::Greedy], "--priority", self.priority.is_some())?;
+        let mut limits = Limits::nodes(self.budget()).with_memory(memory);
+        limits.max_length = self.max_length.map(usize::from);
+        Ok(match self.method {
+            Name::Greedy => match self.priority.unwrap_or(Order::Length) {
+                Order::Length => Box::new(Greedy::new(limits)),
+                Order::Automorphic => Box::new(Greedy::new(limits).with_priority(Automorphic)),
+                Order::Blocks => Box::new(Greedy::new(limits).with_priority(Blocks)),
+            },
+            Name::GreedyAc => Box::new(Baseline::greedy(limits)),
+            Name::Bfs => Box::new(Baseline::breadth_first(limits)),
+        })
+    }
+
+    pub fn settings(&self) -> Settings {
+        let options = [
+            Some(format!("--nodes {}", self.budget())),
+            self.max_length.map(|letters| format!("--max-length {letters}")),
+            self.priority.map(|order| format!("--priority {}", spelled(order))),
+        ];
+        let options: Vec<String> = options.into_iter().flatten().collect();
+        Settings { method: spelled(self.method), options: options.join(" ") }
+    }
+
+    fn budget(&self) -> u64 {
+        self.nodes.or(self.states).unwrap_or(match self.method {
+            Name::Greedy => 10_000,
+            Name::GreedyAc | Name::Bfs => 1_000_000,
+        })
+    }
+
+    /// Refuses a flag that the chosen method would ignore.
+    fn only_for(&self, methods: &[Name], flag: &str, given: bool) -> Outcome {
+        if !given || methods.contains(&self.method) {
+            return Ok(());
+        }
+        let methods: Vec<String> = methods.iter().copied().map(spelled).collect();
+        let (methods, chosen) = (methods.join(" or "), spelled(self.method));
+        Err(Failure::bad_input(anyhow!("{flag} is for --method {methods}, not {chosen}")))
+    }
+}
+
+fn spelled(value: impl ValueEnum) -> String {
+    value.to_possible_value().expect("no value is skipped").get_name().to_owned()
+}

@@ -1,0 +1,82 @@
+//! `acgym solve`.
+
+mod format;
+mod job;
+mod method;
+mod resume;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use acgym_env::dataset::{self, Row};
+
+use self::format::Format;
+use self::method::Search;
+use self::resume::Existing;
+use crate::failure::{Failure, Outcome};
+use crate::memory::Memory;
+
+/// Search for proofs that presentations are AC-trivial
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  acgym solve 'AK(2)'
+  acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl")]
+pub struct Solve {
+    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
+    input: String,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    memory: Memory,
+    /// How to write results [default: jsonl if --out ends in .jsonl, else text]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to a file. One with JSONL results of the same search is continued
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Continue --out in any format, keeping its rows whatever search made them
+    #[arg(long, requires = "out")]
+    resume: bool,
+    /// Discard what --out holds
+    #[arg(long, requires = "out", conflicts_with = "resume")]
+    overwrite: bool,
+}
+
+impl Solve {
+    pub fn run(self) -> Outcome {
+        let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
+        let method = self.search.method(self.memory.share(rows.len()))?;
+        let settings = self.search.settings();
+        let format = self.format.unwrap_or_else(|| Format::suited_to(self.out.as_deref()));
+
+        let (mut out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
+            None => (Box::new(io::stdout()), rows.iter().collect()),
+            Some(path) => {
+                let existing = match (self.overwrite, self.resume) {
+                    (true, _) => Existing::Discard,
+                    (_, true) => Existing::Keep,
+                    _ => Existing::KeepIfFrom(&settings),
+                };
+                let (file, left) =
+                    resume::open(path, existing, format, &rows).map_err(Failure::bad_input)?;
+                (Box::new(file), left)
+            }
+        };
+        if left.len() < rows.len() {
+            eprintln!("resuming: {} of {} rows are finished", rows.len() - left.len(), rows.len());
+        }
+
+        let start = Instant::now();
+        let tally = job::run(
+            &left,
+            |presentation| method.solve(presentation),
+            |row, outcome| format.record(row, outcome, &settings),
+            &mut out,
+        )?;
+        if left.len() > 1 || self.out.is_some() && !left.is_empty() {
+            eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! Opens `--out`, and finds the rows that an earlier job finished there.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fs::{File, TryLockError};
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+use acgym_env::dataset::Row;
+use acgym_env::{Move, Presentation, id, verify};
+use anyhow::{Context, anyhow, bail, ensure};
+
+use super::format::{self, Format};
+use super::method::Settings;
+
+/// What to do with results that are already in the file.
+#[derive(Clone, Copy)]
+pub enum Existing<'a> {
+    Discard,
+    Keep,
+    /// Keep them if they say that this search made them, and otherwise refuse.
+    KeepIfFrom(&'a Settings),
+}
+
+/// The file, ready to append to, and the rows that it lacks.
+///
+/// Only a last result that was cut off is removed, and only once all the others are known to be
+/// results for `rows`.
+pub fn open<'a>(
+    path: &Path,
+    existing: Existing,
+    format: Format,
+    rows: &'a [Row],
+) -> anyhow::Result<(File, Vec<&'a Row>)> {
+    let name = path.display();
+    // A pipe or a device has nothing to resume, and holding it open to read would hide its closing.
+    let is_file = !path.exists() || path.is_file();
+    let file = File::options().read(is_file).append(true).create(true).open(path);
+    let file = file.with_context(|| format!("cannot write to {name}"))?;
+    if !is_file {
+        return Ok((file, rows.iter().collect()));
+    }
+    // Some clusters' file systems have no locks, which is no reason to refuse the job.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        bail!("another job is writing to {name}");
+    }
+    let mut left = Unfinished::new(rows, format);
+    let whole = match existing {
+        Existing::Discard => 0,
+        Existing::KeepIfFrom(_) if format != Format::Jsonl && file.metadata()?.len() > 0 => {
+            bail!("{name} exists: add --resume to continue it, or --overwrite to replace it")
+        }
+        _ => left.read(&file, existing).map_err(|error| {
+            anyhow!("{name}, {error:#}. Choose another --out, or add --overwrite to replace it")
+        })?,
+    };
+    // Windows does not shorten a file that is open for appending.
+    if whole < file.metadata()?.len() {
+        let shortened = File::options().write(true).open(path).and_then(|file| file.set_len(whole));
+        shortened.with_context(|| format!("cannot write to {name}"))?;
+    }
+    Ok((file, left.rows()))
+}
+
+/// What resuming needs of a JSONL result.
+#[derive(serde::Deserialize)]
+struct Json {
+    version: u32,
+    id: String,
+    relators: Presentation,
+    moves: Option<Vec<Move>>,
+    #[serde(flatten)]
+    settings: Settings,
+}
+
+struct Unfinished<'a> {
+    rows: &'a [Row],
+    format: Format,
+    /// The positions of the rows, by id, or in text by heading.
+    by_name: HashMap<Cow<'a, str>, Vec<usize>>,
+}
+
+impl<'a> Unfinished<'a> {
+    fn new(rows: &'a [Row], format: Format) -> Self {
+        let mut by_name: HashMap<_, Vec<usize>> = HashMap::new();
+        for (position, row) in rows.iter().enumerate() {
+            let name = match format {
+                Format::Text => format::heading(row).into(),
+                Format::Jsonl | Format::Submission => row.id.as_str().into(),
+            };
+            by_name.entry(name).or_default().push(position);
+        }
+        Self { rows, format, by_name }
+    }
+
+    fn rows(self) -> Vec<&'a Row> {
+        let mut positions: Vec<usize> = self.by_name.into_values().flatten().collect();
+        positions.sort_unstable();
+        positions.into_iter().map(|position| &self.rows[position]).collect()
+    }
+
+    /// Strikes off the rows of `file`, and returns how many bytes their results take.
+    fn read(&mut self, file: &File, existing: Existing) -> anyhow::Result<u64> {
+        let ending: &[u8] = if self.format == Format::Text { b"\n\n" } else { b"\n" };
+        let (mut reader, mut record) = (BufReader::new(file), Vec::new());
+        let (mut whole, mut line) = (0, 1);
+        while reader.read_until(b'\n', &mut record).with_context(|| format!("line {line}"))? > 0 {
+            if record.ends_with(ending) || record == b"\n" {
+                let text = String::from_utf8_lossy(&record);
+                self.strike(&text, existing).with_context(|| format!("line {line}"))?;
+                (whole, line) = (whole + record.len() as u64, line + text.lines().count());
+                record.clear();
+            }
+        }
+        // A crash of the machine can leave zeros where the last bytes were to go.
+        let rest = String::from_utf8_lossy(&record);
+        let rest = rest.trim_end_matches(['\0', char::REPLACEMENT_CHARACTER]);
+        let is_json = self.format == Format::Jsonl && whole > 0 && rest.starts_with('{');
+        ensure!(rest.is_empty() || is_json || self.is_cut_off(rest), "line {line}: {NOT_A_RESULT}");
+        Ok(whole)
+    }
+
+    fn strike(&mut self, record: &str, existing: Existing) -> anyhow::Result<()> {
+        let proves = |row: &Row, moves: &Option<Vec<Move>>| {
+            moves.as_ref().is_none_or(|moves| verify(&row.presentation, moves).is_ok())
+        };
+        let Some(first) = record.lines().next().filter(|line| !line.trim().is_empty()) else {
+            return Ok(());
+        };
+        let struck = match self.format {
+            Format::Text => self.remove(first, |_| true),
+            Format::Jsonl => {
+                let result: Json = serde_json::from_str(first).ok().context(NOT_A_RESULT)?;
+                ensure!(
+                    result.version == format::VERSION,
+                    "a result of version {}",
+                    result.version
+                );
+                if let Existing::KeepIfFrom(settings) = existing {
+                    let Settings { method, options } = &result.settings;
+                    ensure!(
+                        result.settings == *settings,
+                        "a result of another search (--method {method} {options}), which --resume would keep"
+                    );
+                }
+                let fits =
+                    |row: &Row| row.presentation == result.relators && proves(row, &result.moves);
+                self.remove(&result.id, fits)
+            }
+            Format::Submission => match first.strip_prefix('#') {
+                // A comment that names no row is the user's own.
+                Some(comment) => {
+                    if let Some((id, _)) = id::from_submission(comment) {
+                        self.remove(&id, |_| true);
+                    }
+                    true
+                }
+                None => {
+                    let (id, list) = id::from_submission(first).context(NOT_A_RESULT)?;
+                    let moves = Some(serde_json::from_str(list).ok().context(NOT_A_RESULT)?);
+                    self.remove(&id, |row| proves(row, &moves))
+                }
+            },
+        };
+        ensure!(struck, "not a valid result for a row of this input");
+        Ok(())
+    }
+
+    fn remove(&mut self, name: &str, fits: impl Fn(&Row) -> bool) -> bool {
+        let Some(positions) = self.by_name.get_mut(name) else { return false };
+        let found = positions.iter().position(|&position| fits(&self.rows[position]));
+        found.map(|index| positions.remove(index)).is_some()
+    }
+
+    /// Whether `rest` begins as the result of an unfinished row would.
+    fn is_cut_off(&self, rest: &str) -> bool {
+        let agrees = |opening: String| rest.starts_with(&opening) || opening.starts_with(rest);
+        self.by_name.values().flatten().map(|&position| &self.rows[position]).any(|row| match self
+            .format
+        {
+            Format::Text => agrees(format::heading(row)),
+            Format::Jsonl => {
+                let id = serde_json::Value::from(row.id.as_str());
+                agrees(format!("{{\"version\":{},\"id\":{id},", format::VERSION))
+            }
+            Format::Submission => {
+                let id = id::to_submission(&row.id);
+                agrees(format!("{id}: [")) || agrees(format!("# {id}: "))
+            }
+        })
+    }
+}
+
+const NOT_A_RESULT: &str = "not a result of `acgym solve` in this --format";
