@@ -4,6 +4,7 @@
 
 mod bench;
 mod count;
+mod data;
 mod failure;
 mod memory;
 mod model;
@@ -33,6 +34,8 @@ enum Command {
     Train(train::Train),
     Solve(solve::Solve),
     #[command(subcommand)]
+    Data(data::Data),
+    #[command(subcommand)]
     Model(model::ModelCommand),
     Bench(bench::Bench),
 }
@@ -44,6 +47,7 @@ pub fn acgym_main() -> ExitCode {
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),
         Command::Solve(solve) => solve.run(),
+        Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),
         Command::Bench(bench) => bench.run(),
     }))

@@ -15,6 +15,8 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use crate::text::COMMENT_MARKS;
+
 /// The id as a cell of CSV: quoted where needed, and after a `'` if it would be run as a formula.
 pub fn to_csv(id: &str) -> Cow<'_, str> {
     let guard = if is_formula(id) { "'" } else { "" };
@@ -62,7 +64,10 @@ pub fn from_submission(line: &str) -> Option<(Cow<'_, str>, &str)> {
 }
 
 fn is_bare(id: &str, reserved: &[char]) -> bool {
-    !id.is_empty() && id.trim() == id && !id.contains(|c| is_invisible(c) || reserved.contains(&c))
+    !id.is_empty()
+        && id.trim() == id
+        && !COMMENT_MARKS.iter().any(|mark| id.starts_with(mark))
+        && !id.contains(|c| is_invisible(c) || reserved.contains(&c))
 }
 
 /// Controls, line separators, byte-order marks and the overrides of text direction.

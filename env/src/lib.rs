@@ -6,6 +6,7 @@ mod certificate;
 pub mod dataset;
 pub mod id;
 mod moves;
+pub mod notation;
 mod overlap;
 mod relator;
 pub mod reward;

@@ -12,6 +12,7 @@
 
 mod baseline;
 mod best_first;
+pub mod enumerate;
 mod greedy;
 mod key;
 mod limits;

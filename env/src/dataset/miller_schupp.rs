@@ -1,23 +1,29 @@
 //! The Miller–Schupp benchmark, from its definition.
 
 use std::collections::HashSet;
-use std::iter::{once, repeat_n};
 
+use super::Row;
 use crate::Letter::{X, XInv, Y, YInv};
-use crate::{Presentation, Relator, State, Word};
+use crate::notation::miller_schupp;
+use crate::{Letter, Presentation, Relator, State, Word};
 
-/// `MS(n, w) = (X yⁿ x Yⁿ⁺¹, X w)`.
-pub(crate) fn miller_schupp(n: usize, w: &Word) -> Presentation {
-    let r1 = once(XInv).chain(repeat_n(Y, n)).chain([X]).chain(repeat_n(YInv, n + 1));
-    let r2 = once(XInv).chain(w.letters().iter().copied());
-    Presentation::new(r1.collect(), r2.collect())
-}
-
-/// The 1,190 presentations in canonical form, by `n` and then by `w`.
-pub(super) fn benchmark() -> Vec<Presentation> {
+/// The 1,190 presentations by `n` and then by `w`.
+pub(super) fn benchmark() -> Vec<Row> {
     let words = words();
     let members = (1..=7).flat_map(|n| words.iter().map(move |w| packed(n, w)));
-    members.map(|state| state.canonical().to_presentation()).collect()
+    members.enumerate().map(|(id, state)| Row::new(id.to_string(), oriented(state))).collect()
+}
+
+/// Orients a presentation like the authors' file, since their network sees orientation and order:
+/// the least of the forms when they are compared as padded lists of integers.
+fn oriented(state: State) -> Presentation {
+    let padded = |r: &Relator| r.letters().map(Letter::token).chain([0]).collect::<Vec<_>>();
+    let mut relators = state.relators.map(|relator| {
+        let forms = (0..relator.len()).map(|start| relator.rotated(start));
+        forms.flat_map(|form| [form, form.inverse()]).min_by_key(padded).unwrap_or(relator)
+    });
+    relators.sort_by_key(padded);
+    State { relators }.to_presentation()
 }
 
 /// The first `w` for each cyclic word `X w` but `X` itself: by length, then under `x < y < X < Y`.
@@ -34,6 +40,6 @@ fn words() -> Vec<Word> {
 }
 
 fn packed(n: usize, w: &Word) -> State {
-    let state = State::from_presentation(&miller_schupp(n, w));
+    let state = State::from_presentation(&Presentation { relators: miller_schupp(n, w) });
     state.expect("relators of the benchmark have at most 17 letters").cyclically_reduced()
 }

@@ -114,3 +114,13 @@ pub(super) fn windows_1252(byte: u8) -> char {
     let in_block = byte.checked_sub(0x80).and_then(|index| BLOCK.chars().nth(index.into()));
     in_block.unwrap_or(char::from(byte))
 }
+
+/// Whether text read as Windows-1252 is plausible. Other code pages come out of it as symbols inside
+/// words and as runs of accented letters.
+pub(super) fn looks_western(text: &str) -> bool {
+    let is_accented = |c: char| matches!(c, 'À'..='ÿ' | 'Š' | 'š' | 'Ž' | 'ž' | 'œ' | 'Œ');
+    let is_punctuation = |c: char| "\u{a0}–—‘’“”…«»°§·€".contains(c);
+    let mut runs = text.split(|c: char| c.is_ascii());
+    text.chars().all(|c| c.is_ascii() || is_accented(c) || is_punctuation(c))
+        && runs.all(|run| run.chars().count() <= 2)
+}

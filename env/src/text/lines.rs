@@ -6,10 +6,10 @@ use std::mem;
 use std::path::Path;
 
 use super::encoding::{self, Bytes, invalid};
-use super::{Cause, ReadError};
+use super::{Cause, ReadError, excerpt};
 
 /// The longest line, so that a file without line breaks cannot fill the memory.
-pub(crate) const MAX_LINE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_LINE_BYTES: usize = 16 << 20;
 
 /// The lines of a stream, one at a time in a reused buffer.
 pub(crate) struct Lines {
@@ -17,13 +17,27 @@ pub(crate) struct Lines {
     name: String,
     number: u64,
     line: String,
-    after_carriage_return: bool,
+    /// How the current line ended, the one before it, and the first.
+    ending: &'static str,
+    previous_ending: &'static str,
+    usual_ending: &'static str,
+    /// Whether any line so far was not UTF-8.
+    in_code_page: bool,
 }
 
 impl Lines {
     pub(crate) fn open(path: &Path) -> Result<Self, ReadError> {
         let name = path.display().to_string();
         Self::new(File::open(path).map_err(|error| ReadError::new(&name, None, error))?, &name)
+    }
+
+    /// Opens a file, or standard input for `-`.
+    pub(crate) fn open_or_stdin(input: &str) -> Result<Self, ReadError> {
+        if input == "-" {
+            Self::new(io::stdin(), "standard input")
+        } else {
+            Self::open(Path::new(input))
+        }
     }
 
     pub(crate) fn new(bytes: impl Read + Send + 'static, name: &str) -> Result<Self, ReadError> {
@@ -34,7 +48,10 @@ impl Lines {
             name: name.to_owned(),
             number: 0,
             line: String::new(),
-            after_carriage_return: false,
+            ending: "",
+            previous_ending: "",
+            usual_ending: "",
+            in_code_page: false,
         })
     }
 
@@ -44,14 +61,17 @@ impl Lines {
         line.clear();
         self.number += 1;
         let found = self.read_line(&mut line).map_err(|error| self.error(error))?;
-        self.line = String::from_utf8(line)
-            .unwrap_or_else(|e| e.as_bytes().iter().copied().map(encoding::windows_1252).collect());
+        self.line = String::from_utf8(line).unwrap_or_else(|error| {
+            self.in_code_page = true;
+            error.as_bytes().iter().copied().map(encoding::windows_1252).collect()
+        });
         Ok(found)
     }
 
     fn read_line(&mut self, line: &mut Vec<u8>) -> io::Result<bool> {
-        if mem::take(&mut self.after_carriage_return) && self.bytes.fill_buf()?.starts_with(b"\n") {
-            self.bytes.consume(1);
+        self.previous_ending = self.ending;
+        if self.usual_ending.is_empty() {
+            self.usual_ending = self.ending;
         }
         loop {
             let buffer = self.bytes.fill_buf()?;
@@ -64,17 +84,43 @@ impl Lines {
             line.extend_from_slice(&buffer[..taken]);
             self.bytes.consume(taken + usize::from(end.is_some()));
             if line.len() > MAX_LINE_BYTES {
-                return Err(invalid("the line is over the limit of 64 MiB"));
+                return Err(invalid("the line is over the limit of 16 MiB"));
             }
-            match ending {
-                None => {}
-                Some(0) => return Err(invalid("a zero byte: this is not text")),
-                Some(ending) => {
-                    self.after_carriage_return = ending == b'\r';
-                    return Ok(true);
+            self.ending = match ending {
+                None => continue,
+                Some(b'\n') => "\n",
+                Some(b'\r') if self.bytes.fill_buf()?.starts_with(b"\n") => {
+                    self.bytes.consume(1);
+                    "\r\n"
                 }
-            }
+                Some(b'\r') => "\r",
+                Some(_) => return Err(invalid("a zero byte: this is not text")),
+            };
+            return Ok(true);
         }
+    }
+
+    /// The break before the current line as a quoted cell means it: `\n` if it is the file's usual
+    /// one, and otherwise as it was written.
+    pub(crate) fn break_before(&self) -> &str {
+        if self.previous_ending == self.usual_ending { "\n" } else { self.previous_ending }
+    }
+
+    /// Refuses an id that a wrong guess at the file's code page may have garbled.
+    pub(crate) fn check_id(&self, id: Option<&str>) -> Result<(), Cause> {
+        match id {
+            Some(id) if self.in_code_page && !encoding::looks_western(id) => Err(format!(
+                "the file is not UTF-8, and as Windows-1252 the id reads `{}`: save it as UTF-8",
+                excerpt(id)
+            )
+            .into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// The number of the current line, from 1.
+    pub(crate) fn number(&self) -> u64 {
+        self.number
     }
 
     /// The current line without its ending. Files joined end to end have byte-order marks inside,

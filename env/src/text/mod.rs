@@ -2,13 +2,20 @@
 //! any line endings.
 
 mod encoding;
+mod json;
 mod lines;
+mod records;
 
 use std::error::Error;
 use std::path::Path;
 use std::{fmt, io};
 
-pub(crate) use lines::Lines;
+pub(crate) use json::Object;
+pub(crate) use lines::{Lines, MAX_LINE_BYTES};
+pub(crate) use records::{COMMENT_MARKS, Record, comment, is_filler};
+
+/// The columns and keys that hold an id, as [`field_name`] gives them.
+pub(crate) const ID_FIELDS: [&str; 2] = ["id", "challengeid"];
 
 /// The most that [`read_to_string`] returns. Datasets are streamed, and may be larger.
 const MAX_FILE_BYTES: usize = 16 << 20;
@@ -26,6 +33,25 @@ pub fn read_to_string(path: &Path) -> Result<String, ReadError> {
     Ok(text)
 }
 
+/// A column's name or a key without case, spaces and punctuation: `R_1` is `r1`.
+pub(crate) fn field_name(written: &str) -> String {
+    written.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()
+}
+
+/// The start of a user's text, safe to put in a message.
+pub(crate) fn excerpt(text: &str) -> String {
+    const SHOWN: usize = 40;
+    let mut excerpt = String::new();
+    for c in text.chars().take(SHOWN) {
+        match c {
+            '"' | '\'' | '\\' => excerpt.push(c),
+            _ => excerpt.extend(c.escape_debug()),
+        }
+    }
+    excerpt.extend(text.chars().nth(SHOWN).map(|_| '…'));
+    excerpt
+}
+
 /// Input that cannot be read. It prints as the file, the line and the cause.
 #[derive(Debug)]
 pub struct ReadError {
@@ -40,6 +66,10 @@ pub(crate) type Cause = Box<dyn Error + Send + Sync>;
 impl ReadError {
     pub(crate) fn new(input: &str, line: Option<u64>, cause: impl Into<Cause>) -> Self {
         Self { input: input.to_owned(), line, cause: cause.into() }
+    }
+
+    pub(crate) fn without_line(self) -> Self {
+        Self { line: None, ..self }
     }
 
     /// The line at fault, from 1.

@@ -1,0 +1,133 @@
+//! The one reader of datasets: it decides what each line of a file is.
+
+use super::rows::Rows;
+use super::table::Table;
+use super::{Row, object};
+use crate::notation;
+use crate::text::{Cause, Lines, ReadError, Record, comment, is_filler};
+
+/// The most lines of a title.
+const MAX_TITLE_LINES: usize = 20;
+
+pub(super) fn read(lines: Lines) -> Result<Vec<Row>, ReadError> {
+    let mut reader = Reader {
+        lines,
+        rows: Rows::default(),
+        record: String::new(),
+        table: None,
+        commented_header: None,
+        title: Vec::new(),
+    };
+    while reader.lines.advance()? {
+        reader.line()?;
+    }
+    reader.refuse_title()?;
+    reader.rows.finish(reader.lines.name())
+}
+
+struct Reader {
+    lines: Lines,
+    rows: Rows,
+    record: String,
+    table: Option<Table>,
+    /// A header behind a `#`, as NumPy writes it. It counts if the first row needs it.
+    commented_header: Option<Table>,
+    /// Why each of the first lines is no presentation. They are a title only if a header follows:
+    /// otherwise a slip in the first row would lose it without a word.
+    title: Vec<ReadError>,
+}
+
+impl Reader {
+    fn line(&mut self) -> Result<(), ReadError> {
+        let line = self.lines.text();
+        if is_filler(line) {
+            return Ok(());
+        }
+        if let Some(comment) = comment(line) {
+            return self.comment(comment.to_owned());
+        }
+        if let Some(table) = Table::from_header(line).map_err(|cause| self.lines.error(cause))?
+            && !self.table.as_ref().is_some_and(|current| current.accepts(line))
+        {
+            self.table = Some(table);
+            self.title.clear();
+            return Ok(());
+        }
+        if let Some(table) = self.commented_header.take()
+            && table.accepts(line)
+            && (table.names_ids() || notation::parse(line).is_err())
+        {
+            self.table = Some(table);
+            self.title.clear();
+        }
+        if let Some(table) = &self.table {
+            let line = self.lines.number();
+            let row = table.row(&mut self.lines);
+            let pushed = row.and_then(|(id, presentation)| {
+                self.lines.check_id(id.as_deref())?;
+                self.rows.push(id, presentation, line)
+            });
+            return pushed.map_err(|cause| located(cause, &self.lines, line));
+        }
+        match self.record() {
+            Err(error) if self.rows.is_empty() && self.title.len() < MAX_TITLE_LINES => {
+                self.title.push(error);
+                Ok(())
+            }
+            outcome => self.refuse_title().and(outcome),
+        }
+    }
+
+    fn comment(&mut self, comment: String) -> Result<(), ReadError> {
+        match &self.table {
+            Some(table) => {
+                if !comment.starts_with(char::is_whitespace) && table.accepts(self.lines.text()) {
+                    return Err(self.lines.error(
+                        "this could be a row or a comment: quote its first cell, or put a space \
+                         after the comment's mark",
+                    ));
+                }
+            }
+            None if self.rows.is_empty() => {
+                let header = Table::from_header(&comment).ok().flatten();
+                self.commented_header = header.or(self.commented_header.take());
+            }
+            None => {}
+        }
+        Ok(())
+    }
+
+    /// Reads a presentation, an object, or a list of either.
+    fn record(&mut self) -> Result<(), ReadError> {
+        let Self { lines, rows, record, .. } = self;
+        let record = Record::read(lines, 0, record)?;
+        if record.has_objects() {
+            return record.for_each_object(lines.name(), |object, line| {
+                let id = object.id()?;
+                lines.check_id(id.as_deref())?;
+                rows.push(id, object::row(object)?, line)
+            });
+        }
+        let mut push = |record: Record<'_>, parsed: Result<_, notation::NotationError>| {
+            let pushed = parsed.map_err(Cause::from).and_then(|p| rows.push(None, p, record.line));
+            pushed.map_err(|cause| located(cause, lines, record.line))
+        };
+        let parsed = notation::parse(record.text);
+        if parsed.is_err()
+            && let Some(items) = record.items()
+            && notation::are_presentations(items.iter().map(|item| item.text))
+        {
+            return items.into_iter().try_for_each(|item| push(item, notation::parse(item.text)));
+        }
+        push(record, parsed)
+    }
+
+    fn refuse_title(&mut self) -> Result<(), ReadError> {
+        self.title.drain(..).next().map_or(Ok(()), Err)
+    }
+}
+
+/// Places a cause at a line, unless it knows its own.
+fn located(cause: Cause, lines: &Lines, line: u64) -> ReadError {
+    cause.downcast().map_or_else(|cause| ReadError::new(lines.name(), Some(line), cause), |e| *e)
+}

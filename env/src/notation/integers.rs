@@ -1,0 +1,138 @@
+//! Presentations as lists of the integers 1, −1, 2 and −2, padded with zeros or nested.
+
+use super::problem::Problem;
+use super::{MAX_LETTERS, brackets};
+use crate::{Letter, Word};
+
+/// Whether the text is made of numbers, brackets and separators alone.
+pub(super) fn is_list(text: &str) -> bool {
+    const ALLOWED: [bool; 256] = {
+        let (mut allowed, mut bytes) = ([false; 256], b"0123456789+-.eE()[]{},;| \t\n".as_slice());
+        while let [byte, rest @ ..] = bytes {
+            (allowed[*byte as usize], bytes) = (true, rest);
+        }
+        allowed
+    };
+    text.bytes().all(|byte| ALLOWED[usize::from(byte)])
+        && text.bytes().any(|byte| byte.is_ascii_digit() || byte == b'[')
+        && !text.ends_with("].")
+}
+
+/// The two halves of one list, or the two lists of a pair.
+pub(super) fn pair(text: &str) -> Result<[Word; 2], Problem> {
+    let Lists { tokens, ends } = Lists::scan(text)?;
+    let (r1, r2) = match ends[..] {
+        [width] if width % 2 == 1 => return Err(Problem::OddWidth(width)),
+        [width] => tokens.split_at(width / 2),
+        [first, _] => tokens.split_at(first),
+        _ => return Err(Problem::RelatorCount(ends.len())),
+    };
+    Ok([word(r1, 1)?, word(r2, 2)?])
+}
+
+/// One list, as relator number `number`.
+pub(super) fn relator(text: &str, number: usize) -> Result<Word, Problem> {
+    let Lists { tokens, ends } = Lists::scan(text)?;
+    if ends.len() != 1 {
+        return Err(Problem::RelatorCount(ends.len() + 1));
+    }
+    word(&tokens, number)
+}
+
+fn word(tokens: &[i8], number: usize) -> Result<Word, Problem> {
+    let (letters, padding) = tokens.split_at(tokens.iter().take_while(|&&t| t != 0).count());
+    if padding.iter().any(|&token| token != 0) {
+        return Err(Problem::ZeroInside(number));
+    }
+    if letters.len() > MAX_LETTERS {
+        return Err(Problem::TooLong);
+    }
+    Ok(letters.iter().map(|token| Letter::new(token.abs() == 2, token.is_negative())).collect())
+}
+
+/// The innermost lists of a text, end to end.
+struct Lists {
+    tokens: Vec<i8>,
+    ends: Vec<usize>,
+}
+
+impl Lists {
+    fn scan(text: &str) -> Result<Self, Problem> {
+        const OPENERS: [char; 3] = ['[', '(', '{'];
+        const CLOSERS: [char; 3] = [']', ')', '}'];
+        let mut lists = Self { tokens: Vec::with_capacity(text.len() / 2 + 1), ends: Vec::new() };
+        brackets::check(text)?;
+        let Some(first) = text.find(OPENERS) else {
+            lists.push(text)?;
+            return Ok(lists);
+        };
+        let mut between_lists = &text[..first];
+        for piece in text[first + 1..].split(OPENERS) {
+            check_between_lists(between_lists)?;
+            between_lists = match piece.split_once(CLOSERS) {
+                Some((list, after)) => lists.push(list).map(|()| after)?,
+                None => piece,
+            };
+        }
+        check_between_lists(between_lists)?;
+        Ok(lists)
+    }
+
+    /// Adds a list without brackets. Its separators must all be alike, since one that differs, as in
+    /// `1 1 -2; 1 2 1 -2 -1`, is likelier to end a relator than to mean nothing.
+    fn push(&mut self, list: &str) -> Result<(), Problem> {
+        const NONE: u8 = 0;
+        let list = list.trim_matches(|c: char| c.is_ascii() && is_separator(c as u8));
+        let (bytes, mut at) = (list.as_bytes(), 0);
+        let mut usual = NONE;
+        while at < bytes.len() {
+            let length = bytes[at..].iter().take_while(|&&byte| !is_separator(byte)).count();
+            self.tokens.push(match bytes[at..at + length] {
+                [digit @ b'0'..=b'2'] => (digit - b'0').cast_signed(),
+                [b'-', digit @ b'1'..=b'2'] => -(digit - b'0').cast_signed(),
+                _ => rare_token(&list[at..at + length])?,
+            });
+            at += length;
+            let mut gap = b' ';
+            while let Some(&byte) = bytes.get(at).filter(|&&byte| is_separator(byte)) {
+                gap = match (gap, byte) {
+                    (_, b' ' | b'\n') | (b',' | b';' | b'|', b'\t') => gap,
+                    (b' ' | b'\t', _) => byte,
+                    _ => return Err(Problem::Separators),
+                };
+                at += 1;
+            }
+            if at < bytes.len() && usual != gap && std::mem::replace(&mut usual, gap) != NONE {
+                return Err(Problem::Separators);
+            }
+        }
+        self.ends.push(self.tokens.len());
+        Ok(())
+    }
+}
+
+const fn is_separator(byte: u8) -> bool {
+    matches!(byte, b',' | b';' | b'|' | b' ' | b'\t' | b'\n')
+}
+
+fn check_between_lists(text: &str) -> Result<(), Problem> {
+    if text.contains("...") {
+        return Err(Problem::Elided);
+    }
+    let is_bare = text.bytes().all(|byte| is_separator(byte) || b"])}".contains(&byte));
+    if is_bare { Ok(()) } else { Err(Problem::Separators) }
+}
+
+/// A token written as a float, as NumPy saves them, or else what is wrong with it.
+#[cold]
+fn rare_token(text: &str) -> Result<i8, Problem> {
+    match text.parse::<f64>() {
+        Ok(value) if value.fract() == 0.0 && value.abs() <= 2.0 => Ok(value as i8),
+        Ok(value) if value.fract() == 0.0 => Err(Problem::ThirdGenerator {
+            name: text.to_owned(),
+            known: "the letters are 1, -1, 2 and -2".to_owned(),
+        }),
+        _ if text == "..." => Err(Problem::Elided),
+        _ => Err(Problem::NotAToken(text.to_owned())),
+    }
+}

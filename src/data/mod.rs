@@ -1,0 +1,24 @@
+//! `acgym data`: the commands that print and make datasets.
+
+mod enumerate;
+mod show;
+
+use crate::failure::Outcome;
+
+/// Print and make datasets
+#[derive(clap::Subcommand)]
+pub enum Data {
+    /// Print a dataset, or turn it into another format
+    Show(show::Show),
+    /// List every short presentation up to a total length
+    Enumerate(enumerate::Enumerate),
+}
+
+impl Data {
+    pub fn run(self) -> Outcome {
+        match self {
+            Self::Show(command) => command.run(),
+            Self::Enumerate(command) => command.run(),
+        }
+    }
+}
