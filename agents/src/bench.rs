@@ -139,7 +139,7 @@ fn multiply_add<S: Isa>(simd: S) -> f64 {
     /// Enough independent chains to fill the pipelines, and few enough to stay in registers.
     const CHAINS: usize = 12;
     const ROUNDS: usize = 20_000_000;
-    simd.vectorize(
+    simd.compile(
         #[inline(always)]
         || {
             let half = Lanes::splat(simd, black_box(0.5));

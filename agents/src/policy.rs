@@ -31,6 +31,30 @@ pub trait Network<T>: Send + Sync {
     fn chunk_size(&self) -> usize {
         256
     }
+
+    /// The gradient of the sum of `loss` over the chunks, taken in order. `weights` is the
+    /// variable that the network was bound to, and `loss` gets a chunk's position and its output.
+    ///
+    /// A network need only replace this if it has a quicker way to add gradients up.
+    fn gradient(
+        &self,
+        weights: &Tensor,
+        chunks: &[States<T>],
+        loss: &mut dyn FnMut(usize, Output) -> Result<Tensor>,
+    ) -> Result<Tensor> {
+        let mut gradients = chunks
+            .iter()
+            .enumerate()
+            .map(|(index, states)| gradient_of(&loss(index, self.forward(states)?)?, weights));
+        let first = gradients.next().unwrap_or_else(|| weights.zeros_like());
+        gradients.try_fold(first?, |sum, gradient| sum + gradient?)
+    }
+}
+
+/// The gradient of the scalar `loss` with respect to `variable`.
+pub(crate) fn gradient_of(loss: &Tensor, variable: &Tensor) -> Result<Tensor> {
+    let gradient = loss.backward()?.remove(variable).map(|gradient| gradient.detach());
+    gradient.ok_or_else(|| candle_core::Error::msg("the loss does not depend on the network"))
 }
 
 /// Observations and their legal actions.

@@ -260,7 +260,7 @@ impl Block {
     fn shear<S: Isa, const TO_KEYS: bool>(&self, simd: S, source: &[f32], target: &mut [f32]) {
         let (source, target) = (vectors::<S>(source), vectors_mut::<S>(target));
         let (len, pitch, quads) = (self.keys, self.pitch / S::F32_LANES, S::F32_LANES / 4);
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 // Each quad of a vector is another query, and so comes from another row.
@@ -299,7 +299,7 @@ impl Block {
     fn softmax<S: Isa>(&self, simd: S, table: &mut [f32]) {
         let (table, pitch) = (vectors_mut::<S>(table), self.pitch / S::F32_LANES);
         let scale = self.heads.scale * LOG2_E;
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 for column in 0..pitch {
@@ -325,7 +325,7 @@ impl Block {
     fn softmax_backward<S: Isa>(&self, simd: S, weights: &[f32], gradient: &mut [f32]) {
         let (weights, gradient) = (vectors::<S>(weights), vectors_mut::<S>(gradient));
         let (pitch, scale) = (self.pitch / S::F32_LANES, self.heads.scale);
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 for column in 0..pitch {

@@ -44,7 +44,7 @@ impl Activation {
         self.slopes.reshape(self.values.rows(), self.values.cols());
         let (values, slopes) =
             (vectors_mut::<S>(&mut self.values), vectors_mut::<S>(&mut self.slopes));
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 for (value, slope) in values.iter_mut().zip(slopes) {
@@ -58,7 +58,7 @@ impl Activation {
     /// Turns the gradient of the output into that of the input, in place.
     pub fn backward<S: Isa>(&self, simd: S, gradient: &mut Matrix) {
         let (gradient, slopes) = (vectors_mut::<S>(gradient), vectors::<S>(&self.slopes));
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 for (gradient, &slope) in gradient.iter_mut().zip(slopes) {

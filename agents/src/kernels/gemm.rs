@@ -60,7 +60,7 @@ impl Product<'_> {
         assert!((rows - 1) * stride + cols <= out.len());
         assert!(self.bias.is_none_or(|bias| cols <= bias.len()));
         let out = (out.as_mut_ptr(), stride);
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 // As many rows as leave registers for the factors, and then halves for the rest.

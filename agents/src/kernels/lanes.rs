@@ -1,6 +1,6 @@
 //! A vector of floats with ordinary operators, and the choice of instructions at run time.
 //!
-//! A kernel wraps its body in `simd.vectorize(#[inline(always)] || …)`, which compiles it for that
+//! A kernel wraps its body in `simd.compile(#[inline(always)] || …)`, which compiles it for that
 //! instruction set. Whatever the body calls must be inlined too, or it falls back to scalar calls.
 
 use std::ops::{Add, Div, Mul, Sub};
@@ -55,6 +55,15 @@ pub(crate) trait Isa: Simd {
 
     /// Repeats four floats across a vector.
     fn repeat_quad(self, quad: [f32; 4]) -> Self::f32s;
+
+    /// Runs `body`, compiled for this instruction set.
+    ///
+    /// The `FnOnce` bound matters: a closure given straight to [`Simd::vectorize`] may be called
+    /// through a shim that is not inlined, and then each instruction becomes a function call.
+    #[inline(always)]
+    fn compile<R>(self, body: impl FnOnce() -> R) -> R {
+        self.vectorize(body)
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -95,7 +95,7 @@ impl Linear {
 
 /// Adds `scale` times the sum of `rows` to `total`, which is as long as one of them.
 pub(crate) fn add_rows<S: Isa>(simd: S, rows: &[f32], scale: f32, total: &mut [f32]) {
-    simd.vectorize(
+    simd.compile(
         #[inline(always)]
         move || {
             let (rows, total) = (vectors::<S>(rows), vectors_mut::<S>(total));

@@ -7,6 +7,7 @@ pub(crate) mod gelu;
 pub(crate) mod gemm;
 mod lanes;
 pub(crate) mod linear;
+pub(crate) mod lookup;
 mod matrix;
 pub(crate) mod norm;
 pub(crate) mod pair_head;

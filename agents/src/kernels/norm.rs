@@ -24,7 +24,7 @@ pub(crate) struct Normed {
 /// Evaluates `$body` with `$len` a constant at the paper's width, so that loops over a row unroll.
 macro_rules! with_row_len {
     ($simd:ident, $width:expr, |$len:ident| $body:expr) => {
-        $simd.vectorize(
+        $simd.compile(
             #[inline(always)]
             move || match padded($width) {
                 32 => {

@@ -49,7 +49,7 @@ impl PairHead {
         let (w, first, second) =
             (vectors::<S>(w), vectors::<S>(&rings[0]), vectors::<S>(&rings[1]));
         let len = self.hidden / S::F32_LANES;
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 let mut at = 0;
@@ -89,7 +89,7 @@ impl PairHead {
         let [first, second] = rings.each_ref().map(|ring| vectors::<S>(ring));
         let [d_first, d_second] = d_rings.each_mut().map(|ring| vectors_mut::<S>(ring));
         let len = self.hidden / S::F32_LANES;
-        simd.vectorize(
+        simd.compile(
             #[inline(always)]
             move || {
                 let mut at = 0;

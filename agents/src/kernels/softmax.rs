@@ -18,7 +18,7 @@ pub(crate) fn forward<S: Isa>(simd: S, logits: &mut [f32], scratch: &mut Matrix)
     if logits.is_empty() {
         return 0.0;
     }
-    simd.vectorize(
+    simd.compile(
         #[inline(always)]
         move || {
             let padded = pad::<S>(logits, scratch);
@@ -50,7 +50,7 @@ pub(crate) fn backward<S: Isa>(
     gradient: &mut [f32],
     scratch: &mut Matrix,
 ) {
-    simd.vectorize(
+    simd.compile(
         #[inline(always)]
         move || {
             let mut total = Lanes::splat(simd, 0.0);

@@ -4,11 +4,14 @@ use candle_core::{Result, Tensor};
 
 use super::rollout::Sample;
 use super::{Losses, PpoConfig};
-use crate::policy::{Network, States};
+use crate::policy::{Network, Output, States};
+
+/// The most parts that a minibatch is split into for the threads. Each makes a whole gradient.
+const TASKS: usize = 64;
 
 /// A minibatch's mean losses, and the gradient of the total.
 ///
-/// A state is evaluated once however many samples it has, in chunks that stay in cache. The chunks'
+/// A state is evaluated once however many samples it has, in chunks that stay in cache. The
 /// gradients are added in a fixed tree, so the sum is the same on any number of threads.
 pub(crate) fn differentiate<T: Copy + Sync>(
     network: &dyn Network<T>,
@@ -28,8 +31,9 @@ pub(crate) fn differentiate<T: Copy + Sync>(
     samples.sort_by_key(|sample| sample.state);
     let groups: Vec<&[Sample]> = samples.chunk_by(|a, b| a.state == b.state).collect();
     let minibatch = Minibatch { network, weights, states, config, size: samples.len() };
-    let (terms, gradient) = minibatch.sum(&groups)?;
-    let terms: [f32; 7] = terms.to_vec1()?.try_into().expect("a chunk stacks seven terms");
+    let (terms, gradient) =
+        minibatch.sum(&groups, groups.len().div_ceil(network.chunk_size()).min(TASKS))?;
+    let terms: [f32; 7] = terms.to_vec1()?.try_into().expect("a loss stacks seven terms");
     let [total, policy, value, entropy, old_approx_kl, approx_kl, clip_fraction] =
         terms.map(f64::from);
     Ok((
@@ -48,22 +52,41 @@ struct Minibatch<'a, T> {
 
 impl<T: Copy + Sync> Minibatch<'_, T> {
     /// The share of the terms and of the gradient that falls to `groups`, one group to a state.
-    fn sum(&self, groups: &[&[Sample]]) -> Result<(Tensor, Tensor)> {
-        let chunks = groups.len().div_ceil(self.network.chunk_size());
-        if chunks == 1 {
-            return self.chunk(groups);
+    fn sum(&self, groups: &[&[Sample]], tasks: usize) -> Result<(Tensor, Tensor)> {
+        if tasks == 1 {
+            return self.task(groups);
         }
-        let (left, right) = groups.split_at(groups.len() * (chunks / 2) / chunks);
-        let (left, right) = rayon::join(|| self.sum(left), || self.sum(right));
+        let (left, right) = groups.split_at(groups.len() * (tasks / 2) / tasks);
+        let (left, right) =
+            rayon::join(|| self.sum(left, tasks / 2), || self.sum(right, tasks - tasks / 2));
         let (left, right) = (left?, right?);
         Ok(((left.0 + right.0)?, (left.1 + right.1)?))
     }
 
-    fn chunk(&self, groups: &[&[Sample]]) -> Result<(Tensor, Tensor)> {
-        let (config, device) = (self.config, self.weights.device());
-        let states = self.states.select(groups.iter().map(|group| group[0].state as usize));
-        let output = self.network.forward(&states)?;
+    fn task(&self, groups: &[&[Sample]]) -> Result<(Tensor, Tensor)> {
+        let chunks = groups.len().div_ceil(self.network.chunk_size());
+        let chunks: Vec<_> = groups.chunks(groups.len().div_ceil(chunks)).collect();
+        let states = |chunk: &&[&[Sample]]| {
+            self.states.select(chunk.iter().map(|group| group[0].state as usize))
+        };
+        let states: Vec<_> = chunks.iter().map(states).collect();
+        let mut all_terms = Vec::new();
+        let gradient = self.network.gradient(self.weights, &states, &mut |chunk, output| {
+            let (loss, terms) = self.loss(chunks[chunk], &states[chunk], &output)?;
+            all_terms.push(terms);
+            Ok(loss)
+        })?;
+        Ok(((Tensor::cat(&all_terms, 1)?.sum(1)? / self.size as f64)?, gradient))
+    }
 
+    /// One chunk's share of the loss, and each term of [`Losses`] for each of its samples.
+    fn loss(
+        &self,
+        groups: &[&[Sample]],
+        states: &States<T>,
+        output: &Output,
+    ) -> Result<(Tensor, Tensor)> {
+        let (config, device) = (self.config, self.weights.device());
         let samples = || {
             groups
                 .iter()
@@ -89,18 +112,12 @@ impl<T: Copy + Sync> Minibatch<'_, T> {
 
         let total = ((&policy + (&value * config.value_coefficient)?)?
             - (&entropy * config.entropy_coefficient)?)?;
-        let share = 1.0 / self.size as f64;
-        let gradient = (total.sum_all()? * share)?.backward()?.remove(self.weights);
-        let gradient = gradient
-            .ok_or_else(|| candle_core::Error::msg("the network's outputs have no gradient"))?;
+        let loss = (total.sum_all()? / self.size as f64)?;
 
         let (log_ratio, moved) = (log_ratio.detach(), (ratio.detach() - 1.0)?);
         let is_clipped = moved.abs()?.gt(config.clip)?.to_dtype(moved.dtype())?;
         let terms =
             [total, policy, value, entropy, log_ratio.neg()?, (moved - log_ratio)?, is_clipped];
-        Ok((
-            (Tensor::stack(&terms.map(|term| term.detach()), 0)?.sum(1)? * share)?,
-            gradient.detach(),
-        ))
+        Ok((loss, Tensor::stack(&terms.map(|term| term.detach()), 0)?))
     }
 }

@@ -11,16 +11,16 @@ mod trunk;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use candle_core::{CpuStorage, CustomOp1, Layout, Result, Shape, Tensor};
+use candle_core::{CpuStorage, CustomOp1, Layout, Result, Shape, Tensor, Var};
 
 use self::pass::Workspace;
 use self::plan::Packed;
 pub(super) use self::plan::Plan;
-use crate::kernels::with_isa;
-use crate::policy::{Network, Output, States};
+use crate::kernels::{Matrix, with_isa};
+use crate::policy::{Network, Output, States, gradient_of};
 
-/// More would push the tapes out of the caches; fewer would spend the time adding up gradients.
-const STATES_PER_CHUNK: usize = 32;
+/// With more, the tapes fall out of the caches; with fewer, Candle's cost for each op shows.
+const STATES_PER_CHUNK: usize = 12;
 
 pub(super) struct Tuned {
     plan: Arc<Plan>,
@@ -33,25 +33,54 @@ impl Tuned {
         let packed = Arc::new(plan.pack(&weights.to_vec1()?, weights.track_op()));
         Ok(Self { plan, weights: weights.clone(), packed })
     }
-}
 
-impl Network<i8> for Tuned {
-    fn forward(&self, states: &States<i8>) -> Result<Output> {
+    /// The op for these states, with a workspace from the pool.
+    fn op(&self, states: &States<i8>) -> Result<Forward> {
         let mut workspace = lock(&self.plan.workspaces).pop().unwrap_or_default();
         workspace.load(&self.plan, states)?;
-        let op = Forward {
+        Ok(Forward {
             plan: self.plan.clone(),
             packed: self.packed.clone(),
             differentiable: self.weights.track_op(),
             workspace: Mutex::new(workspace),
-        };
-        let all = self.weights.apply_op1(op)?;
-        let (actions, count) = (states.total_legal(), states.len());
-        Ok(Output {
-            log_probs: all.narrow(0, 0, actions)?,
-            entropies: all.narrow(0, actions, count)?,
-            values: all.narrow(0, actions + count, count)?,
         })
+    }
+}
+
+/// The parts of what [`Forward`] gives.
+fn split(all: &Tensor, states: &States<i8>) -> Result<Output> {
+    let (actions, count) = (states.total_legal(), states.len());
+    Ok(Output {
+        log_probs: all.narrow(0, 0, actions)?,
+        entropies: all.narrow(0, actions, count)?,
+        values: all.narrow(0, actions + count, count)?,
+    })
+}
+
+impl Network<i8> for Tuned {
+    fn forward(&self, states: &States<i8>) -> Result<Output> {
+        split(&self.weights.apply_op1(self.op(states)?)?, states)
+    }
+
+    /// Cuts each chunk's graph at the op, so that all chunks add to one packed gradient. Through
+    /// Candle, each would make and add several copies the size of all the weights.
+    fn gradient(
+        &self,
+        weights: &Tensor,
+        chunks: &[States<i8>],
+        loss: &mut dyn FnMut(usize, Output) -> Result<Tensor>,
+    ) -> Result<Tensor> {
+        if weights.id() != self.weights.id() || !weights.track_op() {
+            candle_core::bail!("the network is not bound to this variable");
+        }
+        let mut gradients = self.packed.zeros();
+        for (index, states) in chunks.iter().enumerate() {
+            let op = self.op(states)?;
+            let all = Var::from_tensor(&weights.apply_op1_no_bwd(&op)?)?;
+            let d_outputs = gradient_of(&loss(index, split(&all, states)?)?, &all)?;
+            op.add_gradients(&d_outputs.to_vec1()?, &mut gradients);
+        }
+        Tensor::new(self.plan.unpack(&gradients), weights.device())
     }
 
     fn chunk_size(&self) -> usize {
@@ -70,6 +99,14 @@ struct Forward {
     packed: Arc<Packed>,
     differentiable: bool,
     workspace: Mutex<Workspace>,
+}
+
+impl Forward {
+    fn add_gradients(&self, d_outputs: &[f32], gradients: &mut Matrix) {
+        let (Self { plan, packed, .. }, mut workspace) = (self, lock(&self.workspace));
+        with_isa!(plan.instructions, |simd| workspace
+            .backward(simd, plan, packed, d_outputs, gradients));
+    }
 }
 
 impl CustomOp1 for Forward {
@@ -105,13 +142,11 @@ impl CustomOp1 for Backward<'_> {
     }
 
     fn cpu_fwd(&self, d_outputs: &CpuStorage, layout: &Layout) -> Result<(CpuStorage, Shape)> {
-        let Forward { plan, packed, workspace, .. } = self.0;
         let d_outputs =
             &d_outputs.as_slice()?[layout.start_offset()..][..layout.shape().elem_count()];
-        let mut workspace = lock(workspace);
-        Ok(vector(with_isa!(plan.instructions, |simd| {
-            plan.unpack(workspace.backward(simd, plan, packed, d_outputs))
-        })))
+        let mut gradients = self.0.packed.zeros();
+        self.0.add_gradients(d_outputs, &mut gradients);
+        Ok(vector(self.0.plan.unpack(&gradients)))
     }
 }
 

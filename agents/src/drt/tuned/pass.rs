@@ -28,7 +28,6 @@ pub(super) struct Workspace {
     /// Log-probabilities, entropies and values.
     outputs: Vec<f32>,
 
-    gradients: Matrix,
     d_logits: Vec<f32>,
     d_pooled: Matrix,
     d_stream: [Matrix; 2],
@@ -97,18 +96,18 @@ impl Workspace {
         &self.outputs
     }
 
-    /// The packed gradients, after a [`forward`](Self::forward) that kept its tapes.
+    /// Adds to the packed `gradients`, after a [`forward`](Self::forward) that kept its tapes.
     pub fn backward<S: Isa>(
         &mut self,
         simd: S,
         plan: &Plan,
         packed: &Packed,
         d_outputs: &[f32],
-    ) -> &[f32] {
+        gradients: &mut [f32],
+    ) {
         let (pass, count) = (Pass { simd, plan, packed }, self.spans.len());
         let actions = self.outputs.len() - 2 * count;
-        self.gradients.zero(1, packed.weights.len());
-        self.value_backward(pass, &d_outputs[actions + count..]);
+        self.value_backward(pass, &d_outputs[actions + count..], gradients);
 
         self.d_logits.clear();
         self.d_logits.extend_from_slice(&d_outputs[..actions]);
@@ -127,7 +126,7 @@ impl Workspace {
         // Last tile first: its tape is the likeliest to be in cache still.
         for (tile, tape) in self.tiles[..self.tile_count].iter().zip(&self.tapes).rev() {
             let (d_logits, d_projected) = (&self.d_logits[tile.actions.clone()], &mut self.spare);
-            let buffers = (&packed.weights[..], &mut self.gradients[..]);
+            let buffers = (&packed.weights[..], &mut *gradients);
             plan.pair_head.backward(
                 simd,
                 buffers,
@@ -150,40 +149,28 @@ impl Workspace {
                     }
                 }
                 let passed = (&tape.stream[ring], &d_projected[ring]);
-                pass.linear_backward(
-                    &plan.projections[ring],
-                    passed,
-                    (d_stream, true),
-                    &mut self.gradients,
-                );
+                pass.linear_backward(&plan.projections[ring], passed, (d_stream, true), gradients);
             }
-            pass.trunk_backward(
-                tile,
-                tape,
-                &mut self.d_stream,
-                &mut self.gradients,
-                &mut self.scratch,
-            );
+            pass.trunk_backward(tile, tape, &mut self.d_stream, gradients, &mut self.scratch);
         }
-        &self.gradients
     }
 
     /// Sets `d_pooled`.
-    fn value_backward<S: Isa>(&mut self, pass: Pass<'_, S>, d_values: &[f32]) {
+    fn value_backward<S: Isa>(
+        &mut self,
+        pass: Pass<'_, S>,
+        d_values: &[f32],
+        gradients: &mut [f32],
+    ) {
         let [dy, dx] = &mut self.spare;
         dy.zero(d_values.len(), LINE);
         d_values.iter().enumerate().for_each(|(state, &d)| dy.row_mut(state)[0] = d);
         for (layer, hidden) in pass.plan.value[1..].iter().zip(&self.hidden).rev() {
-            pass.linear_backward(layer, (&hidden.values, dy), (dx, false), &mut self.gradients);
+            pass.linear_backward(layer, (&hidden.values, dy), (dx, false), gradients);
             hidden.backward(pass.simd, dx);
             std::mem::swap(dx, dy);
         }
         let d_pooled = (&mut self.d_pooled, false);
-        pass.linear_backward(
-            &pass.plan.value[0],
-            (&self.pooled, dy),
-            d_pooled,
-            &mut self.gradients,
-        );
+        pass.linear_backward(&pass.plan.value[0], (&self.pooled, dy), d_pooled, gradients);
     }
 }

@@ -56,8 +56,19 @@ pub(in crate::drt) struct Plan {
 /// One set of weights in the kernels' order.
 pub(super) struct Packed {
     pub weights: Matrix,
+    /// The embedding's part of them again.
+    pub embedding: Matrix,
     /// Empty unless gradients are wanted.
     pub transposes: Matrix,
+}
+
+impl Packed {
+    /// A gradient of these weights, before anything is added to it.
+    pub fn zeros(&self) -> Matrix {
+        let mut zeros = Matrix::default();
+        zeros.zero(1, self.weights.len());
+        zeros
+    }
 }
 
 /// The map from flat weights to packed ones, as it is built.
@@ -245,7 +256,10 @@ impl Plan {
             transposes.reshape(1, blank.len());
             linears.iter().for_each(|linear| linear.transpose(&weights, &mut transposes));
         }
-        Packed { weights, transposes }
+        let mut embedding = Matrix::default();
+        embedding.reshape(5, self.width);
+        embedding.copy_from_slice(&weights[self.embedding..][..5 * self.width]);
+        Packed { weights, embedding, transposes }
     }
 
     /// The flat form of packed gradients.

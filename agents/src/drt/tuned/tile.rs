@@ -9,7 +9,7 @@ use crate::kernels::pair_head::Pair;
 use crate::policy::States;
 
 /// A tile is full once it has this many tokens.
-const TOKENS_PER_TILE: usize = 128;
+const TOKENS_PER_TILE: usize = 256;
 
 #[derive(Default)]
 pub(super) struct Tile {

@@ -1,12 +1,15 @@
 //! The embedding and the transformer blocks, forward and backward, on one tile.
+//!
+//! Before the first attention layer a token depends on its letter alone. So that layer normalises
+//! and projects the embedding's five rows, and each token looks its own up.
 
 use super::plan::{AttentionLayer, FeedForwardLayer, Packed, Plan};
 use super::tile::Tile;
 use crate::kernels::attention::{self, Attention, Gradients};
 use crate::kernels::gelu::Activation;
-use crate::kernels::linear::{Linear, add_rows};
+use crate::kernels::linear::Linear;
 use crate::kernels::norm::Normed;
-use crate::kernels::{Isa, Matrix};
+use crate::kernels::{Isa, Matrix, lookup};
 
 /// What the forward pass of one tile leaves for the backward pass.
 #[derive(Default)]
@@ -42,6 +45,8 @@ pub(super) struct Scratch {
     d_inner: Matrix,
     d_queries: Matrix,
     d_keys_values: Matrix,
+    /// A row for each letter.
+    by_letter: Matrix,
 }
 
 /// A pass through the network with one set of weights.
@@ -59,14 +64,9 @@ fn source(layer: &AttentionLayer, ring: usize) -> usize {
 
 impl<'a, S: Isa> Pass<'a, S> {
     pub fn trunk_forward(self, tile: &Tile, tape: &mut Tape, scratch: &mut Scratch) {
-        let Self { simd, plan, packed: Packed { weights, .. } } = self;
+        let Self { simd, plan, packed: Packed { weights, embedding, .. } } = self;
         for (stream, tokens) in tape.stream.iter_mut().zip(&tile.tokens) {
-            stream.reshape(tokens.len(), plan.width);
-            for (row, &token) in stream.chunks_exact_mut(plan.width).zip(tokens) {
-                row.copy_from_slice(
-                    &weights[plan.embedding + usize::from(token) * plan.width..][..plan.width],
-                );
-            }
+            lookup::forward(simd, embedding, tokens, stream);
         }
         tape.blocks.resize_with(plan.blocks.len(), BlockTape::default);
         for (block, saved) in plan.blocks.iter().zip(&mut tape.blocks) {
@@ -105,16 +105,13 @@ impl<'a, S: Isa> Pass<'a, S> {
             }
         }
         for (d_stream, tokens) in d_stream.iter().zip(&tile.tokens) {
-            for (row, &token) in d_stream.chunks_exact(plan.width).zip(tokens) {
-                add_rows(
-                    simd,
-                    row,
-                    1.0,
-                    &mut gradients[plan.embedding + usize::from(token) * plan.width..]
-                        [..plan.width],
-                );
-            }
+            lookup::backward(simd, d_stream, tokens, &mut gradients[plan.embedding..]);
         }
+    }
+
+    /// Whether these are the layers that read the embedding.
+    fn are_first(self, layers: &[AttentionLayer; 2]) -> bool {
+        std::ptr::eq(layers, &self.plan.blocks[0].attention[0])
     }
 
     /// Adds to a layer's gradients, and sets `dx` (or adds to it) from `dy`.
@@ -155,18 +152,24 @@ impl<'a, S: Isa> Pass<'a, S> {
         AttentionTape { normed, queries, keys_values, weights: tables, mixed }: &mut AttentionTape,
         scratch: &mut Scratch,
     ) {
-        let Self { simd, packed: Packed { weights, .. }, .. } = self;
+        let Self { simd, packed: Packed { weights, embedding, .. }, .. } = self;
+        let first = self.are_first(layers);
         for (ring, layer) in layers.iter().enumerate() {
-            layer.norm.forward(simd, weights, &stream[ring], &mut normed[ring]);
+            let input = if first { embedding } else { &stream[ring] };
+            layer.norm.forward(simd, weights, input, &mut normed[ring]);
         }
         for (ring, layer) in layers.iter().enumerate() {
-            layer.query.forward(simd, weights, &normed[ring].output, &mut queries[ring]);
-            layer.key_value.forward(
-                simd,
-                weights,
-                &normed[source(layer, ring)].output,
-                &mut keys_values[ring],
-            );
+            for (linear, y, from) in [
+                (&layer.query, &mut queries[ring], ring),
+                (&layer.key_value, &mut keys_values[ring], source(layer, ring)),
+            ] {
+                if first {
+                    linear.forward(simd, weights, &normed[from].output, &mut scratch.by_letter);
+                    lookup::forward(simd, &scratch.by_letter, &tile.tokens[from], y);
+                } else {
+                    linear.forward(simd, weights, &normed[from].output, y);
+                }
+            }
             let attention = self.attention(layer, ring, tile, queries, keys_values);
             attention.forward(simd, &mut tables[ring], &mut mixed[ring], &mut scratch.attention);
             layer.output.forward_add(simd, weights, &mixed[ring], &mut stream[ring]);
@@ -180,9 +183,12 @@ impl<'a, S: Isa> Pass<'a, S> {
         AttentionTape { normed, queries, keys_values, weights: tables, mixed }: &AttentionTape,
         d_stream: &mut [Matrix; 2],
         gradients: &mut [f32],
-        Scratch { attention: scratch, d_normed, d_inner, d_queries, d_keys_values }: &mut Scratch,
+        scratch: &mut Scratch,
     ) {
-        let mut written = [false; 2];
+        let Self { simd, plan, packed: Packed { weights, embedding, .. } } = self;
+        let Scratch { attention: scratch, d_normed, d_inner, d_queries, d_keys_values, by_letter } =
+            scratch;
+        let (first, mut written) = (self.are_first(layers), [false; 2]);
         for (ring, layer) in layers.iter().enumerate() {
             self.linear_backward(
                 &layer.output,
@@ -193,24 +199,30 @@ impl<'a, S: Isa> Pass<'a, S> {
             let relative = layer.relative.map(|offset| &mut gradients[offset..]);
             let out = Gradients { queries: d_queries, keys_values: d_keys_values, relative };
             let attention = self.attention(layer, ring, tile, queries, keys_values);
-            attention.backward(self.simd, &tables[ring], d_inner, out, scratch);
+            attention.backward(simd, &tables[ring], d_inner, out, scratch);
             for (linear, dy, from) in [
                 (&layer.query, &*d_queries, ring),
                 (&layer.key_value, &*d_keys_values, source(layer, ring)),
             ] {
+                if first {
+                    by_letter.zero(embedding.rows(), dy.cols());
+                    lookup::backward(simd, dy, &tile.tokens[from], by_letter);
+                }
+                let dy = if first { &*by_letter } else { dy };
                 let dx = (&mut d_normed[from], std::mem::replace(&mut written[from], true));
                 self.linear_backward(linear, (&normed[from].output, dy), dx, gradients);
             }
         }
         for (ring, AttentionLayer { norm, .. }) in layers.iter().enumerate() {
-            norm.backward(
-                self.simd,
-                &self.packed.weights,
-                &normed[ring],
-                &d_normed[ring],
-                &mut d_stream[ring],
-                gradients,
-            );
+            let (normed, d_normed) = (&normed[ring], &d_normed[ring]);
+            if first {
+                by_letter.zero(embedding.rows(), embedding.cols());
+                norm.backward(simd, weights, normed, d_normed, by_letter, gradients);
+                let d_embedding = gradients[plan.embedding..].iter_mut();
+                d_embedding.zip(by_letter.iter()).for_each(|(sum, part)| *sum += part);
+            } else {
+                norm.backward(simd, weights, normed, d_normed, &mut d_stream[ring], gradients);
+            }
         }
     }
 
