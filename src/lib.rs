@@ -12,6 +12,7 @@ mod progress;
 mod solve;
 mod threads;
 mod train;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -33,6 +34,7 @@ struct Acgym {
 enum Command {
     Train(train::Train),
     Solve(solve::Solve),
+    Verify(verify::Verify),
     #[command(subcommand)]
     Data(data::Data),
     #[command(subcommand)]
@@ -47,6 +49,7 @@ pub fn acgym_main() -> ExitCode {
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),
         Command::Solve(solve) => solve.run(),
+        Command::Verify(verify) => verify.run(),
         Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),
         Command::Bench(bench) => bench.run(),

@@ -11,6 +11,7 @@ mod overlap;
 mod relator;
 pub mod reward;
 mod setting;
+pub mod solutions;
 pub mod starts;
 mod state;
 mod substitution;

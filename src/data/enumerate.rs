@@ -8,6 +8,7 @@ use acgym_search::{Greedy, Limits, Method};
 use rayon::prelude::*;
 
 use crate::failure::{Failure, Outcome};
+use crate::progress::Progress;
 
 /// Rows searched between two writes: enough to keep many threads busy.
 const BATCH: usize = 2048;
@@ -22,7 +23,7 @@ pub struct Enumerate {
     #[arg(long, value_enum, default_value_t = Keep::All)]
     keep: Keep,
     /// The search's budget for each row, with --keep solved
-    #[arg(long, value_name = "N", default_value_t = 1000)]
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = crate::count::parse)]
     nodes: u64,
 }
 
@@ -51,21 +52,27 @@ impl Enumerate {
 
     fn print_solved(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Outcome {
         let greedy = Greedy::new(Limits::nodes(self.nodes));
+        let mut progress = Progress::new(short_presentations(self.max_length)?.count());
         let (mut done, mut solved) = (0, 0);
         loop {
             let batch: Vec<Row> = rows.by_ref().take(BATCH).collect();
             if batch.is_empty() {
-                eprintln!("{solved} of {done} short presentations certified");
-                return Ok(());
+                break;
             }
             let certified = |row: &Row| greedy.solve(&row.presentation).map(|o| o.result.is_ok());
             let verdicts: Vec<bool> = batch.par_iter().map(certified).collect::<Result<_, _>>()?;
-            for (row, _) in batch.iter().zip(verdicts).filter(|(_, certified)| *certified) {
-                write::csv(out, row)?;
-                solved += 1;
-            }
-            out.flush()?;
+            progress.suspend(|| {
+                for (row, _) in batch.iter().zip(verdicts).filter(|(_, certified)| *certified) {
+                    write::csv(out, row)?;
+                    solved += 1;
+                }
+                out.flush()
+            })?;
             done += batch.len();
+            progress.show(done, format!("{solved} certified"));
         }
+        drop(progress);
+        eprintln!("{solved} of {done} short presentations certified");
+        Ok(())
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Write};
 use acgym_env::dataset::{self, Row, write};
 
 use crate::failure::{Failure, Outcome};
+use crate::verify;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym data show 'AK(3)' --format padded")]
@@ -14,6 +15,9 @@ pub struct Show {
     /// How to print the rows
     #[arg(long, value_enum, default_value_t = Format::Csv)]
     format: Format,
+    /// Print only the rows that have a certificate in this file, after replaying it
+    #[arg(long, value_name = "SOLUTIONS")]
+    certified_by: Option<String>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -28,7 +32,14 @@ enum Format {
 
 impl Show {
     pub fn run(self) -> Outcome {
-        let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
+        let rows = match &self.certified_by {
+            None => dataset::load(&self.input).map_err(Failure::bad_input)?,
+            Some(file) => {
+                let (rows, report) = verify::replay(&self.input, file)?;
+                let rows = rows.into_iter().zip(report.certified);
+                rows.filter_map(|(row, certified)| certified.then_some(row)).collect()
+            }
+        };
         Ok(print(&rows, self.format)?)
     }
 }

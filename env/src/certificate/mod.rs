@@ -5,6 +5,7 @@ mod pull_back;
 mod verify;
 
 pub use build::{Derivation, Step};
+pub(crate) use verify::Replay;
 pub use verify::{VerifyError, verify};
 
 use crate::{Move, Presentation};

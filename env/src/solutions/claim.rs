@@ -1,0 +1,99 @@
+//! What a line of a solutions file claims, before anything is replayed.
+
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::text::{Cause, Object, Record, excerpt};
+use crate::{Move, Presentation, Word, dataset};
+
+/// The newest version of JSONL results that can be read.
+const VERSION: u64 = 1;
+
+/// That some steps lead from the row with this id to a goal.
+pub(super) struct Claim {
+    pub(super) id: String,
+    /// The row's relators, where the file repeats them.
+    pub(super) relators: Option<Presentation>,
+    /// A result can say that it is solved and give none.
+    pub(super) steps: Option<Vec<Step>>,
+    pub(super) goal: Goal,
+}
+
+pub(super) enum Goal {
+    Trivial,
+    Representative { class: Option<String>, representative: Presentation },
+}
+
+/// A step that is no move makes a bad proof and not a bad file, so it is kept until its turn.
+pub(super) enum Step {
+    Move(Move),
+    Images(Box<[Word; 2]>),
+    Other(String),
+}
+
+impl Claim {
+    /// The claim of a submission line, from its id and its list.
+    pub(super) fn from_submission(id: String, list: Record<'_>) -> Option<Self> {
+        let step = |item: Record<'_>| {
+            let known = item.text.parse().ok().and_then(Move::from_id);
+            known.map_or_else(|| Step::Other(excerpt(item.text)), Step::Move)
+        };
+        let steps = list.items()?.into_iter().map(step).collect();
+        Some(Self { id, relators: None, steps: Some(steps), goal: Goal::Trivial })
+    }
+
+    /// The claim of a result of `solve` or `classify`. One that is unsolved makes none.
+    pub(super) fn from_object(object: &Object) -> Result<Option<Self>, Cause> {
+        if let Some(version) = object.get(&["version"])?
+            && !version.as_u64().is_some_and(|version| (1..=VERSION).contains(&version))
+        {
+            let version = excerpt(&version.to_string());
+            return Err(
+                format!("a result of version {version}: this program reads {VERSION}").into()
+            );
+        }
+        let id = object.id()?.ok_or("the result has no `id`")?;
+        let solved = object.get(&["solved"])?.map(|solved| solved.as_bool());
+        let solved =
+            solved.map(|flag| flag.ok_or("`solved` is neither true nor false")).transpose()?;
+        let (steps, goal) = match (object.get(&["moves"])?, object.get(&["witness"])?, solved) {
+            (Some(_), Some(_), _) | (_, Some(_), Some(true)) => {
+                return Err("a result is a solution or a `witness`, and cannot be both".into());
+            }
+            (None, witness @ Some(_), _) => (witness, Goal::of_witness(object)?),
+            (_, None, Some(false)) => return Ok(None),
+            (None, None, None) => return Err("the result has no `moves` and no `witness`".into()),
+            (moves, None, _) => (moves, Goal::Trivial),
+        };
+        let steps = steps.map(|steps| steps.as_array().ok_or("the moves are not a list"));
+        let steps = steps.transpose()?.map(|steps| steps.iter().map(Step::from_json).collect());
+        let relators = object.get(&["relators"])?.map(pair).transpose()?;
+        Ok(Some(Self { id, relators, steps, goal }))
+    }
+}
+
+impl Goal {
+    fn of_witness(object: &Object) -> Result<Self, Cause> {
+        let representative = object.get(&["representative"])?;
+        let representative = pair(representative.ok_or("the witness has no `representative`")?)?;
+        let name = |class: &Value| class.as_str().map_or_else(|| class.to_string(), str::to_owned);
+        Ok(Self::Representative { class: object.get(&["class"])?.map(name), representative })
+    }
+}
+
+impl Step {
+    fn from_json(value: &Value) -> Self {
+        let step = match value {
+            Value::Array(images) if images.iter().all(Value::is_string) => {
+                pair(value).ok().map(|images| Self::Images(Box::new(images.relators)))
+            }
+            _ => Move::deserialize(value).ok().map(Self::Move),
+        };
+        step.unwrap_or_else(|| Self::Other(excerpt(&value.to_string())))
+    }
+}
+
+/// Two words. Unlike a row's relators, these may be empty.
+fn pair(value: &Value) -> Result<Presentation, Cause> {
+    Presentation::deserialize(value).or_else(|_| dataset::object::presentation(value))
+}
