@@ -1,8 +1,16 @@
 //! Automorphisms of the free group on `x` and `y`, acting on words of any length.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use crate::{Letter, Presentation, Word};
+
+pub(crate) static SIGNED_PERMUTATIONS: LazyLock<[Automorphism; 8]> = LazyLock::new(|| {
+    ["x y", "X y", "x Y", "X Y", "y x", "Y x", "y X", "Y X"].map(Automorphism::spelled)
+});
+
+pub(crate) static TRANSVECTIONS: LazyLock<[Automorphism; 4]> =
+    LazyLock::new(|| ["xy y", "xY y", "x yx", "x yX"].map(Automorphism::spelled));
 
 /// An automorphism of the free group on `x` and `y`.
 ///
@@ -56,13 +64,13 @@ impl Automorphism {
 
     /// The eight automorphisms that send generators to letters, the identity first.
     pub fn signed_permutations() -> [Self; 8] {
-        ["x y", "X y", "x Y", "X Y", "y x", "Y x", "y X", "Y X"].map(Self::spelled)
+        SIGNED_PERMUTATIONS.clone()
     }
 
     /// `x ↦ xy`, `x ↦ xY`, `y ↦ yx` and `y ↦ yX`: up to conjugation, the Whitehead automorphisms
     /// that can change the length of a cyclic word.
     pub fn transvections() -> [Self; 4] {
-        ["xy y", "xY y", "x yx", "x yX"].map(Self::spelled)
+        TRANSVECTIONS.clone()
     }
 
     fn spelled(images: &str) -> Self {
@@ -105,12 +113,11 @@ impl Automorphism {
 
     /// Whitehead's algorithm: an automorphism that makes the total cyclic length of `words` least.
     pub fn minimising(words: &[Word]) -> Self {
-        let transvections = Self::transvections();
         let total = |words: &[Word]| words.iter().map(Word::len).sum::<usize>();
         let mut words: Vec<Word> = words.iter().map(Word::cyclically_reduced).collect();
         let mut whole = Self::identity();
         loop {
-            let shorter = transvections.iter().find_map(|step| {
+            let shorter = TRANSVECTIONS.iter().find_map(|step| {
                 let images: Vec<Word> =
                     words.iter().map(|word| step.image(word).cyclically_reduced()).collect();
                 (total(&images) < total(&words)).then_some((step, images))

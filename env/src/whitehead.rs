@@ -3,8 +3,6 @@
 //! Signed permutations and transvections are numbered as [`Automorphism`](crate::Automorphism)
 //! lists them. Every word here must be cyclically reduced, and is given up to rotation.
 
-use std::collections::BTreeSet;
-
 use crate::relator::{low_bits, ones, rotate_ring};
 use crate::{Relator, State};
 
@@ -39,8 +37,9 @@ impl Relator {
     }
 
     /// The cyclic length under each transvection.
+    #[doc(hidden)]
     #[inline]
-    fn transvected_lengths(self) -> [usize; 4] {
+    pub fn transvected_lengths(self) -> [usize; 4] {
         let len = self.len();
         let [ys, inverses] = self.planes();
         let [next_ys, next_inverses] = [ys, inverses].map(|p| rotate_ring(p, len.min(1), len));
@@ -153,22 +152,30 @@ impl State {
         led_by(short, long)
     }
 
-    /// Visits the images of this cyclically reduced state under the four transvections, if their
-    /// relators fit and `wanted` accepts their lengths.
-    #[doc(hidden)]
+    /// The total length under each transvection, or `usize::MAX` where a relator would not fit.
     #[inline]
-    pub fn transvections(
-        self,
-        mut wanted: impl FnMut([usize; 2]) -> bool,
-        mut visit: impl FnMut(Self),
-    ) {
-        let [r1, r2] = self.relators;
-        let lengths = r1.transvected_lengths().into_iter().zip(r2.transvected_lengths());
-        for (index, (len1, len2)) in lengths.enumerate() {
-            if len1.max(len2) <= Relator::CAPACITY && wanted([len1, len2]) {
-                visit(Self::new(r1.transvected(index, len1), r2.transvected(index, len2)));
-            }
+    fn transvected_totals(self) -> [usize; 4] {
+        let [firsts, seconds] = self.relators.map(Relator::transvected_lengths);
+        std::array::from_fn(|index| {
+            let fits = firsts[index].max(seconds[index]) <= Relator::CAPACITY;
+            if fits { firsts[index] + seconds[index] } else { usize::MAX }
+        })
+    }
+
+    #[inline]
+    fn transvected(self, index: usize) -> Self {
+        Self {
+            relators: self.relators.map(|r| r.transvected(index, r.transvected_lengths()[index])),
         }
+    }
+
+    /// The transvection that shortens this state most, if any does.
+    #[inline]
+    fn steepest(self) -> Option<usize> {
+        let totals = self.transvected_totals();
+        (0..4)
+            .min_by_key(|&index| totals[index])
+            .filter(|&index| totals[index] < self.total_length())
     }
 
     /// Whitehead's algorithm: an image of this cyclically reduced state under an automorphism,
@@ -176,18 +183,10 @@ impl State {
     #[inline]
     #[must_use]
     pub fn whitehead_reduced(mut self) -> Self {
-        loop {
-            let (from, mut least) = (self, self.total_length());
-            let shorter = |[len1, len2]: [usize; 2]| {
-                let before = least;
-                least = least.min(len1 + len2);
-                least < before
-            };
-            from.transvections(shorter, |image| self = image);
-            if self == from {
-                return self;
-            }
+        while let Some(index) = self.steepest() {
+            self = self.transvected(index);
         }
+        self
     }
 
     /// The least canonical form among the shortest images of this cyclically reduced state under
@@ -197,16 +196,54 @@ impl State {
     /// rarely differ within an orbit.
     #[must_use]
     pub fn orbit_representative(self) -> Self {
-        // By Whitehead's theorem, transvections that keep the length join all the shortest images.
-        let first = self.whitehead_reduced().least_permutation();
-        let (mut level, mut unexplored) = (BTreeSet::from([first]), vec![first]);
-        while let Some(state) = unexplored.pop() {
-            let same_length = |[len1, len2]: [usize; 2]| len1 + len2 == first.total_length();
-            state.transvections(same_length, |image| {
-                let image = image.least_permutation();
-                unexplored.extend(level.insert(image).then_some(image));
-            });
-        }
-        level.pop_first().unwrap_or(first)
+        let forms = self.whitehead_reduced().level().into_iter().map(|image| image.form);
+        forms.min().expect("a level holds its first state")
     }
+
+    /// The transvections that take this cyclically reduced state to `goal`, up to a signed
+    /// permutation, if `goal` is one of its shortest images.
+    pub(crate) fn descent_to(mut self, goal: Self) -> Option<Vec<usize>> {
+        let mut descent = Vec::new();
+        while let Some(index) = self.steepest() {
+            descent.push(index);
+            self = self.transvected(index);
+        }
+        if self.total_length() != goal.total_length() {
+            return None;
+        }
+        let (level, form, steep) = (self.level(), goal.least_permutation(), descent.len());
+        let last = level.iter().find(|image| image.form == form)?.from;
+        let links = std::iter::successors(last, |&(before, _)| level[before].from);
+        descent.extend(links.map(|(_, index)| index));
+        descent[steep..].reverse();
+        Some(descent)
+    }
+
+    /// The images that transvections reach without a change of length, nearest first. From one
+    /// shortest image these are all the others, by Whitehead's theorem.
+    fn level(self) -> Vec<Image> {
+        let mut level = vec![Image { state: self, form: self.least_permutation(), from: None }];
+        let mut explored = 0;
+        while let Some(&Image { state, .. }) = level.get(explored) {
+            let totals = state.transvected_totals();
+            for index in (0..4).filter(|&index| totals[index] == self.total_length()) {
+                let state = state.transvected(index);
+                let form = state.least_permutation();
+                if level.iter().all(|image| image.form != form) {
+                    level.push(Image { state, form, from: Some((explored, index)) });
+                }
+            }
+            explored += 1;
+        }
+        level
+    }
+}
+
+/// One state of a level.
+struct Image {
+    state: State,
+    /// Its least permutation.
+    form: State,
+    /// The position of an earlier image, and the transvection from there.
+    from: Option<(usize, usize)>,
 }

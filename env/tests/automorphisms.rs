@@ -44,11 +44,13 @@ proptest! {
         let images = |maps: &[Automorphism]| -> Vec<State> {
             maps.iter().filter_map(|map| pack(&map.apply(&start))).map(State::canonical).collect()
         };
-        let mut packed = Vec::new();
-        state.transvections(|_| true, |image| packed.push(image.canonical()));
-        prop_assert_eq!(packed, images(&Automorphism::transvections()));
         let least = images(&Automorphism::signed_permutations()).into_iter().min();
         prop_assert_eq!(Some(state.least_permutation()), least);
+        let shorter = |image: &State| image.total_length() < state.total_length();
+        prop_assert_eq!(shorter(&state.whitehead_reduced()), images(&Automorphism::transvections()).iter().any(shorter));
+        let mut derivation = Derivation::new(&start);
+        derivation.follow_exactly(&[state.orbit_representative()]).unwrap();
+        prop_assert_eq!(derivation.end(), &state.orbit_representative().to_presentation());
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! Turns the paths of agents and searches into elementary moves and automorphisms.
 
-use super::{Certificate, CertifyError, pull_back};
+use super::{Certificate, CertifyError, Replay, VerifyError, pull_back};
+use crate::automorphism::{SIGNED_PERMUTATIONS, TRANSVECTIONS};
 use crate::{Automorphism, Move, Presentation, Relator, State, Substitution};
 
 impl Certificate {
@@ -12,9 +13,7 @@ impl Certificate {
         let mut derivation = Derivation::new(start);
         derivation.reduce_cyclically();
         for (index, &next) in path.iter().enumerate() {
-            derivation
-                .substitute(next, State::canonical)
-                .ok_or(CertifyError::NotAStep { index })?;
+            derivation.substitute_to(next).ok_or(CertifyError::NotAStep { index })?;
         }
         derivation.finish()
     }
@@ -87,6 +86,17 @@ impl Derivation {
         self.steps.push(Step::Move(step));
     }
 
+    /// Makes all the steps of `next`, which must start where this ends.
+    ///
+    /// # Panics
+    ///
+    /// If it starts anywhere else.
+    pub fn append(&mut self, next: &Self) {
+        assert_eq!(self.end, next.start, "a derivation must go on from where the last one ends");
+        self.steps.extend_from_slice(&next.steps);
+        self.end.clone_from(&next.end);
+    }
+
     /// Applies an automorphism, and reduces the relators cyclically.
     pub fn transform(&mut self, automorphism: Automorphism) {
         if automorphism != Automorphism::identity() {
@@ -96,28 +106,45 @@ impl Derivation {
         self.reduce_cyclically();
     }
 
-    /// Follows a path of states. Each is the same as the one before, or one substitution or
-    /// [transvection](Automorphism::transvections) from it, up to rotation, inversion and swap of
-    /// the relators and signed permutations of the generators.
+    /// Follows a path of cyclically reduced states, up to rotation, inversion and swap of the
+    /// relators. Each comes from the one before by at most one substitution, and then perhaps by an
+    /// automorphism that makes it as short as it can be.
     pub fn follow(&mut self, path: &[State]) -> Result<(), CertifyError> {
         self.reduce_cyclically();
         for (index, &next) in path.iter().enumerate() {
-            self.substitute(next, State::least_permutation)
-                .or_else(|| {
-                    self.map(&Automorphism::transvections(), next, State::least_permutation)
-                })
-                .ok_or(CertifyError::NotAStep { index })?;
+            self.go_to(next).ok_or(CertifyError::NotAStep { index })?;
         }
         Ok(())
     }
 
-    /// Follows a path, and then goes to exactly its last state.
+    /// [Follows](Self::follow) a path, and then goes to exactly its last state.
     pub fn follow_exactly(&mut self, path: &[State]) -> Result<(), CertifyError> {
         self.follow(path)?;
         let Some(&goal) = path.last() else { return Ok(()) };
-        self.map(&Automorphism::signed_permutations(), goal, State::canonical)
-            .and_then(|()| self.arrange(goal))
-            .ok_or(CertifyError::NotAStep { index: path.len() - 1 })
+        self.arrange(goal).ok_or(CertifyError::NotAStep { index: path.len() - 1 })
+    }
+
+    /// Has the verifier check that the steps lead from the start to the end.
+    pub fn replay(&self) -> Result<(), VerifyError> {
+        let mut replay = Replay::new(&self.start);
+        for step in &self.steps {
+            match step {
+                Step::Move(step) => replay.make(*step)?,
+                Step::Automorphism(map) => replay.substitute(map.images())?,
+            }
+        }
+        replay.ends_at(&self.end)
+    }
+
+    /// The way back, from the end to the start.
+    #[must_use]
+    pub fn reversed(&self) -> Self {
+        let undo = |step: &Step| match step {
+            Step::Move(step) => Step::Move(step.inverse()),
+            Step::Automorphism(forth) => Step::Automorphism(forth.inverse()),
+        };
+        let steps = self.steps.iter().rev().map(undo).collect();
+        Self { start: self.end.clone(), end: self.start.clone(), steps }
     }
 
     /// Certifies the start, given that the determinant is ±1 and that the steps end with a
@@ -142,7 +169,7 @@ impl Derivation {
     }
 
     /// Rotates a relator to begin at `start`, whichever way round is shorter.
-    fn rotate(&mut self, target: usize, start: usize) {
+    pub(super) fn rotate(&mut self, target: usize, start: usize) {
         let len = self.end.relators[target].len();
         for _ in 0..start.min(len - start) {
             let letters = self.end.relators[target].letters();
@@ -151,10 +178,34 @@ impl Derivation {
         }
     }
 
-    /// Makes the substitution with the fewest rotations that has the same `form` as `goal`.
-    fn substitute(&mut self, goal: State, form: fn(State) -> State) -> Option<()> {
-        let (state, goal) = (State::from_presentation(&self.end)?, form(goal));
-        let arrives = |at: State| at.total_length() == goal.total_length() && form(at) == goal;
+    fn go_to(&mut self, goal: State) -> Option<()> {
+        if self.substitute_to(goal).is_some() {
+            return Some(());
+        }
+        self.substitute(|state| state.descent_to(goal).is_some())?;
+        let descent = State::from_presentation(&self.end)?.descent_to(goal)?;
+        let descent = descent.into_iter().map(|index| &TRANSVECTIONS[index]);
+        let shortening = descent.fold(Automorphism::identity(), |whole, next| whole.then(next));
+        let shortest = shortening.apply(&self.end);
+        let renaming = SIGNED_PERMUTATIONS.iter().find(|renaming| {
+            let relators = renaming.apply(&shortest).relators.map(|r| r.cyclically_reduced());
+            State::from_presentation(&Presentation { relators }).map(State::canonical)
+                == Some(goal.canonical())
+        })?;
+        self.transform(shortening.then(renaming));
+        Some(())
+    }
+
+    fn substitute_to(&mut self, goal: State) -> Option<()> {
+        let goal = goal.canonical();
+        self.substitute(|state| {
+            state.total_length() == goal.total_length() && state.canonical() == goal
+        })
+    }
+
+    /// Makes the substitution with the fewest rotations that `arrives`, unless none is needed.
+    fn substitute(&mut self, arrives: impl Fn(State) -> bool) -> Option<()> {
+        let state = State::from_presentation(&self.end)?;
         if arrives(state) {
             return Some(());
         }
@@ -168,28 +219,13 @@ impl Derivation {
             [(s, [s.k1 + 1, s.k2 + j]), (s, [s.k1, s.k2 + 1 - j])]
         };
         let (substitution, starts) = Substitution::all(state)
-            .filter(|s| s.apply(state, Relator::CAPACITY).is_some_and(arrives))
+            .filter(|s| s.apply(state, Relator::CAPACITY).is_some_and(&arrives))
             .flat_map(cuts)
             .min_by_key(|&(_, starts)| cost(starts))?;
         self.rotate(0, starts[0]);
         self.rotate(1, starts[1]);
         self.push(Move::multiply(substitution.replace_second.into(), substitution.invert_second));
         self.reduce_cyclically();
-        Some(())
-    }
-
-    /// Applies the first of `automorphisms` whose image has the same `form` as `goal`.
-    fn map(
-        &mut self,
-        automorphisms: &[Automorphism],
-        goal: State,
-        form: fn(State) -> State,
-    ) -> Option<()> {
-        let found = automorphisms.iter().find(|automorphism| {
-            let relators = automorphism.apply(&self.end).relators.map(|r| r.cyclically_reduced());
-            State::from_presentation(&Presentation { relators }).map(form) == Some(form(goal))
-        })?;
-        self.transform(found.clone());
         Some(())
     }
 

@@ -2,6 +2,7 @@
 
 mod build;
 mod pull_back;
+mod shrink;
 mod verify;
 
 pub use build::{Derivation, Step};
