@@ -36,12 +36,12 @@ pub(crate) trait Space {
     fn children(&self, state: State, wanted: Lengths, visit: impl FnMut(State)) -> Lengths;
 
     fn priority(&self) -> &impl Priority;
-
-    fn is_goal(&self, state: State) -> bool;
 }
 
-/// What a search found. Each path begins with one of the starts.
+/// What a search found.
+#[derive(Clone)]
 pub(crate) struct Found {
+    /// From one of the starts.
     pub to_goal: Result<Vec<State>, Stop>,
     pub nodes: u64,
     pub shortest: State,
@@ -54,12 +54,19 @@ impl Found {
 }
 
 /// Searches from `starts`, of which there is at least one, until a goal is discovered.
-pub(crate) fn search(space: &impl Space, starts: &[State], limits: Limits) -> Found {
-    if starts.iter().map(|start| start.longest()).fold(space.cap(), usize::max) <= Narrow::CAPACITY
-    {
-        BestFirst::<_, Narrow>::new(space, starts, limits).run()
+///
+/// `is_goal` sees each state once, in an order that is the same in every run.
+pub(crate) fn search(
+    space: &impl Space,
+    starts: &[State],
+    limits: Limits,
+    is_goal: impl FnMut(State) -> bool,
+) -> Found {
+    let longest = starts.iter().map(|start| start.longest()).fold(space.cap(), usize::max);
+    if longest <= Narrow::CAPACITY {
+        BestFirst::<_, Narrow, _>::new(space, starts, limits, is_goal).run()
     } else {
-        BestFirst::<_, Wide>::new(space, starts, limits).run()
+        BestFirst::<_, Wide, _>::new(space, starts, limits, is_goal).run()
     }
 }
 
@@ -88,8 +95,9 @@ struct Bucket<K> {
     sorted: bool,
 }
 
-struct BestFirst<'a, S, K> {
+struct BestFirst<'a, S, K, G> {
     space: &'a S,
+    is_goal: G,
     limits: Limits,
     nodes: Vec<Node<K>>,
     /// By total length, which keeps the tables of short states in cache and never doubles all at once.
@@ -98,25 +106,25 @@ struct BestFirst<'a, S, K> {
     /// By the total length of their next child, the nodes that have more to yield.
     waiting: Vec<Vec<u32>>,
     awaited: Lengths,
-    /// With its parent.
-    shortest: (State, u32),
+    shortest: State,
     bytes: usize,
     /// One node's children. Looking them up together lets the cache misses overlap.
     batch: Vec<(K, State)>,
 }
 
-impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
-    fn new(space: &'a S, starts: &[State], limits: Limits) -> Self {
+impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
+    fn new(space: &'a S, starts: &[State], limits: Limits, is_goal: G) -> Self {
         let lengths = 0..=2 * Relator::CAPACITY;
         Self {
             space,
+            is_goal,
             limits,
             nodes: Vec::new(),
             seen: lengths.clone().map(|_| HashSet::new()).collect(),
             queue: BTreeMap::new(),
             waiting: lengths.map(|_| Vec::new()).collect(),
             awaited: 0,
-            shortest: (starts[0], NO_PARENT),
+            shortest: starts[0],
             bytes: 0,
             batch: starts.iter().map(|&start| (K::pack(start), start)).collect(),
         }
@@ -128,7 +136,7 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
             End::Goal { state, parent } => Ok(self.path(state, parent)),
             End::Stopped(stop) => Err(stop),
         };
-        Found { to_goal, nodes: self.nodes.len() as u64, shortest: self.shortest.0 }
+        Found { to_goal, nodes: self.nodes.len() as u64, shortest: self.shortest }
     }
 
     fn path(&self, state: State, mut parent: u32) -> Vec<State> {
@@ -209,11 +217,10 @@ impl<'a, S: Space, K: Key> BestFirst<'a, S, K> {
             }
             // First as an entry of a bucket, then as a node that waits.
             self.bytes += size_of::<Node<K>>() + size_of::<u32>();
-            let (shortest, _) = self.shortest;
-            if state.total_length() < shortest.total_length() {
-                self.shortest = (state, parent);
+            if state.total_length() < self.shortest.total_length() {
+                self.shortest = state;
             }
-            if self.space.is_goal(state) {
+            if (self.is_goal)(state) {
                 return Err(End::Goal { state, parent });
             }
             let bucket = self.queue.entry((self.space.priority().of(state), depth));

@@ -33,10 +33,13 @@ impl Greedy {
 impl<P: Priority> Method for Greedy<P> {
     fn search(&self, start: State) -> Attempt {
         let space = Substitutions { cap: self.limits.cap(24, start), priority: &self.priority };
-        best_first::search(&space, &[start.canonical()], self.limits).into_attempt(|path| {
-            let solved = path.last().is_some_and(|end| end.is_solved());
-            if solved { Path::Substitutions(path) } else { Path::ToPrimitive(path) }
-        })
+        let is_goal = |state| self.priority.is_terminal(state);
+        best_first::search(&space, &[start.canonical()], self.limits, is_goal).into_attempt(
+            |path| {
+                let solved = path.last().is_some_and(|end| end.is_solved());
+                if solved { Path::Substitutions(path) } else { Path::ToPrimitive(path) }
+            },
+        )
     }
 }
 
@@ -62,9 +65,5 @@ impl<P: Priority> Space for Substitutions<'_, P> {
 
     fn priority(&self) -> &impl Priority {
         self.priority
-    }
-
-    fn is_goal(&self, state: State) -> bool {
-        self.priority.is_terminal(state)
     }
 }

@@ -10,15 +10,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod auto;
 mod baseline;
+#[doc(hidden)]
+pub mod bench;
 mod best_first;
 pub mod enumerate;
+mod goal_table;
 mod greedy;
 mod key;
 mod limits;
 mod method;
+mod orbits;
 pub mod priority;
 
+pub use auto::Auto;
 pub use baseline::Baseline;
 pub use greedy::Greedy;
 pub use limits::Limits;

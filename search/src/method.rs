@@ -16,10 +16,10 @@ pub trait Method: Sync {
     ///
     /// If the search claims a path that does not replay, which is a bug in the method.
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
-        let reduced = cyclically_reduced(start);
-        if start.determinant().abs() != 1 {
-            return Ok(Outcome::refused(Stop::NotTrivialGroup, reduced));
+        if let Some(refusal) = Outcome::of_another_group(start) {
+            return Ok(refusal);
         }
+        let reduced = cyclically_reduced(start);
         match State::from_presentation(&reduced) {
             Some(state) => self.search(state).certify(start, Derivation::new(start)),
             None => Ok(Outcome::refused(Stop::TooLong, reduced)),
@@ -74,14 +74,17 @@ impl Attempt {
                 lead_in.certify()
             }
         });
-        let result = match certified {
-            Ok(Ok(certificate)) => Ok(Solution::new(start, certificate)),
-            Ok(Err(CertifyError::TooLong)) => Err(Stop::TooLong),
+        let stop = match certified {
+            Ok(Ok(proof)) => return Ok(Outcome::solved(Solution::new(start, proof), self.nodes)),
+            Ok(Err(CertifyError::TooLong)) => Stop::TooLong,
             Ok(Err(error)) => return Err(error),
-            Err(stop) => Err(stop),
+            Err(stop) => stop,
         };
-        let shortest = if result.is_ok() { goal() } else { self.shortest };
-        Ok(Outcome { result, nodes: self.nodes, shortest: shortest.to_presentation() })
+        Ok(Outcome {
+            result: Err(stop),
+            nodes: self.nodes,
+            shortest: self.shortest.to_presentation(),
+        })
     }
 }
 
@@ -103,6 +106,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    pub(crate) fn solved(solution: Solution, nodes: u64) -> Self {
+        Self { result: Ok(solution), nodes, shortest: goal().to_presentation() }
+    }
+
+    /// The answer, if the determinant shows that the group is not trivial.
+    pub(crate) fn of_another_group(start: &Presentation) -> Option<Self> {
+        (start.determinant().abs() != 1)
+            .then(|| Self::refused(Stop::NotTrivialGroup, cyclically_reduced(start)))
+    }
+
     pub(crate) fn refused(stop: Stop, shortest: Presentation) -> Self {
         Self { result: Err(stop), nodes: 0, shortest }
     }

@@ -1,0 +1,88 @@
+//! The strongest search: greedy, modulo automorphisms.
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use acgym_env::{CertifyError, Derivation, Presentation, State};
+use hashbrown::HashMap;
+
+use crate::best_first::{self, Found};
+use crate::goal_table::{self, has_primitive};
+use crate::key::Narrow;
+use crate::method::{Path, Solution};
+use crate::orbits::Orbits;
+use crate::{Attempt, Limits, Method, Outcome, Stop};
+
+/// How far a relator may outgrow the longer one of the start, unless the limits give a cap.
+const HEADROOM: usize = 12;
+
+/// The most orbits to remember.
+const REMEMBERED: usize = 1 << 18;
+
+/// Greedy search modulo automorphisms, which ends at a primitive relator or at a table of states
+/// near the goal. The certificate has only elementary moves.
+///
+/// A node is an expanded state. Relators of any length are taken, if automorphisms and
+/// substitutions that shorten them bring them within 63 letters.
+///
+/// Presentations in one orbit share a search, so use one `Auto` for many. What it gives for each is
+/// the same as if that had come alone.
+pub struct Auto {
+    limits: Limits,
+    by_orbit: Mutex<HashMap<State, Arc<OnceLock<Found>>>>,
+}
+
+impl Auto {
+    /// The usual budget: a fraction of a second. Few presentations that outlast it yield to more.
+    pub const NODES: u64 = 50_000;
+
+    /// A search within these limits.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, by_orbit: Mutex::default() }
+    }
+
+    fn search_orbit(&self, start: State) -> Found {
+        let cap = self.limits.cap(Narrow::CAPACITY.max(start.longest() + HEADROOM), start);
+        let space = Orbits { cap };
+        let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
+        if let Ok(path) = &mut found.to_goal {
+            path.extend(goal_table::after(path[path.len() - 1]));
+        }
+        found
+    }
+
+    fn slot(&self, orbit: State) -> Arc<OnceLock<Found>> {
+        let mut by_orbit = self.by_orbit.lock().unwrap_or_else(PoisonError::into_inner);
+        if by_orbit.len() >= REMEMBERED {
+            by_orbit.clear();
+        }
+        Arc::clone(by_orbit.entry(orbit).or_default())
+    }
+}
+
+impl Method for Auto {
+    fn search(&self, start: State) -> Attempt {
+        if has_primitive(start) {
+            return Attempt { path: Ok(Path::ToPrimitive(Vec::new())), nodes: 0, shortest: start };
+        }
+        let orbit = start.orbit_representative();
+        let found = self.slot(orbit).get_or_init(|| self.search_orbit(orbit)).clone();
+        found.into_attempt(Path::ToPrimitive)
+    }
+
+    fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
+        if let Some(refusal) = Outcome::of_another_group(start) {
+            return Ok(refusal);
+        }
+        let mut lead_in = Derivation::new(start);
+        lead_in.shrink();
+        if let Some(state) = State::from_presentation(lead_in.end()) {
+            return self.search(state).certify(start, lead_in);
+        }
+        // Too long to search, but a primitive relator still finishes it.
+        let shortest = lead_in.end().clone();
+        Ok(match lead_in.certify() {
+            Ok(certificate) => Outcome::solved(Solution::new(start, certificate), 0),
+            Err(_) => Outcome::refused(Stop::TooLong, shortest),
+        })
+    }
+}
