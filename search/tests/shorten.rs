@@ -1,0 +1,71 @@
+//! Shortening, against a search of every sequence of moves.
+
+use std::collections::HashSet;
+
+use acgym_env::{Move, Presentation, State, dataset, verify};
+use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, Solution, bench};
+use rayon::prelude::*;
+
+fn ms640(every: usize) -> Vec<Presentation> {
+    dataset::load("ms640").unwrap().into_iter().step_by(every).map(|row| row.presentation).collect()
+}
+
+fn solve(method: &impl Method, start: &Presentation) -> Solution {
+    method.solve(start).unwrap().result.unwrap()
+}
+
+fn moves(solution: &Solution) -> usize {
+    solution.certificate.moves().len()
+}
+
+/// The length of a shortest certificate, by breadth-first search from both ends.
+fn fewest_moves(start: &Presentation) -> usize {
+    let ends = [start, &Presentation::from_letters("x", "y").unwrap()];
+    let mut balls = ends.map(|end| HashSet::from([State::from_presentation(end).unwrap()]));
+    let mut distance = 0;
+    while balls[0].is_disjoint(&balls[1]) {
+        let ball = &mut balls[distance % 2];
+        let around = ball.iter().flat_map(|&state| Move::ALL.map(|step| step.apply(state, 63)));
+        let around: Vec<State> = around.flatten().collect();
+        ball.extend(around);
+        distance += 1;
+    }
+    distance
+}
+
+#[test]
+fn easy_rows_get_their_shortest_certificates() {
+    for start in &ms640(1)[..6] {
+        let found = solve(&Greedy::new(Limits::nodes(100)), start);
+        let short = Shortener::new(Measure::Moves).shorten(start, &found).unwrap();
+        assert_eq!(moves(&short), fewest_moves(start), "{start}");
+    }
+}
+
+#[test]
+fn each_measure_falls_and_never_rises() {
+    let auto = Auto::new(Limits::nodes(Auto::NODES));
+    let plain = ms640(29);
+    let rows = [plain.clone(), bench::scrambled(&ms640(97), 100, 0)].concat();
+    let sizes = rows.par_iter().map(|start| {
+        let found = solve(&auto, start);
+        let [by_moves, by_steps] = [Measure::Moves, Measure::Steps]
+            .map(|measure| Shortener::new(measure).with_width(30).shorten(start, &found).unwrap());
+        for short in [&by_moves, &by_steps] {
+            assert_eq!(verify(start, short.certificate.moves()), Ok(()));
+        }
+        assert!(moves(&by_moves) <= moves(&found) && by_steps.steps <= found.steps, "{start}");
+        [moves(&found), moves(&by_moves), found.steps, by_steps.steps]
+    });
+    let sizes: Vec<[usize; 4]> = sizes.collect();
+    let totals: [usize; 4] =
+        std::array::from_fn(|i| sizes[..plain.len()].iter().map(|row| row[i]).sum());
+    assert!(totals[1] < totals[0] * 3 / 4 && totals[3] < totals[2], "{totals:?}");
+}
+
+#[test]
+fn a_solution_of_another_presentation_is_refused() {
+    let rows = ms640(100);
+    let found = solve(&Greedy::new(Limits::nodes(100)), &rows[0]);
+    assert!(Shortener::new(Measure::Moves).shorten(&rows[1], &found).is_err());
+}
