@@ -15,6 +15,7 @@ mod baseline;
 #[doc(hidden)]
 pub mod bench;
 mod best_first;
+mod classify;
 pub mod enumerate;
 mod fingerprint;
 mod goal_table;
@@ -28,6 +29,7 @@ mod shorten;
 
 pub use auto::Auto;
 pub use baseline::Baseline;
+pub use classify::{Classes, Member, Round, classify};
 pub use greedy::Greedy;
 pub use limits::Limits;
 pub use method::{Attempt, Method, Outcome, Solution, Stop};
