@@ -3,6 +3,7 @@
 //! To use acgym from Rust, depend on `acgym-env`, `acgym-search` or `acgym-agents`.
 
 mod bench;
+mod classify;
 mod count;
 mod data;
 mod failure;
@@ -35,6 +36,7 @@ enum Command {
     Train(train::Train),
     Solve(solve::Solve),
     Verify(verify::Verify),
+    Classify(classify::Classify),
     #[command(subcommand)]
     Data(data::Data),
     #[command(subcommand)]
@@ -50,6 +52,7 @@ pub fn acgym_main() -> ExitCode {
         Command::Train(train) => train.run(),
         Command::Solve(solve) => solve.run(),
         Command::Verify(verify) => verify.run(),
+        Command::Classify(classify) => classify.run(),
         Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),
         Command::Bench(bench) => bench.run(),

@@ -21,6 +21,11 @@ impl Progress {
         Self { bar: ProgressBar::new(total as u64).with_style(style), logged: Duration::ZERO }
     }
 
+    /// For work that comes in rounds of different sizes.
+    pub fn resize(&self, total: usize) {
+        self.bar.set_length(total as u64);
+    }
+
     pub fn show(&mut self, done: usize, message: String) {
         let elapsed = self.bar.elapsed();
         if !io::stderr().is_terminal() && elapsed >= self.logged + LOG_EVERY {

@@ -43,6 +43,8 @@ fn assert_refused(output: &Output, cause: &str) {
 #[test]
 fn every_method_proves_or_says_why_not() {
     for method in [
+        "auto --nodes 500",
+        "auto --nodes 500 --shorten --shorten-width 50",
         "greedy --nodes 500",
         "greedy --nodes 500 --priority automorphic",
         "greedy --nodes 500 --priority blocks",
@@ -57,6 +59,18 @@ fn every_method_proves_or_says_why_not() {
         assert!(ak3["moves"].is_null() && ak3["shortest"].is_array());
         assert!(swapped["steps"] == 0 && replays(swapped), "{swapped}");
     }
+}
+
+#[test]
+fn shortening_lowers_what_it_is_asked_to() {
+    let sizes = |flags: &str| {
+        let result = &results(&format!("MS(3,y^2xyXY) --method greedy{flags}"))[0];
+        assert!(replays(result));
+        (result["steps"].as_u64().unwrap(), result["moves"].as_array().unwrap().len())
+    };
+    let (steps, moves) = sizes("");
+    assert!(sizes(" --shorten --shorten-width 100").1 < moves * 2 / 3);
+    assert!(sizes(" --shorten=steps --shorten-width 100").0 < steps);
 }
 
 #[test]
@@ -133,7 +147,7 @@ fn other_files_are_never_overwritten_unasked() {
 
 #[test]
 fn a_row_stops_at_the_memory_limit() {
-    for method in ["greedy", "bfs"] {
+    for method in ["auto", "greedy", "bfs"] {
         let results = results(&format!("rows.csv --method {method} --nodes 1G --memory 2M"));
         assert_eq!(results[2]["reason"], "memory");
         assert_eq!(results[3]["solved"], true);

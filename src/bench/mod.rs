@@ -2,6 +2,7 @@
 
 mod env;
 mod net;
+mod search;
 mod train;
 
 use std::io::{self, Write};
@@ -30,6 +31,8 @@ enum Workload {
     Net,
     /// Make the first updates of a training run, and write nothing
     Train(train::Train),
+    /// Solve, shorten and classify rows of ms1190, and search from AK(3)
+    Search,
 }
 
 /// Measurements in the order in which they are printed. Each name ends in its unit.
@@ -41,6 +44,7 @@ impl Bench {
             Workload::Env => ("env", env::run()?),
             Workload::Net => ("net", net::run()?),
             Workload::Train(train) => ("train", train.run()?),
+            Workload::Search => ("search", search::run()?),
         };
         let (mut out, threads) = (io::stdout().lock(), rayon::current_num_threads());
         if self.json {

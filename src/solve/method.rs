@@ -2,7 +2,7 @@
 
 use acgym_env::Relator;
 use acgym_search::priority::{Automorphic, Blocks};
-use acgym_search::{Baseline, Greedy, Limits, Method};
+use acgym_search::{Auto, Baseline, Greedy, Limits, Measure, Method, Shortener};
 use anyhow::anyhow;
 use clap::ValueEnum;
 
@@ -12,24 +12,32 @@ use crate::failure::{Failure, Outcome};
 #[derive(clap::Args)]
 pub struct Search {
     /// How to search
-    #[arg(long, default_value = "greedy")]
+    #[arg(long, default_value = "auto")]
     method: Name,
-    /// The budget for a row, such as 10000 or 1M [default: 10k for greedy]
+    /// The budget for a row, such as 10000 or 1M [default: 50k for auto, 10k for greedy]
     #[arg(long, value_name = "N", value_parser = count::parse)]
     nodes: Option<u64>,
     /// The budget of greedy-ac and bfs, in states seen [default: 1M]
     #[arg(long, value_name = "N", value_parser = count::parse, conflicts_with = "nodes")]
     states: Option<u64>,
-    /// The most letters in a relator, up to 63 [default: 24 for greedy, 36 for greedy-ac and bfs]
+    /// The most letters in a relator, up to 63 [default: 29 or more for auto, 24 for greedy, 36 for greedy-ac and bfs]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Relator::CAPACITY as i64))]
     max_length: Option<u8>,
     /// The order in which greedy tries states [default: length]
     #[arg(long)]
     priority: Option<Order>,
+    /// Look for a shorter proof than the first that is found
+    #[arg(long, value_name = "IN", num_args = 0..=1, require_equals = true, default_missing_value = "moves")]
+    shorten: Option<Unit>,
+    /// How hard to look; time grows in proportion [default: 1000]
+    #[arg(long, value_name = "N", value_parser = count::parse, requires = "shorten")]
+    shorten_width: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Name {
+    /// Greedy search modulo automorphisms, which solves most
+    Auto,
     /// The paper's greedy search with substitutions
     Greedy,
     /// Greedy search on the 12 elementary actions
@@ -48,6 +56,14 @@ enum Order {
     Blocks,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Unit {
+    /// Elementary moves
+    Moves,
+    /// Substitutions
+    Steps,
+}
+
 /// What decides a row's result, as JSONL results record it.
 #[derive(PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Settings {
@@ -64,6 +80,7 @@ impl Search {
         let mut limits = Limits::nodes(self.budget()).with_memory(memory);
         limits.max_length = self.max_length.map(usize::from);
         Ok(match self.method {
+            Name::Auto => Box::new(Auto::new(limits)),
             Name::Greedy => match self.priority.unwrap_or(Order::Length) {
                 Order::Length => Box::new(Greedy::new(limits)),
                 Order::Automorphic => Box::new(Greedy::new(limits).with_priority(Automorphic)),
@@ -74,11 +91,23 @@ impl Search {
         })
     }
 
+    /// The shortener, if one is wanted, with `memory` bytes for each row.
+    pub fn shortener(&self, memory: usize) -> Option<Shortener> {
+        let measure = match self.shorten? {
+            Unit::Moves => Measure::Moves,
+            Unit::Steps => Measure::Steps,
+        };
+        let width = self.shorten_width.map_or(Shortener::WIDTH, |width| width as usize);
+        Some(Shortener::new(measure).with_width(width).with_memory(memory))
+    }
+
     pub fn settings(&self) -> Settings {
         let options = [
             Some(format!("--nodes {}", self.budget())),
             self.max_length.map(|letters| format!("--max-length {letters}")),
             self.priority.map(|order| format!("--priority {}", spelled(order))),
+            self.shorten.map(|unit| format!("--shorten={}", spelled(unit))),
+            self.shorten_width.map(|width| format!("--shorten-width {width}")),
         ];
         let options: Vec<String> = options.into_iter().flatten().collect();
         Settings { method: spelled(self.method), options: options.join(" ") }
@@ -86,6 +115,7 @@ impl Search {
 
     fn budget(&self) -> u64 {
         self.nodes.or(self.states).unwrap_or(match self.method {
+            Name::Auto => Auto::NODES,
             Name::Greedy => 10_000,
             Name::GreedyAc | Name::Bfs => 1_000_000,
         })

@@ -20,7 +20,7 @@ use crate::memory::Memory;
 /// Search for proofs that presentations are AC-trivial
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  acgym solve 'AK(2)'
+  acgym solve 'AK(2)' --shorten
   acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl")]
 pub struct Solve {
     /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
@@ -46,7 +46,8 @@ pub struct Solve {
 impl Solve {
     pub fn run(self) -> Outcome {
         let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
-        let method = self.search.method(self.memory.share(rows.len()))?;
+        let memory = self.memory.share(rows.len());
+        let (method, shortener) = (self.search.method(memory)?, self.search.shortener(memory));
         let settings = self.search.settings();
         let format = self.format.unwrap_or_else(|| Format::suited_to(self.out.as_deref()));
 
@@ -70,7 +71,13 @@ impl Solve {
         let start = Instant::now();
         let tally = job::run(
             &left,
-            |presentation| method.solve(presentation),
+            |presentation| {
+                let mut outcome = method.solve(presentation)?;
+                if let (Some(shortener), Ok(solution)) = (shortener, &mut outcome.result) {
+                    *solution = shortener.shorten(presentation, solution)?;
+                }
+                Ok(outcome)
+            },
             |row, outcome| format.record(row, outcome, &settings),
             &mut out,
         )?;

@@ -1,0 +1,110 @@
+//! `acgym classify`.
+
+use std::io::{self, BufWriter, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use acgym_env::dataset::{self, Row};
+use acgym_env::{Presentation, Relator, Step, id};
+use acgym_search::{Classes, Limits, classify};
+
+use crate::count;
+use crate::failure::{Failure, Outcome};
+use crate::memory::Memory;
+use crate::progress::Progress;
+
+/// Group presentations under AC moves and automorphisms, with a witness for each
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acgym classify ms1190 --format jsonl > classes.jsonl")]
+pub struct Classify {
+    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
+    input: String,
+    /// The budget of the last search around each class; 0 uses automorphisms alone
+    #[arg(long, value_name = "N", value_parser = count::parse, default_value = "50k")]
+    nodes: u64,
+    /// The most letters in a relator, up to 63 [default: 63]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Relator::CAPACITY as i64))]
+    max_length: Option<u8>,
+    #[command(flatten)]
+    memory: Memory,
+    /// How to write results
+    #[arg(long, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Each class with its rows, for people
+    Text,
+    /// One JSON object a row, which `acgym verify` replays
+    Jsonl,
+}
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    version: u32,
+    id: &'a str,
+    relators: &'a Presentation,
+    class: usize,
+    representative: &'a Presentation,
+    witness: &'a [Step],
+}
+
+impl Classify {
+    pub fn run(self) -> Outcome {
+        let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
+        let presentations: Vec<_> = rows.iter().map(|row| row.presentation.clone()).collect();
+        let mut limits = Limits::nodes(self.nodes).with_memory(self.memory.share(1));
+        limits.max_length = self.max_length.map(usize::from);
+
+        let (start, progress) = (Instant::now(), Mutex::new(Progress::new(rows.len())));
+        let classes = classify(&presentations, limits, |round| {
+            let mut progress = progress.lock().unwrap_or_else(PoisonError::into_inner);
+            progress.resize(round.classes);
+            progress.show(round.searched, format!("{} nodes a class", round.nodes));
+        })?;
+        drop(progress);
+
+        let mut out = BufWriter::new(io::stdout().lock());
+        match self.format {
+            Format::Text => text(&mut out, &rows, &classes)?,
+            Format::Jsonl => json(&mut out, &rows, &classes)?,
+        }
+        out.flush()?;
+        let (found, seconds) = (classes.representatives.len(), start.elapsed().as_secs_f64());
+        eprintln!("rows: {}, classes: {found} [{seconds:.2} s]", rows.len());
+        if classes.memory_limited {
+            eprintln!("some searches stopped at the limit that --memory sets");
+        }
+        Ok(())
+    }
+}
+
+fn text(out: &mut impl Write, rows: &[Row], classes: &Classes) -> io::Result<()> {
+    let mut members: Vec<_> = rows.iter().zip(&classes.members).collect();
+    members.sort_by_key(|(_, member)| member.class);
+    for members in members.chunk_by(|(_, a), (_, b)| a.class == b.class) {
+        let class = members[0].1.class;
+        writeln!(out, "class {class}: {}", classes.representatives[class])?;
+        for (row, member) in members {
+            writeln!(out, "  {}: {}", id::to_text(&row.id), row.presentation)?;
+            writeln!(out, "    witness {}", serde_json::to_string(member.witness.steps())?)?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn json(out: &mut impl Write, rows: &[Row], classes: &Classes) -> io::Result<()> {
+    rows.iter().zip(&classes.members).try_for_each(|(row, member)| {
+        let json = Json {
+            version: 1,
+            id: &row.id,
+            relators: &row.presentation,
+            class: member.class,
+            representative: &classes.representatives[member.class],
+            witness: member.witness.steps(),
+        };
+        writeln!(out, "{}", serde_json::to_string(&json)?)
+    })
+}
