@@ -9,6 +9,9 @@ use crate::text::{Cause, Lines, ReadError, Record, comment, is_filler};
 /// The most lines of a title.
 const MAX_TITLE_LINES: usize = 20;
 
+const TITLE_ADVICE: &str = "a table needs a header with the columns r1 and r2, and a title needs \
+                            such a header below it or a # before it";
+
 pub(super) fn read(lines: Lines) -> Result<Vec<Row>, ReadError> {
     let mut reader = Reader {
         lines,
@@ -18,10 +21,7 @@ pub(super) fn read(lines: Lines) -> Result<Vec<Row>, ReadError> {
         commented_header: None,
         title: Vec::new(),
     };
-    while reader.lines.advance()? {
-        reader.line()?;
-    }
-    reader.refuse_title()?;
+    reader.all_lines().map_err(|error| reader.lines.explain(error))?;
     reader.rows.finish(reader.lines.name())
 }
 
@@ -38,6 +38,13 @@ struct Reader {
 }
 
 impl Reader {
+    fn all_lines(&mut self) -> Result<(), ReadError> {
+        while self.lines.advance()? {
+            self.line()?;
+        }
+        self.refuse_title()
+    }
+
     fn line(&mut self) -> Result<(), ReadError> {
         let line = self.lines.text();
         if is_filler(line) {
@@ -46,10 +53,10 @@ impl Reader {
         if let Some(comment) = comment(line) {
             return self.comment(comment.to_owned());
         }
-        if let Some(table) = Table::from_header(line).map_err(|cause| self.lines.error(cause))?
+        if let Some(header) = Table::from_header(line).transpose()
             && !self.table.as_ref().is_some_and(|current| current.accepts(line))
         {
-            self.table = Some(table);
+            self.table = Some(header.map_err(|cause| self.lines.error(cause))?);
             self.title.clear();
             return Ok(());
         }
@@ -71,7 +78,8 @@ impl Reader {
         }
         match self.record() {
             Err(error) if self.rows.is_empty() && self.title.len() < MAX_TITLE_LINES => {
-                self.title.push(error);
+                let is_prose = is_prose(&self.record);
+                self.title.push(if is_prose { error.with_advice(TITLE_ADVICE) } else { error });
                 Ok(())
             }
             outcome => self.refuse_title().and(outcome),
@@ -125,6 +133,13 @@ impl Reader {
     fn refuse_title(&mut self) -> Result<(), ReadError> {
         self.title.drain(..).next().map_or(Ok(()), Err)
     }
+}
+
+/// Whether a line that is no presentation looks like a title, a header, or a row that lacks one.
+fn is_prose(line: &str) -> bool {
+    let is_foreign = |c: char| c.is_alphabetic() && !"xyzabcXYZABC".contains(c);
+    let is_numbered = line.starts_with(|c: char| c.is_ascii_digit()) && line.contains(['x', 'X']);
+    !line.contains(['[', '{', '<', '(']) && (is_numbered || line.contains(is_foreign))
 }
 
 /// Places a cause at a line, unless it knows its own.

@@ -45,6 +45,9 @@ impl Table {
             match (column(&R1_FIELDS), column(&R2_FIELDS), column(&PRESENTATION_FIELDS)) {
                 (Some(r1), Some(r2), _) => (Columns::Apart { r1, r2, r3 }, vec![r1, r2]),
                 (_, _, Some(both)) => (Columns::Together(both), vec![both]),
+                (Some(_), None, _) | (None, Some(_), _) if delimiter != ' ' && names.len() > 1 => {
+                    return Err("the header needs both of the columns r1 and r2".into());
+                }
                 _ => return Ok(None),
             };
         used.extend(id);

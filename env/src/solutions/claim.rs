@@ -7,7 +7,7 @@ use crate::text::{Cause, Object, Record, excerpt};
 use crate::{Move, Presentation, Word, dataset};
 
 /// The newest version of JSONL results that can be read.
-const VERSION: u64 = 1;
+const VERSION: u8 = 1;
 
 /// That some steps lead from the row with this id to a goal.
 pub(super) struct Claim {
@@ -45,7 +45,7 @@ impl Claim {
     /// The claim of a result of `solve` or `classify`. One that is unsolved makes none.
     pub(super) fn from_object(object: &Object) -> Result<Option<Self>, Cause> {
         if let Some(version) = object.get(&["version"])?
-            && !version.as_u64().is_some_and(|version| (1..=VERSION).contains(&version))
+            && !whole_number(version).is_some_and(|version| (1..=VERSION).contains(&version))
         {
             let version = excerpt(&version.to_string());
             return Err(
@@ -87,7 +87,7 @@ impl Step {
             Value::Array(images) if images.iter().all(Value::is_string) => {
                 pair(value).ok().map(|images| Self::Images(Box::new(images.relators)))
             }
-            _ => Move::deserialize(value).ok().map(Self::Move),
+            _ => whole_number(value).and_then(Move::from_id).map(Self::Move),
         };
         step.unwrap_or_else(|| Self::Other(excerpt(&value.to_string())))
     }
@@ -96,4 +96,10 @@ impl Step {
 /// Two words. Unlike a row's relators, these may be empty.
 fn pair(value: &Value) -> Result<Presentation, Cause> {
     Presentation::deserialize(value).or_else(|_| dataset::object::presentation(value))
+}
+
+/// A small whole number, also as `6.0` or `"6"`, which is what a trip through a table makes of it.
+fn whole_number(value: &Value) -> Option<u8> {
+    let number = value.as_f64().or_else(|| value.as_str()?.parse().ok())?;
+    Some(number as u8).filter(|&whole| f64::from(whole) == number)
 }

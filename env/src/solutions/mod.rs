@@ -63,7 +63,7 @@ impl fmt::Display for Fault {
 ///
 /// If the file cannot be read, or is empty. A bad proof is no error but a [`Fault`].
 pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
-    Judge::new(rows).read(Lines::open_or_stdin(file)?)
+    check_lines(rows, Lines::open_or_stdin(file)?)
 }
 
 /// Like [`check`], for a stream of bytes that errors call `name`.
@@ -72,7 +72,11 @@ pub fn check_bytes(
     bytes: impl Read + Send + 'static,
     name: &str,
 ) -> Result<Report, ReadError> {
-    Judge::new(rows).read(Lines::new(bytes, name)?)
+    check_lines(rows, Lines::new(bytes, name)?)
+}
+
+fn check_lines(rows: &[Row], mut lines: Lines) -> Result<Report, ReadError> {
+    Judge::new(rows).read(&mut lines).map_err(|error| lines.explain(error))
 }
 
 const NOT_A_PROOF: &str = "expected a JSON result or a submission line, `id: [6, 4, 2]`, as \
@@ -96,7 +100,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn read(mut self, mut lines: Lines) -> Result<Report, ReadError> {
+    fn read(mut self, lines: &mut Lines) -> Result<Report, ReadError> {
         let mut buffer = String::new();
         let mut is_blank = true;
         while lines.advance()? {
@@ -110,7 +114,7 @@ impl<'a> Judge<'a> {
                 continue;
             }
             if line.trim_start().starts_with(['{', '[']) {
-                let record = Record::read(&mut lines, 0, &mut buffer)?;
+                let record = Record::read(lines, 0, &mut buffer)?;
                 record.for_each_object(lines.name(), |object, line| {
                     match Claim::from_object(object)? {
                         Some(claim) => self.judge(claim, line),
@@ -122,7 +126,7 @@ impl<'a> Judge<'a> {
                 let (id, list) =
                     id::from_submission(line).ok_or_else(|| lines.error(NOT_A_PROOF))?;
                 let (id, start) = (id.into_owned(), line.len() - list.len());
-                let list = Record::read(&mut lines, start, &mut buffer)?;
+                let list = Record::read(lines, start, &mut buffer)?;
                 let malformed = || ReadError::new(lines.name(), Some(list.line), NOT_A_PROOF);
                 self.judge(Claim::from_submission(id, list).ok_or_else(malformed)?, list.line);
             }

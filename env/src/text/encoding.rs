@@ -115,12 +115,16 @@ pub(super) fn windows_1252(byte: u8) -> char {
     in_block.unwrap_or(char::from(byte))
 }
 
-/// Whether text read as Windows-1252 is plausible. Other code pages come out of it as symbols inside
-/// words and as runs of accented letters.
-pub(super) fn looks_western(text: &str) -> bool {
-    let is_accented = |c: char| matches!(c, 'À'..='ÿ' | 'Š' | 'š' | 'Ž' | 'ž' | 'œ' | 'Œ');
-    let is_punctuation = |c: char| "\u{a0}–—‘’“”…«»°§·€".contains(c);
-    let mut runs = text.split(|c: char| c.is_ascii());
-    text.chars().all(|c| c.is_ascii() || is_accented(c) || is_punctuation(c))
-        && runs.all(|run| run.chars().count() <= 2)
+/// Whether text that was read as Windows-1252 is what was meant. Some accented letters and marks have
+/// the same bytes in the Western, Central European and Turkish code pages. Other scripts come out as
+/// runs of such letters, or as letters outside any word.
+pub(super) fn is_unambiguous(text: &str) -> bool {
+    let is_shared_letter = |c: char| "áâäçéëíîóôöúüßÁÂÄÇÉËÍÎÓÔÖÚÜšŠ".contains(c);
+    let is_shared_mark = |c: char| "\u{a0}–—‘’“”…«»°§·€".contains(c);
+    let is_word = |word: &str| {
+        word.contains(|c: char| c.is_ascii())
+            && word.split(|c: char| c.is_ascii()).all(|run| run.chars().count() <= 2)
+    };
+    text.chars().all(|c| c.is_ascii() || is_shared_letter(c) || is_shared_mark(c))
+        && text.split(|c: char| !c.is_alphabetic()).all(|word| word.is_empty() || is_word(word))
 }

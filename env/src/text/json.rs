@@ -32,6 +32,10 @@ impl Record<'_> {
             let object = serde_json::from_str(text.trim_end_matches(',')).map_err(|error| {
                 let message = error.to_string();
                 let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
+                let cause = match cause {
+                    "expected value" => "expected a value, which NaN and Infinity are not",
+                    _ => cause,
+                };
                 let line = line + error.line().saturating_sub(1) as u64;
                 ReadError::new(input, Some(line), format!("not a valid JSON object: {cause}"))
             })?;

@@ -109,13 +109,17 @@ impl Lines {
     /// Refuses an id that a wrong guess at the file's code page may have garbled.
     pub(crate) fn check_id(&self, id: Option<&str>) -> Result<(), Cause> {
         match id {
-            Some(id) if self.in_code_page && !encoding::looks_western(id) => Err(format!(
-                "the file is not UTF-8, and as Windows-1252 the id reads `{}`: save it as UTF-8",
-                excerpt(id)
-            )
-            .into()),
+            Some(id) if self.in_code_page && !encoding::is_unambiguous(id) => {
+                Err(format!("the id `{}` reads otherwise in other code pages", excerpt(id)).into())
+            }
             _ => Ok(()),
         }
+    }
+
+    /// Adds to an error that the encoding was a guess, if it was: that may be the real cause.
+    pub(crate) fn explain(&self, error: ReadError) -> ReadError {
+        const ADVICE: &str = "the file is not UTF-8 and was read as Windows-1252: save it as UTF-8";
+        if self.in_code_page { error.with_advice(ADVICE) } else { error }
     }
 
     /// The number of the current line, from 1.

@@ -58,6 +58,7 @@ pub struct ReadError {
     input: String,
     line: Option<u64>,
     cause: Cause,
+    advice: Option<&'static str>,
 }
 
 /// Whatever is wrong, before its file and line are known.
@@ -65,7 +66,11 @@ pub(crate) type Cause = Box<dyn Error + Send + Sync>;
 
 impl ReadError {
     pub(crate) fn new(input: &str, line: Option<u64>, cause: impl Into<Cause>) -> Self {
-        Self { input: input.to_owned(), line, cause: cause.into() }
+        Self { input: input.to_owned(), line, cause: cause.into(), advice: None }
+    }
+
+    pub(crate) fn with_advice(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
     pub(crate) fn without_line(self) -> Self {
@@ -88,7 +93,8 @@ impl fmt::Display for ReadError {
         match self.line {
             Some(line) => write!(f, "{}, line {line}: {}", self.input, self.cause),
             None => write!(f, "{}: {}", self.input, self.cause),
-        }
+        }?;
+        self.advice.map_or(Ok(()), |advice| write!(f, " ({advice})"))
     }
 }
 
