@@ -1,5 +1,7 @@
 //! Presentations as lists of the integers 1, −1, 2 and −2, padded with zeros or nested.
 
+use memchr::memchr3;
+
 use super::problem::Problem;
 use super::{MAX_LETTERS, brackets};
 use crate::{Letter, Word};
@@ -61,10 +63,17 @@ impl Lists {
         const OPENERS: [char; 3] = ['[', '(', '{'];
         const CLOSERS: [char; 3] = [']', ')', '}'];
         let mut lists = Self { tokens: Vec::with_capacity(text.len() / 2 + 1), ends: Vec::new() };
+        // Large files are of flat lists, which are spared two passes.
+        if let Some(list) = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'))
+            && [b"[({", b"])}"]
+                .iter()
+                .all(|&&[a, b, c]| memchr3(a, b, c, list.as_bytes()).is_none())
+        {
+            return lists.push(list).map(|()| lists);
+        }
         brackets::check(text)?;
         let Some(first) = text.find(OPENERS) else {
-            lists.push(text)?;
-            return Ok(lists);
+            return lists.push(text).map(|()| lists);
         };
         let mut between_lists = &text[..first];
         for piece in text[first + 1..].split(OPENERS) {

@@ -14,6 +14,7 @@ pub(crate) fn comment(line: &str) -> Option<&str> {
 /// Whether the line is blank, a spreadsheet's empty row, or a rule under a header.
 pub(crate) fn is_filler(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || ",;|\"-=:\u{200b}".contains(c))
+        && line.matches('"').count().is_multiple_of(2)
 }
 
 /// A part of a file, and the line on which it begins.
@@ -102,19 +103,19 @@ fn item_length(text: &str) -> Option<usize> {
 
 /// The line up to its comment, and how many more brackets that opens than it closes.
 fn scan(line: &str) -> (&str, i64) {
-    let opened = |byte| {
-        i64::from(matches!(byte, b'[' | b'(' | b'{'))
-            - i64::from(matches!(byte, b']' | b')' | b'}'))
-    };
-    if memchr::memchr3(b'"', b'#', b'/', line.as_bytes()).is_none() {
-        return (line, line.bytes().map(opened).sum());
+    let count = |[a, b, c]: [u8; 3]| memchr::memchr3_iter(a, b, c, line.as_bytes()).count() as i64;
+    if count(*b"\"#/") == 0 {
+        return (line, count(*b"[({") - count(*b"])}"));
     }
     let mut open = 0;
     for (at, byte) in outside_strings(line, b"\"") {
-        if byte == b'#' || line.as_bytes()[at..].starts_with(b"//") {
-            return (&line[..at], open);
+        match byte {
+            b'[' | b'(' | b'{' => open += 1,
+            b']' | b')' | b'}' => open -= 1,
+            b'#' => return (&line[..at], open),
+            b'/' if line[at..].starts_with("//") => return (&line[..at], open),
+            _ => {}
         }
-        open += opened(byte);
     }
     (line, open)
 }

@@ -1,0 +1,81 @@
+//! `acgym data show` and `acgym data enumerate`, as a user runs them.
+
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+fn acgym(arguments: &[&str], stdin: &str) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_acgym"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(stdin.as_bytes()).unwrap();
+    child.wait_with_output().unwrap()
+}
+
+fn stdout(arguments: &[&str], stdin: &str) -> String {
+    let output = acgym(arguments, stdin);
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn show_reduces_freely_and_keeps_the_rest() {
+    assert_eq!(stdout(&["data", "show", "yxXx y^-1, Y"], ""), "id,r1,r2\n0,yxY,Y\n");
+}
+
+#[test]
+fn each_format_reads_back() {
+    let table = "id,r1,r2\n\"'=a,b\",xyX,YY\n";
+    let show = |format, text| stdout(&["data", "show", "-", "--format", format], text);
+    let (jsonl, padded) = (show("jsonl", table), show("padded", table));
+    assert_eq!(jsonl, "{\"id\":\"=a,b\",\"relators\":[\"xyX\",\"YY\"]}\n");
+    assert_eq!(padded, format!("[1, 2, -1{}, -2, -2{}]\n", ", 0".repeat(21), ", 0".repeat(22)));
+    assert_eq!(show("csv", &jsonl), table);
+    assert_eq!(show("csv", &padded), "id,r1,r2\n0,xyX,YY\n");
+
+    let wide = show("padded", "x, y\nx^30, y");
+    assert_eq!(wide.lines().map(|line| line.split(',').count()).collect::<Vec<_>>(), [60, 60]);
+}
+
+#[test]
+fn certified_by_keeps_the_rows_with_a_certificate() {
+    let arguments = ["data", "show", "x, y\nxy, y\nxx, y", "--certified-by", "-"];
+    assert_eq!(stdout(&arguments, "1: [3]\n"), "id,r1,r2\n1,xy,y\n");
+    let output = acgym(&arguments, "1: [3]\n2: []\n");
+    assert_eq!((output.status.code(), &output.stdout[..]), (Some(1), &b""[..]));
+}
+
+#[test]
+fn enumerate_begins_the_built_in_set_at_any_thread_count() {
+    let enumerate =
+        |more: &[&str]| stdout(&[&["data", "enumerate", "--max-length", "13"], more].concat(), "");
+    let all = enumerate(&[]);
+    assert_eq!(all.lines().count(), 1 + 4 + 19 + 50 + 230);
+    let solved = enumerate(&["--keep", "solved", "--threads", "1"]);
+    assert_eq!(solved, enumerate(&["--keep", "solved", "--threads", "3"]));
+    assert!(solved.len() < all.len() && solved.lines().all(|row| all.lines().any(|r| r == row)));
+    assert!(stdout(&["data", "show", "ac19"], "").starts_with(&solved));
+}
+
+#[test]
+fn bad_input_prints_nothing_and_exits_with_2() {
+    for (arguments, stdin, cause) in [
+        (&["show", "-"][..], "xy, y\nxz, y\n", "standard input, line 2: `z` would be a third"),
+        (&["show", "x^999999999, y"], "", "over the limit of 100000 letters"),
+        (&["show", "ms641"], "", "ms641: no such file, built-in set (ms1190, ms640, ac19)"),
+        (&["enumerate", "--max-length", "99"], "", "over the limit of 25"),
+    ] {
+        let output = acgym(&[&["data"], arguments].concat(), stdin);
+        assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &b""[..]), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    }
+}
+
+#[test]
+fn the_examples_of_the_manual_mean_what_it_says() {
+    let manual = include_str!("../docs/notation.md");
+    let examples = manual.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    let table = stdout(&["data", "show", "-"], examples);
+    let rows: Vec<&str> = table.lines().skip(1).collect();
+    assert_eq!(rows.len(), examples.lines().filter(|line| !line.starts_with('#')).count());
+    assert!(rows.iter().all(|row| row.ends_with(",xxYYY,xyxYXY")), "{table}");
+}
