@@ -47,6 +47,14 @@ fn a_witness_verifies_but_proves_no_row_trivial() {
 }
 
 #[test]
+fn what_classify_writes_verifies() {
+    let rows = "xxYYY, xyxYXY\nxyxYY, xxyXYX\nxxx, y\nxy, xy\n";
+    let (_, proofs, _) = acgym("classify rows --format jsonl", rows, "");
+    let (status, out, err) = verify(rows, &proofs);
+    assert_eq!((status, out.as_str()), (0, "4 witnesses verified, for 4 rows\n"), "{err}");
+}
+
+#[test]
 fn every_bad_proof_is_named_and_the_status_is_1() {
     let (status, out, err) = verify("xy, y\nx, yx\n", "0: [3]\n1: [5, 77]\n\n1: [4]\n");
     assert_eq!((status, out.as_str()), (1, ""));

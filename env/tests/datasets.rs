@@ -117,6 +117,8 @@ fn layouts_with_ids_agree() {
 fn rows_without_ids_get_their_positions() {
     for text in [
         "# two rows\n\nxy, y  # the first\n,,\n[-1, 2, 1, 0]\n",
+        "<x, y |\n  xy,\n  y>\nXy, x",
+        "Relators: r1, r2\nr1,r2\nxy,y\nXy,x",
         "# r1, r2\nxy, y\nXy, x",
         ",r1,r2\n7,xy,y\n8,Xy,x",
         "id,r1,r2\n,xy,y\n,Xy,x",
@@ -133,7 +135,8 @@ fn rows_without_ids_get_their_positions() {
 #[test]
 fn an_error_names_the_file_the_line_and_the_cause() {
     let cut_gzip = gzip(b"xy, y\n")[..20].to_vec();
-    let cases: [(&[u8], u64, &str); 22] = [
+    let cases: [(&[u8], u64, &str); 23] = [
+        (b"AK(3)\nr1,r2\nxy,y\n", 2, "rows or a title"),
         (b"xy, y\n\n# note\nxz, y\n", 4, "third generator"),
         (b"xz, y\nxy, y\n", 1, "third generator"),
         (b"My rows\nxy, y\n", 1, "a title needs"),

@@ -56,16 +56,16 @@ impl Reader {
         if let Some(header) = Table::from_header(line).transpose()
             && !self.table.as_ref().is_some_and(|current| current.accepts(line))
         {
-            self.table = Some(header.map_err(|cause| self.lines.error(cause))?);
-            self.title.clear();
-            return Ok(());
+            return match header {
+                Ok(table) => self.begin(table),
+                Err(cause) => self.maybe_title(self.lines.error(cause)),
+            };
         }
         if let Some(table) = self.commented_header.take()
             && table.accepts(line)
             && (table.names_ids() || notation::parse(line).is_err())
         {
-            self.table = Some(table);
-            self.title.clear();
+            self.begin(table)?;
         }
         if let Some(table) = &self.table {
             let line = self.lines.number();
@@ -77,13 +77,32 @@ impl Reader {
             return pushed.map_err(|cause| located(cause, &self.lines, line));
         }
         match self.record() {
-            Err(error) if self.rows.is_empty() && self.title.len() < MAX_TITLE_LINES => {
-                let is_prose = is_prose(&self.record);
-                self.title.push(if is_prose { error.with_advice(TITLE_ADVICE) } else { error });
-                Ok(())
+            Ok(()) => self.refuse_title(),
+            Err(error) if is_prose(&self.record) => {
+                self.maybe_title(error.with_advice(TITLE_ADVICE))
             }
-            outcome => self.refuse_title().and(outcome),
+            Err(error) => self.maybe_title(error),
         }
+    }
+
+    fn begin(&mut self, table: Table) -> Result<(), ReadError> {
+        if self.table.is_none() && !self.rows.is_empty() {
+            let cause =
+                "what is above this header could be rows or a title: put a # before a title";
+            return Err(self.lines.error(cause));
+        }
+        self.table = Some(table);
+        self.title.clear();
+        Ok(())
+    }
+
+    /// Holds an error back while its line could still be part of a title.
+    fn maybe_title(&mut self, error: ReadError) -> Result<(), ReadError> {
+        if self.table.is_some() || !self.rows.is_empty() || self.title.len() == MAX_TITLE_LINES {
+            return self.refuse_title().and(Err(error));
+        }
+        self.title.push(error);
+        Ok(())
     }
 
     fn comment(&mut self, comment: String) -> Result<(), ReadError> {

@@ -36,9 +36,14 @@ impl<'a> Record<'a> {
         let (first, mut open) = scan(&lines.text()[start..]);
         buffer.clear();
         buffer.push_str(first.trim());
+        let opens_angle = |mark| buffer.trim_start_matches('$').starts_with(mark);
+        let closes_angle =
+            |text: &str| [">", "⟩", r"\rangle"].iter().any(|mark| text.contains(mark));
+        let mut in_angles =
+            ["<", "⟨", r"\langle"].into_iter().any(opens_angle) && !closes_angle(first);
         // A stray parenthesis in a title or a word must not swallow the lines after it.
-        if open > 0 && (buffer.contains('[') || buffer.starts_with(['(', '{'])) {
-            while open > 0 {
+        if in_angles || (open > 0 && (buffer.contains('[') || buffer.starts_with(['(', '{']))) {
+            while in_angles || open > 0 {
                 let cause = if !lines.advance()? {
                     "a bracket opened here is never closed"
                 } else if buffer.len() > MAX_LINE_BYTES {
@@ -47,6 +52,7 @@ impl<'a> Record<'a> {
                     let (more, opened) = scan(lines.text());
                     buffer.extend(["\n", more]);
                     open += opened;
+                    in_angles &= !closes_angle(more);
                     continue;
                 };
                 return Err(ReadError::new(lines.name(), Some(line), cause));
