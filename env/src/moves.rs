@@ -48,6 +48,7 @@ impl Move {
     }
 
     /// Multiplies `relator` on the right by the other relator, or by its inverse.
+    #[inline]
     pub const fn multiply(relator: usize, by_inverse: bool) -> Self {
         Self([2, 4][relator] + by_inverse as u8)
     }

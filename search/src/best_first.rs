@@ -11,11 +11,11 @@ use std::convert::Infallible;
 use std::mem;
 
 use acgym_env::{Relator, State};
-use hashbrown::HashSet;
 
 use crate::key::{Key, Narrow, Wide};
 use crate::method::Path;
 use crate::priority::Priority;
+use crate::seen::Seen;
 use crate::{Attempt, Limits, Stop};
 
 /// A set of total lengths, as a mask.
@@ -73,6 +73,9 @@ pub(crate) fn search(
 /// The parent of a start.
 const NO_PARENT: u32 = u32::MAX;
 
+/// Enough look-ups to keep the memory busy.
+const BATCH: usize = 64;
+
 /// Why a search ends.
 enum End {
     Goal { state: State, parent: u32 },
@@ -101,15 +104,15 @@ struct BestFirst<'a, S, K, G> {
     limits: Limits,
     nodes: Vec<Node<K>>,
     /// By total length, which keeps the tables of short states in cache and never doubles all at once.
-    seen: Vec<HashSet<K>>,
+    seen: Vec<Seen<K>>,
     queue: BTreeMap<(u32, u32), Bucket<K>>,
     /// By the total length of their next child, the nodes that have more to yield.
     waiting: Vec<Vec<u32>>,
     awaited: Lengths,
     shortest: State,
     bytes: usize,
-    /// One node's children. Looking them up together lets the cache misses overlap.
-    batch: Vec<(K, State)>,
+    /// Children that are not yet looked up. Doing many together lets the cache misses overlap.
+    batch: Vec<(Node<K>, State)>,
 }
 
 impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
@@ -120,13 +123,16 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
             is_goal,
             limits,
             nodes: Vec::new(),
-            seen: lengths.clone().map(|_| HashSet::new()).collect(),
+            seen: lengths.clone().map(|_| Seen::new()).collect(),
             queue: BTreeMap::new(),
             waiting: lengths.map(|_| Vec::new()).collect(),
             awaited: 0,
             shortest: starts[0],
             bytes: 0,
-            batch: starts.iter().map(|&start| (K::pack(start), start)).collect(),
+            batch: starts
+                .iter()
+                .map(|&start| (Node { key: K::pack(start), parent: NO_PARENT, depth: 0 }, start))
+                .collect(),
         }
     }
 
@@ -150,12 +156,13 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
     }
 
     fn expand_all(&mut self) -> Result<Infallible, End> {
-        self.discover_batch(NO_PARENT, 0)?;
+        self.discover_batch()?;
         for number in 0..self.limits.nodes.min(NO_PARENT.into()) as u32 {
             let (priority, node) = self.pop()?;
             let state = node.key.unpack();
             self.nodes.push(node);
-            self.generate(number, state, up_to(self.space.priority().horizon(priority)))?;
+            self.generate(number, state, up_to(self.space.priority().horizon(priority)));
+            self.discover_batch()?;
         }
         Err(End::Stopped(Stop::Budget))
     }
@@ -172,8 +179,12 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
             let mut parents = mem::take(&mut self.waiting[length]);
             parents.sort_unstable();
             for parent in parents {
-                self.generate(parent, self.nodes[parent as usize].key.unpack(), 1 << length)?;
+                self.generate(parent, self.nodes[parent as usize].key.unpack(), 1 << length);
+                if self.batch.len() >= BATCH {
+                    self.discover_batch()?;
+                }
             }
+            self.discover_batch()?;
         }
         let mut entry = self.queue.first_entry().ok_or(End::Stopped(Stop::Exhausted))?;
         let (priority, depth) = *entry.key();
@@ -188,29 +199,33 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
         Ok((priority, Node { key, parent, depth }))
     }
 
-    /// Discovers the children of node `number` of the `wanted` lengths, and leaves it waiting.
-    fn generate(&mut self, number: u32, state: State, wanted: Lengths) -> Result<(), End> {
-        let lengths =
-            self.space.children(state, wanted, |child| self.batch.push((K::pack(child), child)));
+    /// Adds the children of node `number` of the `wanted` lengths to the batch, and leaves it waiting.
+    fn generate(&mut self, number: u32, state: State, wanted: Lengths) {
+        let depth = self.nodes[number as usize].depth + 1;
+        let lengths = self.space.children(state, wanted, |child| {
+            self.batch.push((Node { key: K::pack(child), parent: number, depth }, child));
+        });
         let later = lengths & !up_to(wanted.ilog2() as usize);
         if later != 0 {
             self.awaited |= later & later.wrapping_neg();
             self.waiting[later.trailing_zeros() as usize].push(number);
         }
-        self.discover_batch(number, self.nodes[number as usize].depth + 1)
     }
 
-    fn discover_batch(&mut self, parent: u32, depth: u32) -> Result<(), End> {
-        for (key, state) in self.batch.drain(..) {
+    fn discover_batch(&mut self) -> Result<(), End> {
+        for (node, state) in &self.batch {
+            self.seen[state.total_length()].fetch(node.key);
+        }
+        for (Node { key, parent, depth }, state) in self.batch.drain(..) {
             let seen = &mut self.seen[state.total_length()];
-            if seen.len() == seen.capacity() {
+            if seen.is_full() {
                 // A table doubles, and holds its old self until it has moved.
-                let old = seen.allocation_size();
+                let old = seen.bytes();
                 if self.bytes + 2 * old > self.limits.memory {
                     return Err(End::Stopped(Stop::Memory));
                 }
-                seen.reserve(64);
-                self.bytes += seen.allocation_size() - old;
+                seen.grow();
+                self.bytes += seen.bytes() - old;
             }
             if !seen.insert(key) {
                 continue;

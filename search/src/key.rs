@@ -1,14 +1,20 @@
 //! States as searches store them, ordered as their two words are as ASCII strings.
 
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
 
 use acgym_env::{Relator, State};
 
+use crate::fingerprint::{fingerprint, mix};
+
 /// A stored state.
-pub(crate) trait Key: Copy + Ord + Hash + Send + Sync {
+pub(crate) trait Key: Copy + Ord + Send + Sync {
+    /// Two empty relators, which mark a free slot. They are no state's child, so it does no harm
+    /// that they always seem new.
+    const VACANT: Self;
+
     fn pack(state: State) -> Self;
     fn unpack(self) -> State;
+    fn hash(self) -> u64;
 }
 
 /// A state with short relators, in half the space: each is spelled out, with its length below.
@@ -22,10 +28,17 @@ impl Narrow {
 }
 
 impl Key for Narrow {
+    const VACANT: Self = Self(0);
+
+    #[inline]
+    fn hash(self) -> u64 {
+        mix(mix((self.0 >> 64) as u64, 0), mix(self.0 as u64, 1))
+    }
+
     #[inline]
     fn pack(state: State) -> Self {
-        let [r1, r2] = state.relators.map(|r| spell(r) | r.len() as u64);
-        Self(u128::from(r1) << 64 | u128::from(r2))
+        let half = |relator: Relator| u128::from(spell(relator) | relator.len() as u64);
+        Self(half(state.relators[0]) << 64 | half(state.relators[1]))
     }
 
     #[inline]
@@ -52,18 +65,18 @@ impl PartialOrd for Narrow {
     }
 }
 
-impl Hash for Narrow {
-    #[inline]
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        hasher.write_u128(self.0);
-    }
-}
-
 /// Any state.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Wide(State);
 
 impl Key for Wide {
+    const VACANT: Self = Self(State::new(Relator::EMPTY, Relator::EMPTY));
+
+    #[inline]
+    fn hash(self) -> u64 {
+        fingerprint(self.0)
+    }
+
     #[inline]
     fn pack(state: State) -> Self {
         Self(state)

@@ -25,6 +25,7 @@ mod limits;
 mod method;
 mod orbits;
 pub mod priority;
+mod seen;
 mod shorten;
 
 pub use auto::Auto;
