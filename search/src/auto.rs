@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use acgym_env::{CertifyError, Derivation, Presentation, State};
+use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
 use hashbrown::HashMap;
 
 use crate::best_first::{self, Found};
@@ -12,7 +12,7 @@ use crate::method::{Path, Solution};
 use crate::orbits::Orbits;
 use crate::{Attempt, Limits, Method, Outcome, Stop};
 
-/// How far a relator may outgrow the longer one of the start, unless the limits give a cap.
+/// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
 const HEADROOM: usize = 12;
 
 /// The most orbits to remember.
@@ -41,7 +41,9 @@ impl Auto {
     }
 
     fn search_orbit(&self, start: State) -> Found {
-        let cap = self.limits.cap(Narrow::CAPACITY.max(start.longest() + HEADROOM), start);
+        let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
+        let cap =
+            self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
         let space = Orbits { cap };
         let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
         if let Ok(path) = &mut found.to_goal {
@@ -80,9 +82,12 @@ impl Method for Auto {
         }
         // Too long to search, but a primitive relator still finishes it.
         let shortest = lead_in.end().clone();
-        Ok(match lead_in.certify() {
-            Ok(certificate) => Outcome::solved(Solution::new(start, certificate), 0),
-            Err(_) => Outcome::refused(Stop::TooLong, shortest),
-        })
+        match lead_in.certify() {
+            Ok(certificate) => Ok(Outcome::solved(Solution::new(start, certificate), 0)),
+            Err(CertifyError::NoPrimitiveRelator | CertifyError::TooLong) => {
+                Ok(Outcome::refused(Stop::TooLong, shortest))
+            }
+            Err(error) => Err(error),
+        }
     }
 }

@@ -20,7 +20,7 @@ pub struct Search {
     /// The budget of greedy-ac and bfs, in states seen [default: 1M]
     #[arg(long, value_name = "N", value_parser = count::parse, conflicts_with = "nodes")]
     states: Option<u64>,
-    /// The most letters in a relator, up to 63 [default: 29 or more for auto, 24 for greedy, 36 for greedy-ac and bfs]
+    /// The most letters in a relator, up to 63 [default: 29 or 63 for auto, 24 for greedy, 36 for greedy-ac and bfs]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Relator::CAPACITY as i64))]
     max_length: Option<u8>,
     /// The order in which greedy tries states [default: length]

@@ -150,7 +150,7 @@ impl Derivation {
     /// Certifies the start, given that the determinant is ±1 and that the steps end with a
     /// primitive relator. Automorphisms are turned back into elementary moves.
     pub fn certify(mut self) -> Result<Certificate, CertifyError> {
-        self.eliminate();
+        self.eliminate().ok_or(CertifyError::NoPrimitiveRelator)?;
         if self.steps.iter().any(|step| matches!(step, Step::Automorphism(_))) {
             self = pull_back::elementary(&self.start, &self.steps)?;
         }
@@ -255,18 +255,20 @@ impl Derivation {
     }
 
     /// Makes a primitive relator a letter, and strikes its generator out of the other relator.
-    fn eliminate(&mut self) {
+    fn eliminate(&mut self) -> Option<()> {
         let found = (0..2).find_map(|index| {
             let relator = &self.end.relators[index];
             let automorphism = Automorphism::minimising(std::slice::from_ref(relator));
             let image = automorphism.image(relator).cyclically_reduced();
             (image.len() == 1).then(|| (1 - index, image.letters()[0], automorphism))
         });
-        let Some((target, letter, automorphism)) = found else { return };
+        let (target, letter, automorphism) = found?;
         self.transform(automorphism);
         loop {
             let letters = self.end.relators[target].letters();
-            let Some(at) = letters.iter().rposition(|l| l.is_y() == letter.is_y()) else { return };
+            let Some(at) = letters.iter().rposition(|l| l.is_y() == letter.is_y()) else {
+                return Some(());
+            };
             let by_inverse = letters[at] == letter;
             self.rotate(target, at + 1);
             self.push(Move::multiply(target, by_inverse));

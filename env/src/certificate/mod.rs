@@ -28,6 +28,9 @@ pub enum CertifyError {
         /// The position of the later state in the path.
         index: usize,
     },
+    /// The path ends where neither relator is primitive.
+    #[error("the path does not end at a primitive relator")]
+    NoPrimitiveRelator,
     /// Without its automorphisms, the proof is too long to write out.
     #[error("the proof is too long to write in elementary moves")]
     TooLong,
