@@ -113,6 +113,18 @@ fn a_job_cut_off_anywhere_resumes_to_the_same_file() {
 }
 
 #[test]
+fn results_saved_again_on_windows_are_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    for format in ["jsonl", "text", "submission"] {
+        let arguments = format!("rows.csv --nodes 100 --format {format}");
+        let saved = format!("\u{feff}{}", stdout(&arguments).replace('\n', "\r\n"));
+        fs::write(folder.path().join("out"), &saved).unwrap();
+        assert!(solve(folder.path(), &format!("{arguments} --out out --resume")).status.success());
+        assert_eq!(fs::read_to_string(folder.path().join("out")).unwrap(), saved);
+    }
+}
+
+#[test]
 fn version_1_results_are_resumed_and_not_searched_again() {
     let folder = tempfile::tempdir().unwrap();
     let stored = include_str!("fixtures/results-v1.jsonl");
@@ -134,6 +146,7 @@ fn other_files_are_never_overwritten_unasked() {
         (stored, "x,y --resume", "line 1: not a valid result for a row of this input"),
         (stored, "rows.csv --format text", "add --resume"),
         (stored, "rows.csv --format text --resume", "line 1: not a result"),
+        ("z3: xxx, y\nmy notes\n", "rows.csv --format text --resume", "line 1: not a result"),
         ("my notes", "rows.csv --resume", "line 1: not a result"),
         ("{\"id\": \"mine\"}\n", "rows.csv --resume", "line 1: not a result"),
     ] {

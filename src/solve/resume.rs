@@ -101,13 +101,19 @@ impl<'a> Unfinished<'a> {
 
     /// Strikes off the rows of `file`, and returns how many bytes their results take.
     fn read(&mut self, file: &File, existing: Existing) -> anyhow::Result<u64> {
-        let ending: &[u8] = if self.format == Format::Text { b"\n\n" } else { b"\n" };
         let (mut reader, mut record) = (BufReader::new(file), Vec::new());
         let (mut whole, mut line) = (0, 1);
-        while reader.read_until(b'\n', &mut record).with_context(|| format!("line {line}"))? > 0 {
-            if record.ends_with(ending) || record == b"\n" {
+        loop {
+            let read =
+                reader.read_until(b'\n', &mut record).with_context(|| format!("line {line}"))?;
+            let last = &record[record.len() - read..];
+            if !last.ends_with(b"\n") {
+                break;
+            }
+            if self.format != Format::Text || last.trim_ascii().is_empty() {
                 let text = String::from_utf8_lossy(&record);
-                self.strike(&text, existing).with_context(|| format!("line {line}"))?;
+                self.strike(text.trim_start_matches('\u{feff}'), existing)
+                    .with_context(|| format!("line {line}"))?;
                 (whole, line) = (whole + record.len() as u64, line + text.lines().count());
                 record.clear();
             }
@@ -124,7 +130,8 @@ impl<'a> Unfinished<'a> {
         let proves = |row: &Row, moves: &Option<Vec<Move>>| {
             moves.as_ref().is_none_or(|moves| verify(&row.presentation, moves).is_ok())
         };
-        let Some(first) = record.lines().next().filter(|line| !line.trim().is_empty()) else {
+        let Some(first) = record.lines().next().map(str::trim).filter(|line| !line.is_empty())
+        else {
             return Ok(());
         };
         let struck = match self.format {
@@ -178,7 +185,10 @@ impl<'a> Unfinished<'a> {
         self.by_name.values().flatten().map(|&position| &self.rows[position]).any(|row| match self
             .format
         {
-            Format::Text => agrees(format::heading(row)),
+            Format::Text => {
+                agrees(format::heading(row))
+                    && rest.lines().skip(1).all(|line| line.starts_with(' '))
+            }
             Format::Jsonl => {
                 let id = serde_json::Value::from(row.id.as_str());
                 agrees(format!("{{\"version\":{},\"id\":{id},", format::VERSION))
