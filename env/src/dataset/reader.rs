@@ -50,8 +50,8 @@ impl Reader {
         if is_filler(line) {
             return Ok(());
         }
-        if let Some(comment) = comment(line) {
-            return self.comment(comment.to_owned());
+        if comment(line).is_some() {
+            return self.comment();
         }
         if let Some(header) = Table::from_header(line).transpose()
             && !self.table.as_ref().is_some_and(|current| current.accepts(line))
@@ -105,21 +105,22 @@ impl Reader {
         Ok(())
     }
 
-    fn comment(&mut self, comment: String) -> Result<(), ReadError> {
-        match &self.table {
-            Some(table) => {
-                if !comment.starts_with(char::is_whitespace) && table.accepts(self.lines.text()) {
-                    return Err(self.lines.error(
-                        "this could be a row or a comment: quote its first cell, or put a space \
-                         after the comment's mark",
-                    ));
-                }
-            }
-            None if self.rows.is_empty() => {
-                let header = Table::from_header(&comment).ok().flatten();
-                self.commented_header = header.or(self.commented_header.take());
-            }
-            None => {}
+    fn comment(&mut self) -> Result<(), ReadError> {
+        let comment = comment(self.lines.text()).unwrap_or_default();
+        let could_be_row = |table: &Table| {
+            !comment.starts_with(char::is_whitespace) && table.accepts(self.lines.text())
+        };
+        if self.table.as_ref().is_some_and(could_be_row) {
+            return Err(self.lines.error(
+                "this could be a row or a comment: quote its first cell, or put a space after the \
+                 comment's mark",
+            ));
+        }
+        if self.table.is_none()
+            && self.rows.is_empty()
+            && let Ok(Some(header)) = Table::from_header(comment)
+        {
+            self.commented_header = Some(header);
         }
         Ok(())
     }

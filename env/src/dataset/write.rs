@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 use super::Row;
 use crate::{Presentation, id};
 
-/// The line above rows written by [`csv`].
+/// The line above rows written by [`csv()`].
 pub const CSV_HEADER: &str = "id,r1,r2";
 
 /// Writes `3,xxYYY,xyxYXY`.
