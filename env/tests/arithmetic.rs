@@ -106,9 +106,9 @@ fn the_verifier_wants_exactly_x_and_y() {
     let moves = |ids: &[usize]| ids.iter().map(|&id| Move::ALL[id]).collect::<Vec<_>>();
     assert_eq!(verify(&start, &moves(&[2, 1])), Ok(()));
     let error = verify(&start, &moves(&[2])).unwrap_err();
-    assert_eq!(error.to_string(), "the moves end at (x, Y), not at (x, y)");
+    assert_eq!(error.to_string(), "after move 1, the last, the presentation is (x, Y), not (x, y)");
     let error = verify(&start, &moves(&[2, 4].repeat(40))).unwrap_err();
-    assert!(error.to_string().contains("longer than"), "{error}");
+    assert!(error.to_string().contains("over the limit"), "{error}");
 }
 
 #[test]
