@@ -42,7 +42,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             if let Start::Pinned(row) = episode.start()
                 && certificates[row].is_none()
             {
-                certificates[row] = Some(rules.certify(&rows[row].presentation, episode)?);
+                certificates[row] =
+                    Some(rules.certify(&rows[row].presentation, episode.actions())?);
             }
         }
     }

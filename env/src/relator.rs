@@ -151,6 +151,25 @@ impl Relator {
         (differences.trailing_zeros() as usize).min(self.len()).min(other.len())
     }
 
+    /// The length of the longest common suffix of two words that are not empty.
+    #[inline]
+    pub(crate) fn common_suffix(self, other: Self) -> usize {
+        let ends = |word: Self| [word.ys, word.inverses].map(|plane| plane << (64 - word.len()));
+        let ([ys, inverses], [other_ys, other_inverses]) = (ends(self), ends(other));
+        let differences = (ys ^ other_ys) | (inverses ^ other_inverses);
+        (differences.leading_zeros() as usize).min(self.len()).min(other.len())
+    }
+
+    /// `if condition { yes } else { no }`, without a branch that random actions would mispredict.
+    #[inline]
+    pub(crate) fn select(condition: bool, yes: Self, no: Self) -> Self {
+        use std::hint::select_unpredictable as pick;
+        Self {
+            ys: pick(condition, yes.ys, no.ys),
+            inverses: pick(condition, yes.inverses, no.inverses),
+        }
+    }
+
     /// The freely reduced product, unless it is longer than [`CAPACITY`](Self::CAPACITY).
     #[inline]
     pub fn checked_mul(self, other: Self) -> Option<Self> {
@@ -210,7 +229,7 @@ impl Relator {
     }
 
     /// Writes the letters as tokens, and pads the rest of `tokens` with zeros.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write_tokens(self, tokens: &mut [i8]) {
         /// One bit to each byte, for the lowest eight.
         const fn spread(bits: u64) -> u64 {

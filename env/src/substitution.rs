@@ -54,7 +54,7 @@ impl Substitution {
         let [r1, r2] = state.relators;
         self.k1 < r1.len() && self.k2 < r2.len() && {
             let (first, second) = (r1.letter(self.k1), r2.letter(self.k2));
-            first.is_y() == second.is_y() && (first == second) == self.invert_second
+            (first.is_y() == second.is_y()) & ((first == second) == self.invert_second)
         }
     }
 
@@ -62,22 +62,20 @@ impl Substitution {
     ///
     /// Returns `None` if the seam does not cancel, or if the product is empty or longer than
     /// `max_length`.
-    #[inline]
-    pub fn apply(self, mut state: State, max_length: usize) -> Option<State> {
+    #[inline(always)]
+    pub fn apply(self, state: State, max_length: usize) -> Option<State> {
         if !self.cancels(state) {
             return None;
         }
         let [r1, r2] = state.relators;
         let left = r1.rotated(self.k1 + 1);
         let turned = r2.rotated(self.k2 + usize::from(self.invert_second));
-        let mut sides = [turned, turned.inverse()];
-        if self.invert_second {
-            sides.reverse();
-        }
-        let [right, right_inverse] = sides;
+        let mirrored = turned.inverse();
+        let right = Relator::select(self.invert_second, mirrored, turned);
+        let right_inverse = Relator::select(self.invert_second, turned, mirrored);
 
         let shorter = left.len().min(right.len());
-        let inner = left.inverse().common_prefix(right);
+        let inner = left.common_suffix(right_inverse);
         let outer = left.common_prefix(right_inverse).min(shorter - inner);
         let length = left.len() + right.len() - 2 * (inner + outer);
         if length == 0 || length > max_length.min(Relator::CAPACITY) {
@@ -86,8 +84,8 @@ impl Substitution {
         let product =
             left.slice(outer, left.len() - inner).concat(right.slice(inner, right.len() - outer));
         // Once one relator has cancelled away, the ends of the other meet and may cancel too.
-        state.relators[usize::from(self.replace_second)] =
-            if inner + outer == shorter { product.cyclically_reduced() } else { product };
-        Some(state)
+        let product = if inner + outer == shorter { product.cyclically_reduced() } else { product };
+        let second = self.replace_second;
+        Some(State::new(Relator::select(second, r1, product), Relator::select(second, product, r2)))
     }
 }

@@ -123,7 +123,7 @@ fn observations_legal_actions_and_certificates_hold_under_all_rules() {
             assert!(finals.eq(env.finished().iter().map(|e| tokens(e.state(), length))));
             for episode in env.finished().iter().filter(|e| e.state().is_solved()) {
                 let (Start::Pinned(row) | Start::Sampled(row)) = episode.start() else { panic!() };
-                rules.certify(&presentation(ROWS[row]), episode).unwrap();
+                rules.certify(&presentation(ROWS[row]), episode.actions()).unwrap();
                 certified += 1;
             }
         }

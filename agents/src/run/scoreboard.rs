@@ -80,8 +80,11 @@ impl Scoreboard {
             counts.pinned += 1.0;
             counts.pinned_solved += f64::from(solved);
             if solved && self.best[row].as_ref().is_none_or(|best| actions < best.actions) {
-                let moves =
-                    env.rules().certify(&self.rows[row].relators, episode)?.moves().to_vec();
+                let moves = env
+                    .rules()
+                    .certify(&self.rows[row].relators, episode.actions())?
+                    .moves()
+                    .to_vec();
                 self.best[row] = Some(Solution { actions, steps, moves });
             }
         }

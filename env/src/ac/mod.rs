@@ -5,7 +5,7 @@ mod episode;
 mod rules;
 mod seams;
 
-use rand::SeedableRng;
+use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -19,8 +19,8 @@ use crate::starts::{Starts, Tally};
 use crate::vector::{Action, Batch, Resumable, Slot, SnapshotMismatch, Spec, StepError, VecEnv};
 use crate::{InvalidSetting, State};
 
-/// Fewer environments than this step sooner than another thread could be handed them.
-const ENVS_PER_TASK: usize = 128;
+/// A thread takes this many environments at a time, and they share a stream of random numbers.
+const GROUP: usize = 128;
 
 /// Presentations to trivialise, as a [`VecEnv`].
 ///
@@ -29,8 +29,8 @@ const ENVS_PER_TASK: usize = 128;
 /// - **Reward**: any [`Reward`].
 /// - **Episode end**: terminated when solved or when no action is legal; truncated at `max_steps`.
 ///
-/// Moves are made in parallel. Everything random happens afterwards, in the order of the
-/// environments, so the results are the same on any number of threads.
+/// Environments step in parallel, in fixed groups. The sampler hears of ended episodes in the order
+/// of their environments, so the results are the same on any number of threads.
 pub struct AcEnv {
     rules: Rules,
     max_steps: u32,
@@ -99,31 +99,90 @@ impl AcEnv {
     /// Takes up these episodes, as if no step had led to them.
     fn begin(&mut self, running: Vec<Episode>) {
         (self.running, self.finished_len, self.noops) = (running, 0, 0);
-        self.batch.par_slots().zip(&self.running).for_each(|(mut slot, episode)| {
+        for (env, episode) in self.running.iter().enumerate() {
+            let mut slot = self.batch.slot(env);
             (*slot.reward, *slot.terminated, *slot.truncated) = (0.0, false, false);
             show(&self.rules, episode.state(), &mut slot);
-        });
+        }
     }
 
-    /// Sets the ended episode of `env` aside, and starts the next one.
-    fn autoreset(&mut self, env: usize) {
-        let episode = &mut self.running[env];
-        self.starts.record(episode.start(), episode.state().is_solved());
-        let (start, state) = self.starts.draw(env, &mut self.rng);
-        if self.finished_len == self.finished.len() {
-            self.finished.push(Episode::new(start, state));
-        }
-        std::mem::swap(episode, &mut self.finished[self.finished_len]);
-        self.finished_len += 1;
-        episode.restart(start, state);
+    /// Makes each environment's move, and counts the no-ops.
+    fn play(&mut self, actions: &[Action]) -> usize {
+        let (rules, reward, max_steps) = (&self.rules, &*self.reward, self.max_steps);
+        let groups = (
+            self.batch.par_slots(GROUP),
+            self.running.par_chunks_mut(GROUP),
+            actions.par_chunks(GROUP),
+        );
+        let noops = groups.into_par_iter().map(|(slots, episodes, actions)| {
+            for_this_processor(
+                #[inline(always)]
+                move || {
+                    let mut noops = 0;
+                    for (mut slot, (episode, &action)) in
+                        slots.zip(episodes.iter_mut().zip(actions))
+                    {
+                        let before = episode.state();
+                        let after = rules.apply(before, action).unwrap_or(before);
+                        *slot.reward = reward.reward(&Transition::new(rules, episode, after));
+                        episode.advance(action, after, *slot.reward);
+                        // After a no-op the buffers are right as they stand.
+                        if after == before {
+                            noops += 1
+                        } else {
+                            show(rules, after, &mut slot)
+                        }
+                        *slot.terminated = after.is_solved() || slot.legal.as_slice().is_empty();
+                        *slot.truncated = !*slot.terminated && episode.steps() >= max_steps;
+                    }
+                    noops
+                },
+            )
+        });
+        noops.sum()
+    }
 
-        let mut slot = self.batch.slot(env);
-        slot.final_observation.copy_from_slice(slot.observation);
-        show(&self.rules, state, &mut slot);
+    /// Moves the episodes that have ended to `finished`, and leaves spare ones in their place.
+    fn retire(&mut self) {
+        self.finished_len = 0;
+        for env in (0..self.running.len()).filter(|&env| self.batch.ended(env)) {
+            let episode = &mut self.running[env];
+            self.starts.record(episode.start(), episode.state().is_solved());
+            if self.finished_len == self.finished.len() {
+                self.finished.push(Episode::new(episode.start(), episode.state()));
+            }
+            std::mem::swap(episode, &mut self.finished[self.finished_len]);
+            self.finished_len += 1;
+        }
+    }
+
+    /// Starts an episode wherever one has ended.
+    fn restart(&mut self) {
+        let (rules, starts, seed) = (&self.rules, &self.starts, self.rng.random::<u64>());
+        let groups = self.batch.par_slots(GROUP).zip(self.running.par_chunks_mut(GROUP));
+        // A few restarts are done sooner than another thread could be handed them.
+        let groups = groups.with_min_len(if self.finished_len < GROUP { usize::MAX } else { 1 });
+        groups.enumerate().for_each(|(group, (slots, episodes))| {
+            let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(group as u64));
+            for (env, (mut slot, episode)) in (group * GROUP..).zip(slots.zip(episodes)) {
+                if *slot.terminated | *slot.truncated {
+                    let (start, state) = starts.draw(env, &mut rng);
+                    episode.restart(start, state);
+                    slot.final_observation.copy_from_slice(slot.observation);
+                    show(rules, state, &mut slot);
+                }
+            }
+        });
     }
 }
 
-#[inline]
+/// Runs `body`, and what is inlined into it, with this processor's bit counts and vectors.
+#[inline(always)]
+fn for_this_processor<R>(body: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(body)
+}
+
+#[inline(always)]
 fn show(rules: &Rules, state: State, slot: &mut Slot<'_, i8>) {
     rules.observe(state, slot.observation);
     rules.list_legal(state, slot.legal);
@@ -144,30 +203,10 @@ impl VecEnv for AcEnv {
 
     fn step(&mut self, actions: &[Action]) -> Result<&Batch<i8>, StepError> {
         self.spec().check(actions)?;
-        let (rules, reward, max_steps) = (&self.rules, &*self.reward, self.max_steps);
-        let work = (self.batch.par_slots(), &mut self.running, actions).into_par_iter();
-        self.noops = work
-            .with_min_len(ENVS_PER_TASK)
-            .map(|(mut slot, episode, &action)| {
-                let before = episode.state();
-                let after = rules.apply(before, action).unwrap_or(before);
-                *slot.reward = reward.reward(&Transition::new(rules, episode, after));
-                episode.advance(action, after, *slot.reward);
-                // After a no-op the buffers are right as they stand.
-                if after != before {
-                    show(rules, after, &mut slot);
-                }
-                *slot.terminated = after.is_solved() || slot.legal.as_slice().is_empty();
-                *slot.truncated = !*slot.terminated && episode.steps() >= max_steps;
-                usize::from(after == before)
-            })
-            .sum();
-
-        self.finished_len = 0;
-        for env in 0..actions.len() {
-            if self.batch.ended(env) {
-                self.autoreset(env);
-            }
+        self.noops = self.play(actions);
+        self.retire();
+        if self.finished_len > 0 {
+            self.restart();
         }
         Ok(&self.batch)
     }

@@ -1,6 +1,6 @@
 //! The game for a single state: where it may start, what is legal, and what an action does.
 
-use super::{ActionSpace, EnvConfig, Episode, Overflow, seams};
+use super::{ActionSpace, EnvConfig, Overflow, seams};
 use crate::vector::{Action, LegalList};
 use crate::{
     Certificate, CertifyError, InvalidSetting, Move, Presentation, Relator, State, Substitution,
@@ -108,7 +108,7 @@ impl Rules {
     }
 
     /// The state after `action`, or `None` if the action is illegal or overflows.
-    #[inline]
+    #[inline(always)]
     pub fn apply(&self, state: State, action: Action) -> Option<State> {
         let Some(moves) = self.moves() else {
             let next = Substitution::from_action(action, self.max_length);
@@ -143,7 +143,7 @@ impl Rules {
     }
 
     /// Lists the legal actions of `state`.
-    #[inline]
+    #[inline(always)]
     pub fn list_legal(&self, state: State, legal: &mut LegalList) {
         match (self.moves(), self.overflow) {
             (None, Overflow::Noop) => seams::list_all(state, self.max_length, legal),
@@ -159,7 +159,7 @@ impl Rules {
     ///
     /// # Panics
     /// If `observation` is not `2L` long.
-    #[inline]
+    #[inline(always)]
     pub fn observe(&self, state: State, observation: &mut [i8]) {
         assert_eq!(observation.len(), 2 * self.max_length, "an observation is 2L tokens");
         let (first, second) = observation.split_at_mut(self.max_length);
@@ -178,16 +178,21 @@ impl Rules {
         lengths(a) == lengths(b) && rings(a) == rings(b)
     }
 
-    /// Turns a solved episode that started from `presentation` into a replayed certificate.
+    /// Turns actions that solve `presentation`, such as [`Episode::actions`](super::Episode::actions),
+    /// into a replayed certificate. None of them may be a no-op.
     pub fn certify(
         &self,
         presentation: &Presentation,
-        episode: &Episode,
+        actions: &[Action],
     ) -> Result<Certificate, CertifyError> {
         let Some(moves) = self.moves() else {
-            return Certificate::from_substitutions(presentation, &episode.states()[1..]);
+            let path = actions.iter().scan(self.start(presentation).ok(), |state, &action| {
+                *state = self.apply((*state)?, action);
+                *state
+            });
+            return Certificate::from_substitutions(presentation, &path.collect::<Vec<_>>());
         };
-        let played = episode.actions().iter().filter_map(|&action| moves.get(usize::from(action)));
+        let played = actions.iter().filter_map(|&action| moves.get(usize::from(action)));
         let played: Vec<Move> = played.copied().collect();
         Certificate::from_elementary(presentation, &played, self.reduces_cyclically())
     }

@@ -4,75 +4,109 @@ use crate::relator::rotate_ring;
 use crate::vector::{Action, LegalList};
 use crate::{Letter, Relator, State};
 
-/// Rows are copied this many actions at a time, past their end if need be.
-const BLOCK: usize = 16;
+/// The actions at eight positions of `r2`: at most two each.
+type Block = [Action; 16];
+
+/// For each set of eight positions, the two actions at each member with `k1 = 0` and `j = 0`, and
+/// beside each action its position's bit.
+static SPREADS: [[Block; 2]; 256] = {
+    let mut table = [[[0; 16]; 2]; 256];
+    let mut set = 0;
+    while set < 256 {
+        let (mut rest, mut at) = (set as u8, 0);
+        while rest != 0 {
+            let k2 = rest.trailing_zeros() as Action;
+            table[set][0][at] = 4 * k2 + 2 * (at as Action % 2);
+            table[set][1][at] = 1 << k2;
+            rest &= rest - at as u8 % 2;
+            at += 1;
+        }
+        set += 1;
+    }
+    table
+};
+
+/// The actions with `k1 = 0` at the positions in one byte of `partners`, and how many they are.
+/// `j` is 1 at the positions in `equal`.
+#[inline(always)]
+fn block(partners: u64, equal: u64, byte: usize) -> (Block, usize) {
+    let [partners, equal] = [partners, equal].map(|mask| (mask >> (8 * byte)) as u8);
+    let ([actions, bits], mut block) = (&SPREADS[usize::from(partners)], [0; 16]);
+    for at in 0..16 {
+        block[at] =
+            actions[at] + 32 * byte as Action + Action::from(bits[at] & Action::from(equal) != 0);
+    }
+    (block, 2 * partners.count_ones() as usize)
+}
+
+/// Writes a whole block, in one vector, however few of its actions are kept.
+#[inline(always)]
+fn write_block(out: &mut [Action], mut block: Block, offset: usize, flip: bool) {
+    for action in &mut block {
+        *action = (*action ^ Action::from(flip)).wrapping_add(offset as Action);
+    }
+    out[..16].copy_from_slice(&block);
+}
 
 /// Lists every substitution whose seam cancels.
 ///
 /// The actions at a position of `r1` depend only on its letter and an offset. So each generator's
-/// row is made once, and then copied in vector-sized blocks.
-#[inline]
+/// blocks are made once, and then copied.
+#[inline(always)]
 pub(super) fn list_all(state: State, max_length: usize, legal: &mut LegalList) {
-    let [r1, r2] = state.relators;
-    let mut rows = [[0; 2 * (Relator::CAPACITY + 1)]; 2];
-    let mut lens = [0; 2];
-    for (generator, letter) in [Letter::X, Letter::Y].into_iter().enumerate() {
-        let equal = r2.positions(letter);
-        let partners = equal | r2.positions(letter.inverse());
-        lens[generator] = write_row(&mut rows[generator], 0, partners, equal);
+    // With a fixed number of blocks the inner loops unroll, and have no branch to mispredict.
+    match max_length {
+        ..=24 => list_all_in::<3>(state, max_length, legal),
+        25..=40 => list_all_in::<5>(state, max_length, legal),
+        _ => list_all_in::<8>(state, max_length, legal),
     }
-    // The same count for both generators, so that the copy loop's branch is predictable.
-    let blocks = lens[0].max(lens[1]).div_ceil(BLOCK);
-    legal.write(r1.len() * blocks * BLOCK, |out| {
-        let mut len = 0;
-        for (k1, letter) in r1.letters().enumerate() {
-            let generator = usize::from(letter.is_y());
-            let (offset, flip) = ((4 * k1 * max_length) as Action, letter.is_inverse() as Action);
-            let targets = out[len..][..blocks * BLOCK].as_chunks_mut::<BLOCK>().0;
-            for (target, source) in targets.iter_mut().zip(rows[generator].as_chunks().0) {
-                *target = source.map(|action| (action ^ flip) + offset);
-            }
-            len += lens[generator];
+}
+
+#[inline(always)]
+fn list_all_in<const BYTES: usize>(state: State, max_length: usize, legal: &mut LegalList) {
+    let [r1, r2] = state.relators;
+    let mut rows = [[([0; 16], 0); BYTES]; 2];
+    for (row, letter) in rows.iter_mut().zip([Letter::X, Letter::Y]) {
+        let equal = r2.positions(letter);
+        for (byte, slot) in row.iter_mut().enumerate() {
+            *slot = block(equal | r2.positions(letter.inverse()), equal, byte);
         }
-        len
-    });
+    }
+    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 16), 0);
+    for (k1, letter) in r1.letters().enumerate() {
+        for &(block, count) in &rows[usize::from(letter.is_y())] {
+            write_block(&mut out[len..], block, 4 * k1 * max_length, letter.is_inverse());
+            len += count;
+        }
+    }
+    legal.keep(len);
 }
 
 /// Lists the substitutions whose seam cancels and whose product has at most `max_length` letters.
+#[inline(always)]
 pub(super) fn list_fitting(state: State, max_length: usize, legal: &mut LegalList) {
     let run = state.total_length().saturating_sub(max_length).div_ceil(2);
     if run <= 1 {
         return list_all(state, max_length, legal);
     }
     let [r1, r2] = state.relators;
-    let [inverse, equal] = [false, true].map(|invert| long_seams(state, invert, run));
-    legal.write(2 * r1.len() * r2.len(), |out| {
-        let mut len = 0;
-        for k1 in 0..r1.len() {
-            let offset = (4 * k1 * max_length) as Action;
-            len += write_row(&mut out[len..], offset, inverse[k1] | equal[k1], equal[k1]);
+    let (inverse, equal) = (long_seams(state, false, run), long_seams(state, true, run));
+    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 16), 0);
+    for k1 in 0..r1.len() {
+        for byte in 0..max_length.div_ceil(8) {
+            let (block, count) = block(inverse[k1] | equal[k1], equal[k1], byte);
+            write_block(&mut out[len..], block, 4 * k1 * max_length, false);
+            len += count;
         }
-        len
-    });
-}
-
-/// Writes the two actions at each position in `partners`, with `j = 1` at those in `equal`.
-#[inline]
-fn write_row(out: &mut [Action], offset: Action, mut partners: u64, equal: u64) -> usize {
-    let count = partners.count_ones() as usize;
-    for pair in &mut out.as_chunks_mut().0[..count] {
-        let k2 = partners.trailing_zeros();
-        let action = offset + 4 * k2 as Action + (equal >> k2 & 1) as Action;
-        *pair = [action, action + 2];
-        partners &= partners - 1;
     }
-    2 * count
+    legal.keep(len);
 }
 
 /// For each `k1`, the mask of those `k2` at which at least `run` pairs of letters cancel.
 ///
 /// The letters that cancel at a seam form a diagonal run in the table of matches. Eroding the table
 /// along its diagonals leaves the starts of long runs, and dilating it again restores those runs.
+#[inline(always)]
 fn long_seams(state: State, invert_second: bool, run: usize) -> [u64; Relator::CAPACITY] {
     let [r1, r2] = state.relators;
     let (n1, n2) = (r1.len(), r2.len());

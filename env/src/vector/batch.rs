@@ -1,6 +1,5 @@
 //! The buffers that a vector environment steps into.
 
-use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
@@ -58,13 +57,18 @@ impl LegalList {
         self.len = self.buffer.len();
     }
 
-    /// Lets `write` fill a buffer of at least `room` entries, and say how many it kept.
+    /// A buffer of at least `room` entries, to fill and then [`keep`](Self::keep) the start of.
     #[inline]
-    pub(crate) fn write(&mut self, room: usize, write: impl FnOnce(&mut [Action]) -> usize) {
+    pub(crate) fn room(&mut self, room: usize) -> &mut [Action] {
         if self.buffer.len() < room {
             self.buffer.resize(room, 0);
         }
-        self.len = write(&mut self.buffer);
+        &mut self.buffer
+    }
+
+    #[inline]
+    pub(crate) fn keep(&mut self, len: usize) {
+        self.len = len;
     }
 }
 
@@ -151,7 +155,9 @@ impl<T: bytemuck::Pod + Send + Sync> Batch<T> {
         chunks.enumerate().for_each(|(stream, (actions, lists))| {
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(stream as u64));
             for (action, legal) in actions.iter_mut().zip(lists) {
-                *action = legal.as_slice().choose(&mut rng).copied().unwrap_or_default();
+                // No call and no branch, so that many lists' cache misses overlap.
+                let choice = (u128::from(rng.random::<u64>()) * legal.len as u128) >> 64;
+                *action = legal.as_slice().get(choice as usize).copied().unwrap_or_default();
             }
         });
     }
@@ -169,28 +175,39 @@ impl<T: bytemuck::Pod + Send + Sync> Batch<T> {
         }
     }
 
-    /// The parts of all environments, to write to in parallel.
-    pub fn par_slots(&mut self) -> impl IndexedParallelIterator<Item = Slot<'_, T>> {
+    /// The parts of all environments in groups of `size`, to write to in parallel.
+    pub fn par_slots(
+        &mut self,
+        size: usize,
+    ) -> impl IndexedParallelIterator<Item = impl Iterator<Item = Slot<'_, T>>> {
         let len = self.spec.observation_len;
-        (
-            self.observations.par_chunks_exact_mut(len),
-            self.final_observations.par_chunks_exact_mut(len),
-            &mut self.rewards,
-            &mut self.terminated,
-            &mut self.truncated,
-            &mut self.legal,
+        let groups = (
+            self.observations.par_chunks_mut(size * len),
+            self.final_observations.par_chunks_mut(size * len),
+            self.rewards.par_chunks_mut(size),
+            self.terminated.par_chunks_mut(size),
+            self.truncated.par_chunks_mut(size),
+            self.legal.par_chunks_mut(size),
+        );
+        groups.into_par_iter().map(
+            move |(observations, finals, rewards, terminated, truncated, legal)| {
+                let views = observations.chunks_exact_mut(len).zip(finals.chunks_exact_mut(len));
+                let results = rewards.iter_mut().zip(terminated.iter_mut().zip(truncated));
+                views.zip(legal).zip(results).map(
+                    |(
+                        ((observation, final_observation), legal),
+                        (reward, (terminated, truncated)),
+                    )| Slot {
+                        observation,
+                        final_observation,
+                        reward,
+                        terminated,
+                        truncated,
+                        legal,
+                    },
+                )
+            },
         )
-            .into_par_iter()
-            .map(
-                |(observation, final_observation, reward, terminated, truncated, legal)| Slot {
-                    observation,
-                    final_observation,
-                    reward,
-                    terminated,
-                    truncated,
-                    legal,
-                },
-            )
     }
 
     #[inline]
