@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use acgym_env::vector::{Action, LegalList, StepError, VecEnv};
+use acgym_env::vector::{Action, StepError, VecEnv};
 use acgym_env::{AcEnv, ActionSpace, EnvConfig, Overflow, Rules, dataset};
 use candle_core::{Device, Result, Tensor, Var};
 use rand::SeedableRng;
@@ -65,14 +65,10 @@ impl Forward {
     pub fn new(kernels: Kernels) -> Result<Self> {
         let env = EnvConfig::default();
         let rules = Rules::new(&env).map_err(candle_core::Error::wrap)?;
-        let (mut observation, mut legal) = (vec![0; 2 * env.max_length], LegalList::default());
-        let mut states = States::new(observation.len());
-        for row in dataset::load("ms1190").map_err(candle_core::Error::wrap)? {
-            let state = rules.start(&row.presentation).map_err(candle_core::Error::wrap)?;
-            rules.observe(state, &mut observation);
-            rules.list_legal(state, &mut legal);
-            states.push(&observation, legal.as_slice());
-        }
+        let rows = dataset::load("ms1190").map_err(candle_core::Error::wrap)?;
+        let starts =
+            rows.iter().map(|row| rules.start(&row.presentation).map_err(candle_core::Error::wrap));
+        let states = States::observed(&rules, starts.collect::<Result<Vec<_>>>()?);
         let drt =
             Drt::new(&DrtConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
         let weights = drt.layout().initialise(&mut Xoshiro256PlusPlus::seed_from_u64(0));

@@ -2,6 +2,7 @@
 //!
 //! - [`ppo`] trains any [`Policy`](policy::Policy) in any [`VecEnv`](acgym_env::vector::VecEnv).
 //! - [`drt`] is the paper's network, and [`model`] the file that holds a trained one.
+//! - [`decode`] solves presentations with a trained network.
 //! - [`config`] reads an experiment from TOML, and [`run`] carries it out in a run folder.
 //!
 //! Work is spread over rayon's threads, a chunk of states to each. Set `CANDLE_NUM_THREADS=1`, as
@@ -10,6 +11,7 @@
 #[doc(hidden)]
 pub mod bench;
 pub mod config;
+pub mod decode;
 pub mod drt;
 mod files;
 mod kernels;

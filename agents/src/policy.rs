@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use acgym_env::vector::Action;
+use acgym_env::vector::{Action, LegalList};
+use acgym_env::{Rules, State};
 use candle_core::{D, Result, Tensor};
 
 use crate::weights::Layout;
@@ -157,6 +158,20 @@ impl<T: Copy> States<T> {
             found.values.extend(values);
         }
         Ok(())
+    }
+}
+
+impl States<i8> {
+    /// What an environment with these rules shows in each of these states.
+    pub fn observed(rules: &Rules, all: impl IntoIterator<Item = State>) -> Self {
+        let (mut observation, mut legal) = (vec![0; 2 * rules.max_length()], LegalList::default());
+        let mut states = Self::new(observation.len());
+        for state in all {
+            rules.observe(state, &mut observation);
+            rules.list_legal(state, &mut legal);
+            states.push(&observation, legal.as_slice());
+        }
+        states
     }
 }
 

@@ -124,6 +124,20 @@ impl Outcome {
     pub fn certificate(&self) -> Option<&Certificate> {
         self.result.as_ref().ok().map(|solution| &solution.certificate)
     }
+
+    /// The answer of a search that is not a [`Method`]: the certificate of `start`, or why it
+    /// stopped and the shortest presentation that it reached.
+    pub fn new(
+        start: &Presentation,
+        found: Result<Certificate, (Stop, Presentation)>,
+        nodes: u64,
+    ) -> Self {
+        let (result, shortest) = match found {
+            Ok(certificate) => (Ok(Solution::new(start, certificate)), goal().to_presentation()),
+            Err((stop, shortest)) => (Err(stop), cyclically_reduced(&shortest)),
+        };
+        Self { result, nodes, shortest }
+    }
 }
 
 /// A trivialisation.

@@ -7,8 +7,8 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
+use acgym_env::Presentation;
 use acgym_env::dataset::Row;
-use acgym_env::{CertifyError, Presentation};
 use acgym_search::{Outcome, Stop};
 use anyhow::Context;
 
@@ -60,7 +60,7 @@ impl fmt::Display for Tally {
 /// Writes the `record` of what `solve` finds for every row.
 pub fn run(
     rows: &[&Row],
-    solve: impl Fn(&Presentation) -> Result<Outcome, CertifyError> + Sync,
+    solve: impl Fn(&Presentation) -> anyhow::Result<Outcome> + Sync,
     record: impl Fn(&Row, &Outcome) -> String + Sync,
     out: &mut (dyn Write + Send),
 ) -> anyhow::Result<Tally> {
@@ -85,7 +85,7 @@ pub fn run(
 
 fn write(
     rows: &[&Row],
-    results: Receiver<(usize, Result<Outcome, CertifyError>)>,
+    results: Receiver<(usize, anyhow::Result<Outcome>)>,
     record: impl Fn(&Row, &Outcome) -> String,
     out: &mut dyn Write,
 ) -> anyhow::Result<Tally> {
@@ -98,9 +98,8 @@ fn write(
         match results.recv_timeout(TICK) {
             Ok((index, outcome)) => {
                 let row = rows[index];
-                let outcome = outcome.with_context(|| {
-                    format!("row {:?}: the search gave a path that is not a proof", row.id)
-                })?;
+                let outcome =
+                    outcome.with_context(|| format!("row {:?}: the search failed", row.id))?;
                 tally.add(&outcome);
                 held.insert(index, (Instant::now(), record(row, &outcome)));
             }

@@ -3,6 +3,7 @@
 mod format;
 mod job;
 mod method;
+mod network;
 mod resume;
 
 use std::io::{self, Write};
@@ -26,8 +27,6 @@ pub struct Solve {
     /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
     input: String,
     #[command(flatten)]
-    search: Search,
-    #[command(flatten)]
     memory: Memory,
     /// How to write results [default: jsonl if --out ends in .jsonl, else text]
     #[arg(long)]
@@ -41,14 +40,16 @@ pub struct Solve {
     /// Discard what --out holds
     #[arg(long, requires = "out", conflicts_with = "resume")]
     overwrite: bool,
+    #[command(flatten)]
+    search: Search,
 }
 
 impl Solve {
     pub fn run(self) -> Outcome {
         let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
         let memory = self.memory.share(rows.len());
-        let (method, shortener) = (self.search.method(memory)?, self.search.shortener(memory));
-        let settings = self.search.settings();
+        let ((solver, settings), shortener) =
+            (self.search.solver(memory)?, self.search.shortener(memory));
         let format = self.format.unwrap_or_else(|| Format::suited_to(self.out.as_deref()));
 
         let (mut out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
@@ -72,7 +73,7 @@ impl Solve {
         let tally = job::run(
             &left,
             |presentation| {
-                let mut outcome = method.solve(presentation)?;
+                let mut outcome = solver(presentation)?;
                 if let (Some(shortener), Ok(solution)) = (shortener, &mut outcome.result) {
                     *solution = shortener.shorten(presentation, solution)?;
                 }

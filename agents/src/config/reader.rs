@@ -23,7 +23,7 @@ pub enum ConfigError {
     #[error("{place}: {cause}")]
     #[non_exhaustive]
     Invalid {
-        /// `FILE:LINE`, `FILE`, or `--set KEY=VALUE`.
+        /// `FILE, line N`, `FILE`, or `--set KEY=VALUE`.
         place: String,
         /// What is wrong.
         cause: String,
@@ -58,7 +58,7 @@ impl Experiment {
         let mut reader = Reader::default();
         let line = |offset: usize| {
             format!(
-                "{}:{}",
+                "{}, line {}",
                 file.display(),
                 1 + text.bytes().take(offset).filter(|&b| b == b'\n').count()
             )

@@ -1,6 +1,5 @@
 //! Both implementations against the authors' numbers, and the kernels against the plain model.
 
-use acgym_env::vector::LegalList;
 use acgym_env::{Letter, Relator, State, Substitution, Word};
 use candle_core::{Device, Var};
 use rand::seq::IndexedRandom;
@@ -35,15 +34,7 @@ fn assert_gradients_close(drt: &Drt, got: &[f32], expected: &[f32], share: f32, 
 }
 
 fn observed(env: &EnvConfig, all: impl IntoIterator<Item = State>) -> States<i8> {
-    let rules = Rules::new(env).unwrap();
-    let (mut observation, mut legal) = (vec![0; 2 * env.max_length], LegalList::default());
-    let mut states = States::new(observation.len());
-    for state in all {
-        rules.observe(state, &mut observation);
-        rules.list_legal(state, &mut legal);
-        states.push(&observation, legal.as_slice());
-    }
-    states
+    States::observed(&Rules::new(env).unwrap(), all)
 }
 
 fn random_ring(len: usize, rng: &mut impl Rng) -> Relator {

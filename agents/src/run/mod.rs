@@ -33,6 +33,9 @@ use crate::ppo::PpoError;
 /// The name of the resolved config in a run folder.
 pub const CONFIG_FILE: &str = "config.toml";
 
+/// The name of the model in a run folder.
+pub const MODEL_FILE: &str = "model.safetensors";
+
 /// The settings that may differ when a run is resumed: none changes what the past meant.
 const MAY_CHANGE: [&str; 6] = [
     "ppo.total_steps",
@@ -228,7 +231,7 @@ fn write_results(folder: &Folder, trainer: &Trainer) -> Result<Summary, RunError
     let Trainer { config, ppo, scoreboard } = trainer;
     let weights = ppo.weights()?.to_vec1().map_err(PpoError::from)?;
     Model::new(&config.model, &config.env, ppo.policy(), weights)
-        .save(&folder.path.join("model.safetensors"))?;
+        .save(&folder.path.join(MODEL_FILE))?;
     let substitutions = config.env.action_space == ActionSpace::Substitution;
     folder.write("solutions.jsonl", &scoreboard.to_jsonl(substitutions))?;
     let summary = Summary {

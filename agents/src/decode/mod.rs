@@ -1,0 +1,163 @@
+//! Solving presentations with a trained network: its likeliest action, or beam search.
+
+mod beam;
+
+use acgym_env::vector::Action;
+use acgym_env::{
+    ActionSpace, CertifyError, InvalidSetting, Presentation, Rules, State, Unplayable,
+};
+use acgym_search::{Limits, Outcome, Stop};
+
+pub use self::beam::Beam;
+use crate::model::Model;
+use crate::policy::{Evaluation, Network, States};
+
+/// Why a decoder has no answer, not even "not found".
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecodeError {
+    /// The network gave an infinity or a NaN.
+    #[error("the network's output is not finite")]
+    NotFinite,
+    /// A tensor operation failed.
+    #[error(transparent)]
+    Candle(#[from] candle_core::Error),
+    /// A path did not replay, which is a bug in acgym.
+    #[error(transparent)]
+    Certificate(#[from] CertifyError),
+}
+
+/// How a [`Decoder`] chooses actions.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Decoding {
+    /// Always the likeliest action, with no search.
+    Likeliest {
+        /// The most actions in a path.
+        max_steps: usize,
+    },
+    /// Beam search.
+    Beam(Beam),
+}
+
+/// A network that plays by the rules that it was trained under. A node is a state that it evaluates.
+pub struct Decoder {
+    network: Box<dyn Network<i8>>,
+    rules: Rules,
+    action_space: ActionSpace,
+    decoding: Decoding,
+    limits: Limits,
+}
+
+/// The actions that solve, or why there are none.
+type Found = Result<Vec<Action>, Stop>;
+
+/// What a decoding has spent and reached so far.
+struct Effort {
+    nodes: u64,
+    shortest: State,
+}
+
+impl Effort {
+    fn reach(&mut self, state: State) {
+        if state.total_length() < self.shortest.total_length() {
+            self.shortest = state;
+        }
+    }
+}
+
+impl Decoder {
+    /// `network` is that of `model`. The cap in `limits` can only lower the model's own.
+    pub fn new(
+        model: &Model,
+        network: Box<dyn Network<i8>>,
+        decoding: Decoding,
+        limits: Limits,
+    ) -> Result<Self, InvalidSetting> {
+        let (rules, action_space) = (Rules::new(model.env())?, model.env().action_space);
+        InvalidSetting::check(
+            "max_length",
+            limits.max_length.unwrap_or(1),
+            1..=rules.max_length(),
+        )?;
+        if let Decoding::Beam(beam) = decoding {
+            beam.validate()?;
+        }
+        Ok(Self { network, rules, action_space, decoding, limits })
+    }
+
+    /// Decodes from a presentation as it was written, and certifies what is found.
+    pub fn solve(&self, start: &Presentation) -> Result<Outcome, DecodeError> {
+        let unstarted = |stop| Ok(Outcome::new(start, Err((stop, start.clone())), 0));
+        if start.determinant().abs() != 1 {
+            return unstarted(Stop::NotTrivialGroup);
+        }
+        let first = match self.rules.start(start) {
+            Ok(first) => first,
+            Err(Unplayable::Solved) => {
+                return Ok(Outcome::new(start, Ok(self.rules.certify(start, &[])?), 0));
+            }
+            Err(Unplayable::TooLong(_)) => return unstarted(Stop::TooLong),
+            Err(_) => return unstarted(Stop::Exhausted),
+        };
+        let mut effort = Effort { nodes: 0, shortest: first };
+        let found = match self.decoding {
+            Decoding::Likeliest { max_steps } => self.likeliest(first, max_steps, &mut effort)?,
+            Decoding::Beam(beam) => beam.search(self, first, &mut effort)?,
+        };
+        let result = match found {
+            Ok(actions) => Ok(self.rules.certify(start, &actions)?),
+            Err(stop) => Err((stop, effort.shortest.to_presentation())),
+        };
+        Ok(Outcome::new(start, result, effort.nodes))
+    }
+
+    fn likeliest(
+        &self,
+        mut state: State,
+        max_steps: usize,
+        effort: &mut Effort,
+    ) -> Result<Found, DecodeError> {
+        let mut path = Vec::new();
+        while path.len() < max_steps && effort.nodes < self.limits.nodes {
+            let (states, Evaluation { log_probs, .. }) = self.evaluate([state], effort)?;
+            // Reversed, so that a tie goes to the first action.
+            let choices = states.legal(0).iter().zip(log_probs).rev();
+            let Some((&action, _)) = choices.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+            // After a no-op the same action would be chosen for ever.
+            let Some(child) = self.child(state, action) else { break };
+            state = child;
+            path.push(action);
+            effort.reach(state);
+            if state.is_solved() {
+                return Ok(Ok(path));
+            }
+        }
+        Ok(Err(Stop::Budget))
+    }
+
+    /// The state after `action`, unless it is a no-op or passes the cap.
+    fn child(&self, state: State, action: Action) -> Option<State> {
+        let cap = self.limits.max_length.unwrap_or(usize::MAX);
+        let fits = |child: &State| {
+            (0..2).all(|r| child.relators[r].len() <= cap.max(state.relators[r].len()))
+        };
+        self.rules.apply(state, action).filter(|child| *child != state && fits(child))
+    }
+
+    fn evaluate(
+        &self,
+        all: impl IntoIterator<Item = State>,
+        effort: &mut Effort,
+    ) -> Result<(States<i8>, Evaluation), DecodeError> {
+        let (states, mut evaluation) = (States::observed(&self.rules, all), Evaluation::default());
+        states.evaluate(&*self.network, 0, &mut evaluation)?;
+        effort.nodes += states.len() as u64;
+        let mut outputs = evaluation.log_probs.iter().chain(&evaluation.values);
+        if outputs.all(|x| x.is_finite()) {
+            Ok((states, evaluation))
+        } else {
+            Err(DecodeError::NotFinite)
+        }
+    }
+}

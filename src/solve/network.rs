@@ -1,0 +1,96 @@
+//! The flags of the methods that use a trained network.
+
+use std::path::PathBuf;
+
+use acgym_agents::Kernels;
+use acgym_agents::decode::{Beam, Decoder, Decoding};
+use acgym_agents::model::Model;
+use acgym_agents::run::MODEL_FILE;
+use acgym_env::InvalidSetting;
+use acgym_search::Limits;
+use anyhow::anyhow;
+
+use crate::count;
+use crate::failure::{Failure, Outcome};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Options of policy and beam")]
+pub struct Network {
+    /// A model file, or a run folder
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// The most actions in a path [default: 96 for policy, 150 for beam]
+    #[arg(long, value_name = "N", value_parser = count::parse)]
+    max_steps: Option<u64>,
+    /// How many paths beam keeps [default: 1024]
+    #[arg(long, value_name = "N", value_parser = count::parse)]
+    width: Option<u64>,
+    /// The scale of Gumbel noise in beam's ranking [default: 0]
+    #[arg(long, value_name = "SCALE")]
+    noise: Option<f32>,
+    /// The weight of the network's value in beam's ranking [default: 0]
+    #[arg(long, value_name = "WEIGHT")]
+    value_weight: Option<f32>,
+    /// Fixes the noise [default: 0]
+    #[arg(long, value_name = "N", requires = "noise")]
+    seed: Option<u64>,
+}
+
+impl Network {
+    /// The first flag given of those that both methods take.
+    pub fn shared_flag(&self) -> Option<&'static str> {
+        self.model.as_ref().map(|_| "--model").or(self.max_steps.map(|_| "--max-steps"))
+    }
+
+    /// The first flag given of those that only beam search takes.
+    pub fn beam_flag(&self) -> Option<&'static str> {
+        let flags = [
+            self.width.map(|_| "--width"),
+            self.noise.map(|_| "--noise"),
+            self.value_weight.map(|_| "--value-weight"),
+        ];
+        flags.into_iter().flatten().next()
+    }
+
+    pub fn likeliest(&self) -> Decoding {
+        Decoding::Likeliest { max_steps: self.max_steps.unwrap_or(96) as usize }
+    }
+
+    pub fn beam(&self) -> Decoding {
+        let mut beam = Beam::default();
+        beam.max_steps = self.max_steps.map_or(beam.max_steps, |steps| steps as usize);
+        beam.width = self.width.map_or(beam.width, |width| width as usize);
+        beam.noise = self.noise.unwrap_or(beam.noise);
+        beam.value_weight = self.value_weight.unwrap_or(beam.value_weight);
+        beam.seed = self.seed.unwrap_or(beam.seed);
+        Decoding::Beam(beam)
+    }
+
+    /// The decoder, and the options that results record for it. They name the model by a checksum
+    /// of its weights, since a run replaces its model file as it trains.
+    pub fn decoder(&self, decoding: Decoding, limits: Limits) -> Outcome<(Decoder, String)> {
+        let Some(path) = &self.model else {
+            let advice = "make one with `train` or `acgym model import`";
+            return Err(Failure::bad_input(anyhow!("this method needs --model FILE: {advice}")));
+        };
+        let file = if path.is_dir() { path.join(MODEL_FILE) } else { path.clone() };
+        let model = Model::load(&file).map_err(Failure::bad_input)?;
+        let refuse = |InvalidSetting { key, cause, .. }| {
+            Failure::bad_input(anyhow!("--{} {cause}", key.replace('_', "-")))
+        };
+        let decoder = Decoder::new(&model, model.network(Kernels::Auto)?, decoding, limits)
+            .map_err(refuse)?;
+
+        let bytes: Vec<u8> =
+            model.weights().iter().flat_map(|weight| weight.to_le_bytes()).collect();
+        let options = [
+            Some(format!("--model crc32:{:08x}", crc32fast::hash(&bytes))),
+            self.max_steps.map(|steps| format!("--max-steps {steps}")),
+            matches!(decoding, Decoding::Beam(_))
+                .then(|| format!("--width {}", self.width.unwrap_or(Beam::default().width as u64))),
+            self.noise.map(|noise| format!("--noise {noise} --seed {}", self.seed.unwrap_or(0))),
+            self.value_weight.map(|weight| format!("--value-weight {weight}")),
+        ];
+        Ok((decoder, options.into_iter().flatten().collect::<Vec<_>>().join(" ")))
+    }
+}
