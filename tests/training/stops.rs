@@ -1,0 +1,96 @@
+//! Runs that are stopped: by a signal, by a full disk, or by their own numbers.
+
+use std::process::{Child, Command, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::lab::{BATCH, Lab, assert_says, said};
+
+/// Starts a run that never ends, and waits until it has logged `updates` more updates.
+fn start(lab: &Lab, settings: &str, updates: usize) -> Child {
+    let logged = || {
+        let metrics = std::fs::read(lab.path("run/metrics.jsonl")).unwrap_or_default();
+        metrics.iter().filter(|&&byte| byte == b'\n').count()
+    };
+    let wanted = logged() + updates;
+    let arguments =
+        format!("--config tiny.toml --out run --resume --set ppo.total_steps=1e12 {settings}");
+    let mut command = lab.command(env!("CARGO_BIN_EXE_train"), &arguments);
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    while logged() < wanted {
+        assert!(child.try_wait().unwrap().is_none(), "{:?}", child.wait_with_output());
+        sleep(Duration::from_millis(1));
+    }
+    child
+}
+
+/// Resumes the run for a few more updates, and compares it with one that was never stopped.
+fn assert_resumes_exactly(lab: &Lab) {
+    let logged = lab.read("run/metrics.jsonl").split(|&byte| byte == b'\n').count() as u64;
+    let job = format!("--config tiny.toml --set ppo.total_steps={}", (logged + 2) * BATCH);
+    lab.train(&format!("{job} --out run --resume"), 0);
+    lab.train(&format!("{job} --out straight --set run.checkpoint_seconds=inf"), 0);
+    lab.assert_same_run("straight", "run");
+}
+
+#[test]
+fn ctrl_c_and_sigterm_save_every_finished_update() {
+    let lab = Lab::new();
+    for (signal, status) in [("INT", 130), ("TERM", 143)] {
+        let child = start(&lab, "--set run.checkpoint_seconds=inf", 2);
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_says(&said(child.wait_with_output().unwrap(), status), &["saved", "--resume"]);
+        let summary = lab.summary("run");
+        assert_eq!(summary["steps"], lab.curves("run").len() as u64 * BATCH);
+        assert_eq!(summary["finished"], false);
+    }
+    assert_resumes_exactly(&lab);
+}
+
+#[test]
+fn a_run_killed_at_any_moment_resumes() {
+    let lab = Lab::new();
+    for round in 0..24 {
+        // The early rounds land in the setting up, and the later ones in updates and saves.
+        let settings = format!("--set run.checkpoint_seconds={}", [0.0, 0.02][round % 2]);
+        let mut child = start(&lab, &settings, round / 8);
+        sleep(Duration::from_micros(1300 * (round as u64 % 8)));
+        child.kill().unwrap();
+        assert_eq!(child.wait().unwrap().code(), None, "round {round} ended by itself");
+    }
+    assert_resumes_exactly(&lab);
+}
+
+#[test]
+fn two_runs_never_share_a_folder() {
+    let lab = Lab::new();
+    let mut child = start(&lab, "", 1);
+    let second =
+        lab.command(env!("CARGO_BIN_EXE_train"), "--config tiny.toml --out run --resume").output();
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_says(&said(second.unwrap(), 2), &["in use by another run"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_keeps_the_last_checkpoint() {
+    let lab = Lab::new();
+    lab.train("--config tiny.toml --out run --set ppo.total_steps=768", 0);
+    let before = lab.files("run/checkpoints");
+    std::os::unix::fs::symlink("/dev/full", lab.path("run/checkpoints/.acgym-partial")).unwrap();
+    let said = lab.train("--config tiny.toml --out run --resume", 1);
+    assert_says(&said, &["No space left", "last good checkpoint", "step 768"]);
+    assert!(before == lab.files("run/checkpoints"));
+    assert_resumes_exactly(&lab);
+}
+
+#[test]
+fn numbers_that_are_not_finite_stop_the_run() {
+    let lab = Lab::new();
+    let said = lab.train("--config tiny.toml --out run --set ppo.learning_rate=1e30", 1);
+    assert_says(&said, &["not finite", "last good checkpoint"]);
+    // Loading refuses a weight that is not finite.
+    acgym_agents::model::Model::load(&lab.path("run/model.safetensors")).unwrap();
+    assert_says(&lab.train("--resume --out run", 1), &["not finite"]);
+}

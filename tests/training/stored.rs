@@ -1,0 +1,75 @@
+//! Stored data keeps opening. `tests/fixtures/run-v1` is a run folder with version 1 of each format.
+
+use std::fs;
+use std::path::Path;
+
+use acgym_agents::Kernels;
+use acgym_agents::model::Model;
+use acgym_agents::policy::States;
+
+use crate::lab::{Lab, assert_says};
+use crate::reference;
+
+/// A lab whose folder `run` is a copy of the stored one.
+fn with_stored_run() -> Lab {
+    let (lab, stored) =
+        (Lab::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run-v1"));
+    fs::create_dir_all(lab.path("run/checkpoints")).unwrap();
+    for (path, bytes) in lab.files(&stored) {
+        fs::write(lab.path("run").join(path.strip_prefix(&stored).unwrap()), bytes).unwrap();
+    }
+    lab
+}
+
+#[test]
+fn a_version_1_run_opens_whole_and_goes_on() {
+    let lab = with_stored_run();
+    let load = || Model::load(&lab.path("run/model.safetensors")).unwrap();
+    let contents =
+        || (load(), lab.json_lines("run/solutions.jsonl"), lab.summary("run"), lab.curves("run"));
+    let stored = contents();
+    // Opening a finished run writes all these again from its checkpoint.
+    lab.train("--resume --out run", 0);
+    assert_eq!(contents(), stored);
+    lab.train("--resume --out run --set ppo.total_steps=500", 0);
+    let curves = lab.curves("run");
+    assert!(curves.starts_with(&stored.3) && curves.len() > stored.3.len());
+    assert_ne!(load(), stored.0);
+}
+
+#[test]
+fn a_version_1_model_computes_what_it_did() {
+    let model = Model::load(&with_stored_run().path("run/model.safetensors")).unwrap();
+    let mut states = States::new(14);
+    states.push(&[1, 2, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0], &[29, 31, 57, 59]);
+    let output = model.network(Kernels::Auto).unwrap().forward(&states).unwrap();
+    let got =
+        [output.log_probs.to_vec1::<f32>().unwrap(), output.values.to_vec1().unwrap()].concat();
+    let recorded = [-1.203_85, -1.604_33, -1.186_05, -1.642_41, -0.280_47];
+    assert!(got.iter().zip(recorded).all(|(got, then)| (got - then).abs() < 1e-4), "{got:?}");
+}
+
+#[test]
+fn a_later_version_is_refused_and_left_alone() {
+    let lab = with_stored_run();
+    let rows = String::from_utf8(lab.read("run/checkpoints/starts.json")).unwrap();
+    lab.write("run/checkpoints/starts.json", rows.replace(r#""version":1"#, r#""version":999"#));
+    let before = lab.files("run/checkpoints");
+    assert_says(&lab.train("--resume --out run", 2), &["starts.json", "999", "newer acgym"]);
+    assert!(before == lab.files("run/checkpoints"));
+}
+
+#[test]
+fn the_released_weights_import() {
+    let Some(released) = reference::file("drt_released.safetensors") else { return };
+    let (lab, bytes) = (Lab::new(), fs::read(&released).unwrap());
+    lab.write("released", &bytes);
+    lab.acgym("model import released --out ours", 0);
+    assert_eq!(Model::load(&lab.path("ours")).unwrap(), Model::import(&released).unwrap());
+
+    assert_says(&lab.acgym("model import released --out released", 2), &["released exists"]);
+    assert_says(&lab.acgym("model import ours --out again", 2), &["ours", "needs no import"]);
+    lab.write("cut", &bytes[..bytes.len() / 2]);
+    assert_says(&lab.acgym("model import cut --out again", 2), &["cut", "not a whole"]);
+    assert!(lab.read("released") == bytes && !lab.path("again").exists());
+}
