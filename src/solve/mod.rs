@@ -1,8 +1,8 @@
 //! `acgym solve`.
 
-mod format;
-mod job;
-mod method;
+pub mod format;
+pub mod job;
+pub mod method;
 mod network;
 mod resume;
 
