@@ -16,6 +16,7 @@ mod baseline;
 pub mod bench;
 mod best_first;
 mod classify;
+mod coset;
 pub mod enumerate;
 mod fingerprint;
 mod goal_table;

@@ -1,20 +1,27 @@
 //! `acgym data enumerate`.
 
+use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
 use acgym_env::dataset::{Row, write};
-use acgym_search::enumerate::short_presentations;
-use acgym_search::{Greedy, Limits, Method};
+use acgym_search::Limits;
+use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
 use rayon::prelude::*;
 
+use crate::count;
 use crate::failure::{Failure, Outcome};
 use crate::progress::Progress;
 
-/// Rows searched between two writes: enough to keep many threads busy.
-const BATCH: usize = 2048;
+/// Rows judged between two writes: enough to keep many threads busy.
+const BATCH: usize = 4096;
+
+/// A table of this many cosets takes 2 GB, on each thread.
+const MAX_COSETS: u64 = 100_000_000;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  acgym data enumerate --max-length 13 --keep solved")]
+#[command(after_help = "Examples:
+  acgym data enumerate --max-length 15 --keep solved
+  acgym data enumerate --max-length 15 --verdicts")]
 pub struct Enumerate {
     /// The most letters in both relators together, up to 25
     #[arg(long, value_name = "N")]
@@ -22,17 +29,46 @@ pub struct Enumerate {
     /// Which rows to print. A row's id is its position among all of them
     #[arg(long, value_enum, default_value_t = Keep::All)]
     keep: Keep,
-    /// The search's budget for each row, with --keep solved
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = crate::count::parse)]
+    /// Add a column that says which of those kinds each row is
+    #[arg(long)]
+    verdicts: bool,
+    /// The budget for each leg of the search
+    #[arg(long, value_name = "N", default_value_t = Descent::NODES, value_parser = count::parse)]
     nodes: u64,
+    /// The most cosets in one enumeration, up to 100M
+    #[arg(long, value_name = "N", default_value_t = Census::COSETS, value_parser = cosets)]
+    cosets: usize,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Keep {
     /// Every short presentation
     All,
-    /// Those for which greedy search finds a certificate
+    /// Those proved AC-trivial, by a certificate that is replayed
     Solved,
+    /// Those of the trivial group for which no certificate is found
+    TrivialUnsolved,
+    /// Those of a group that is proved not to be trivial
+    NonTrivial,
+    /// Those on which coset enumeration does not end
+    Unknown,
+}
+
+impl Keep {
+    fn only(self) -> Option<Verdict> {
+        match self {
+            Self::All => None,
+            Self::Solved => Some(Verdict::Solved),
+            Self::TrivialUnsolved => Some(Verdict::TrivialUnsolved),
+            Self::NonTrivial => Some(Verdict::NonTrivial),
+            Self::Unknown => Some(Verdict::Unknown),
+        }
+    }
+}
+
+fn cosets(text: &str) -> Result<usize, &'static str> {
+    let cosets = count::parse(text)?;
+    if cosets <= MAX_COSETS { Ok(cosets as usize) } else { Err("the limit is 100M") }
 }
 
 impl Enumerate {
@@ -42,37 +78,54 @@ impl Enumerate {
             .enumerate()
             .map(|(position, state)| Row::new(position.to_string(), state.to_presentation()));
         let mut out = BufWriter::new(io::stdout());
-        writeln!(out, "{}", write::CSV_HEADER)?;
-        match self.keep {
-            Keep::All => rows.try_for_each(|row| write::csv(&mut out, &row))?,
-            Keep::Solved => self.print_solved(rows, &mut out)?,
+        writeln!(out, "{}{}", write::CSV_HEADER, if self.verdicts { ",verdict" } else { "" })?;
+        if self.verdicts || self.keep.only().is_some() {
+            self.judge(rows, &mut out)?;
+        } else {
+            rows.try_for_each(|row| write::csv(&mut out, &row))?;
         }
         Ok(out.flush()?)
     }
 
-    fn print_solved(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Outcome {
-        let greedy = Greedy::new(Limits::nodes(self.nodes));
+    fn judge(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Outcome {
+        let census = Census::new(Descent::new(Limits::nodes(self.nodes))).with_cosets(self.cosets);
         let mut progress = Progress::new(short_presentations(self.max_length)?.count());
-        let (mut done, mut solved) = (0, 0);
+        let mut counts = HashMap::new();
         loop {
             let batch: Vec<Row> = rows.by_ref().take(BATCH).collect();
             if batch.is_empty() {
                 break;
             }
-            let certified = |row: &Row| greedy.solve(&row.presentation).map(|o| o.result.is_ok());
-            let verdicts: Vec<bool> = batch.par_iter().map(certified).collect::<Result<_, _>>()?;
+            // A few rows take a thousand times as long as the rest, so threads take one at a time.
+            let verdicts =
+                batch.par_iter().with_max_len(1).map(|row| census.verdict(&row.presentation));
+            let verdicts: Vec<Verdict> = verdicts.collect::<Result<_, _>>()?;
             progress.suspend(|| {
-                for (row, _) in batch.iter().zip(verdicts).filter(|(_, certified)| *certified) {
-                    write::csv(out, row)?;
-                    solved += 1;
+                for (row, verdict) in batch.iter().zip(verdicts) {
+                    *counts.entry(verdict).or_default() += 1;
+                    self.print(row, verdict, out)?;
                 }
                 out.flush()
             })?;
-            done += batch.len();
-            progress.show(done, format!("{solved} certified"));
+            progress.show(counts.values().sum(), tally(&counts));
         }
         drop(progress);
-        eprintln!("{solved} of {done} short presentations certified");
+        eprintln!("{} short presentations: {}", counts.values().sum::<usize>(), tally(&counts));
         Ok(())
     }
+
+    fn print(&self, row: &Row, verdict: Verdict, out: &mut impl Write) -> io::Result<()> {
+        let [r1, r2] = &row.presentation.relators;
+        match self.keep.only() {
+            Some(kept) if kept != verdict => Ok(()),
+            _ if self.verdicts => writeln!(out, "{},{r1},{r2},{verdict}", row.id),
+            _ => write::csv(out, row),
+        }
+    }
+}
+
+fn tally(counts: &HashMap<Verdict, usize>) -> String {
+    [Verdict::Solved, Verdict::TrivialUnsolved, Verdict::NonTrivial, Verdict::Unknown]
+        .map(|verdict| format!("{} {verdict}", counts.get(&verdict).unwrap_or(&0)))
+        .join(", ")
 }

@@ -1,5 +1,6 @@
 //! `acgym data`: the commands that print and make datasets.
 
+mod certify;
 mod enumerate;
 mod show;
 
@@ -12,6 +13,8 @@ pub enum Data {
     Show(show::Show),
     /// List every short presentation up to a total length
     Enumerate(enumerate::Enumerate),
+    /// Print certificates for the rows of a dataset, as JSONL results
+    Certify(certify::Certify),
 }
 
 impl Data {
@@ -19,6 +22,7 @@ impl Data {
         match self {
             Self::Show(command) => command.run(),
             Self::Enumerate(command) => command.run(),
+            Self::Certify(command) => command.run(),
         }
     }
 }

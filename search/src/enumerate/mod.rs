@@ -3,7 +3,7 @@
 //! A *short presentation* is a pair of cyclically reduced relators of at least five letters each,
 //! in which each generator occurs at least twice in each relator, and whose exponent matrix has
 //! determinant ±1. Pairs that differ by rotation, inversion, swap or a signed permutation of the
-//! generators count once.
+//! generators count once. A [`Census`] says which of them are AC-trivial, and which are other groups.
 //!
 //! ```
 //! use acgym_search::enumerate::short_presentations;
@@ -12,12 +12,17 @@
 //! # Ok::<(), acgym_search::enumerate::TooMany>(())
 //! ```
 
+mod census;
+mod descent;
+mod memo;
 mod necklaces;
 
 use std::sync::Arc;
 
 use acgym_env::{Relator, State};
 
+pub use self::census::{Census, Verdict};
+pub use self::descent::Descent;
 use self::necklaces::{Necklace, Necklaces};
 
 /// The greatest total length that can be enumerated. Two more letters cost eight times as much.

@@ -1,0 +1,87 @@
+//! A search that shares nearly all its work between presentations, though each result stands alone.
+
+use acgym_env::State;
+
+use super::memo::Memo;
+use crate::best_first::{self, Found};
+use crate::key::Narrow;
+use crate::method::Path;
+use crate::orbits::Orbits;
+use crate::{Attempt, Limits, Method, goal_table};
+
+/// Most legs end within this many nodes, and are cheaper to find again than to remember.
+const SHORT_LEG: u64 = 16;
+
+/// The search that makes `ac19`, and certifies any one of its rows in milliseconds.
+///
+/// It goes down in *legs*. A leg is a greedy search modulo automorphisms, from the least state of an
+/// orbit to the first lesser state that it meets, by total length and then by canonical form. So
+/// presentations run together like streams, and a class that cannot be solved costs one budget at
+/// its lowest point, not one for each member.
+///
+/// Use one `Descent` for many presentations. What it gives for each, nodes included, is the same as
+/// if that had come alone. A larger budget finds the same certificates, and more.
+///
+/// ```
+/// use acgym_search::{Method, enumerate::Descent};
+///
+/// let row = &acgym_env::dataset::load("ac19")?[100_000];
+/// assert!(Descent::default().solve(&row.presentation)?.certificate().is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Descent {
+    limits: Limits,
+    legs: Memo<Found>,
+}
+
+impl Descent {
+    /// The budget for a leg with which `ac19` is made.
+    pub const NODES: u64 = 10_000;
+
+    /// A search with these limits on each leg.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, legs: Memo::new() }
+    }
+
+    fn leg(&self, orbit: State) -> Found {
+        self.legs.get(orbit).unwrap_or_else(|| {
+            let short = self.search_leg(orbit, SHORT_LEG.min(self.limits.nodes));
+            if short.to_goal.is_ok() {
+                return short;
+            }
+            self.legs.get_or_compute(orbit, || self.search_leg(orbit, self.limits.nodes))
+        })
+    }
+
+    fn search_leg(&self, orbit: State, nodes: u64) -> Found {
+        let space = Orbits { cap: self.limits.cap(Narrow::CAPACITY, orbit) };
+        let height = |state: State| (state.total_length(), state);
+        let is_goal = |state| height(state) < height(orbit) || goal_table::finishes(state);
+        best_first::search(&space, &[orbit], Limits { nodes, ..self.limits }, is_goal)
+    }
+}
+
+impl Default for Descent {
+    /// The search that certifies exactly the rows of `ac19`, among the short presentations.
+    fn default() -> Self {
+        Self::new(Limits::nodes(Self::NODES))
+    }
+}
+
+impl Method for Descent {
+    fn search(&self, start: State) -> Attempt {
+        let (mut path, mut nodes, mut at) = (Vec::new(), 0, start);
+        while !goal_table::finishes(at) {
+            let orbit = at.orbit_representative();
+            let leg = self.leg(orbit);
+            nodes += leg.nodes;
+            match leg.to_goal {
+                Ok(states) => path.extend(states),
+                Err(stop) => return Attempt { path: Err(stop), nodes, shortest: orbit },
+            }
+            at = path[path.len() - 1];
+        }
+        path.extend(goal_table::after(at));
+        Attempt { path: Ok(Path::ToPrimitive(path)), nodes, shortest: at }
+    }
+}

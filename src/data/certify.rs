@@ -1,0 +1,64 @@
+//! `acgym data certify`.
+
+use std::collections::{HashMap, HashSet};
+use std::io;
+
+use acgym_env::dataset::{self, Row};
+use acgym_env::id;
+use acgym_search::enumerate::Descent;
+use acgym_search::{Limits, Method};
+use anyhow::anyhow;
+
+use crate::failure::{Failure, Outcome};
+use crate::solve::format::Format;
+use crate::solve::job;
+use crate::solve::method::Settings;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acgym data certify ac19 --ids 3,17 | acgym verify ac19 -")]
+pub struct Certify {
+    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
+    dataset: String,
+    /// The rows to certify [default: all]
+    #[arg(long, value_name = "ID,ID", value_delimiter = ',')]
+    ids: Vec<String>,
+    /// The budget for each leg of the search: at least that with which the rows were enumerated
+    #[arg(long, value_name = "N", default_value_t = Descent::NODES, value_parser = crate::count::parse)]
+    nodes: u64,
+}
+
+impl Certify {
+    pub fn run(self) -> Outcome {
+        let rows = dataset::load(&self.dataset).map_err(Failure::bad_input)?;
+        let rows = self.chosen(&rows)?;
+        let descent = Descent::new(Limits::nodes(self.nodes));
+        let settings =
+            Settings { method: "descent".into(), options: format!("--nodes {}", self.nodes) };
+        let tally = job::run(
+            &rows,
+            |presentation| Ok(descent.solve(presentation)?),
+            |row, outcome| Format::Jsonl.record(row, outcome, &settings),
+            &mut io::stdout(),
+        )?;
+        eprintln!("{tally}");
+        Ok(())
+    }
+
+    /// The rows that `--ids` names, in its order and once each.
+    fn chosen<'a>(&self, rows: &'a [Row]) -> Outcome<Vec<&'a Row>> {
+        if self.ids.is_empty() {
+            return Ok(rows.iter().collect());
+        }
+        let by_id: HashMap<&str, &Row> = rows.iter().map(|row| (&*row.id, row)).collect();
+        let find = |id: &String| {
+            by_id.get(id.as_str()).or_else(|| by_id.get(id.trim())).copied().ok_or_else(|| {
+                let [name, id] = [&self.dataset, id].map(|text| id::to_text(text));
+                Failure::bad_input(anyhow!("{name} has no row with the id {id}"))
+            })
+        };
+        let mut chosen = self.ids.iter().map(find).collect::<Outcome<Vec<&Row>>>()?;
+        let mut seen = HashSet::new();
+        chosen.retain(|row| seen.insert(&row.id));
+        Ok(chosen)
+    }
+}
