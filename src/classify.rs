@@ -19,7 +19,7 @@ use crate::progress::Progress;
 pub struct Classify {
     /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
     input: String,
-    /// The budget of the last search around each class; 0 uses automorphisms alone
+    /// The budget of the largest search around each class; 0 uses automorphisms alone
     #[arg(long, value_name = "N", value_parser = count::parse, default_value = "50k")]
     nodes: u64,
     /// The most letters in a relator, up to 63 [default: 63]

@@ -10,6 +10,7 @@ use crate::goal_table::{self, has_primitive};
 use crate::key::Narrow;
 use crate::method::{Path, Solution};
 use crate::orbits::Orbits;
+use crate::priority::Length;
 use crate::{Attempt, Limits, Method, Outcome, Stop};
 
 /// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
@@ -44,7 +45,7 @@ impl Auto {
         let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
         let cap =
             self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
-        let space = Orbits { cap };
+        let space = Orbits { cap, priority: Length };
         let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
         if let Ok(path) = &mut found.to_goal {
             path.extend(goal_table::after(path[path.len() - 1]));

@@ -8,13 +8,14 @@ use hashbrown::HashMap;
 use crate::best_first::{Lengths, Space};
 use crate::enumerate::short_presentations;
 use crate::orbits::Orbits;
+use crate::priority::Length;
 
 /// The greatest total length in the table. It takes a few milliseconds to build.
 const LONGEST: usize = 14;
 
 /// States as [`Orbits`] has them, each with the next one on its way to a primitive relator.
 static NEXT: LazyLock<HashMap<State, State>> = LazyLock::new(|| {
-    let space = Orbits { cap: LONGEST };
+    let space = Orbits { cap: LONGEST, priority: Length };
     let with_children = |state| {
         let mut children = Vec::new();
         space.children(state, Lengths::MAX, |child| children.push(child));

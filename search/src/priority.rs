@@ -84,8 +84,7 @@ impl Priority for Blocks {
         let (mut letters, mut blocks, mut most) = ([0; 2], [0; 2], 0);
         for relator in state.relators {
             let [ys, _] = relator.planes();
-            let [next_ys, _] = relator.rotated(relator.len().min(1)).planes();
-            let pairs = (ys & !next_ys).count_ones();
+            let pairs = alternations(relator);
             let counts = [relator.len() as u32 - ys.count_ones(), ys.count_ones()];
             for generator in 0..2 {
                 letters[generator] += counts[generator];
@@ -101,4 +100,12 @@ impl Priority for Blocks {
     fn horizon(&self, priority: u32) -> usize {
         (priority / Self::SCALE).saturating_sub(20) as usize
     }
+}
+
+/// How often an x-block follows a y-block around a cyclically reduced relator.
+#[inline]
+pub(crate) fn alternations(relator: Relator) -> u32 {
+    let [ys, _] = relator.planes();
+    let [next_ys, _] = relator.rotated(relator.len().min(1)).planes();
+    (ys & !next_ys).count_ones()
 }

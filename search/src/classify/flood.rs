@@ -9,29 +9,30 @@ use super::graph::Partition;
 use crate::best_first::{self, Found};
 use crate::fingerprint::fingerprint;
 use crate::orbits::Orbits;
+use crate::priority::Priority;
 use crate::{Limits, Stop};
 
 /// The most fingerprints to keep of one search.
 const SAMPLE: usize = 1 << 17;
 
 /// Searches of equal limits around each of `classes`.
-pub(super) struct Flood<'a> {
+pub(super) struct Flood<'a, P> {
     classes: &'a [Vec<State>],
-    space: Orbits,
+    space: Orbits<P>,
     /// For one search.
     limits: Limits,
     sample: usize,
     memory_limited: AtomicBool,
 }
 
-impl<'a> Flood<'a> {
+impl<'a, P: Priority> Flood<'a, P> {
     /// The memory of `limits` is for the whole round.
-    pub fn new(classes: &'a [Vec<State>], limits: Limits) -> Self {
+    pub fn new(classes: &'a [Vec<State>], priority: P, limits: Limits) -> Self {
         let cap = limits.max_length.unwrap_or(Relator::CAPACITY).min(Relator::CAPACITY);
         let (count, half) = (classes.len().max(1), limits.memory / 2);
         Self {
             classes,
-            space: Orbits { cap },
+            space: Orbits { cap, priority },
             limits: limits.with_memory(half / count.min(rayon::current_num_threads())),
             // A fingerprint is held with its search, and again in the list of all.
             sample: (half / count / (size_of::<u64>() + size_of::<(u64, usize)>()))

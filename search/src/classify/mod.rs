@@ -10,6 +10,7 @@ use self::flood::Flood;
 use self::graph::Graph;
 use crate::Limits;
 use crate::method::goal;
+use crate::priority::{Length, Priority, alternations};
 
 /// The nodes around each class in the first round, and the factor from one round to the next.
 const FIRST_ROUND: u64 = 32;
@@ -52,7 +53,7 @@ pub struct Round {
 /// Groups presentations by Whitehead's algorithm, and then by rounds of ever larger searches around
 /// each class, which join the classes whose searches meet.
 ///
-/// The last round spends the nodes of `limits` on each class; their memory is for all threads.
+/// The largest round spends the nodes of `limits` on each class; their memory is for all threads.
 /// `progress` is called from any thread.
 ///
 /// # Errors
@@ -70,18 +71,10 @@ pub fn classify(
     }
     let mut memory_limited = false;
     for nodes in budgets(limits.nodes) {
-        let classes = graph.classes();
-        let flood = Flood::new(&classes, Limits { nodes, ..limits });
-        let paths =
-            flood.paths(|searched| progress(Round { nodes, classes: classes.len(), searched }));
-        memory_limited |= flood.was_memory_limited();
-        for path in paths {
-            graph.add_path(&path);
-            // So that the shortest state of a class is the least of its orbit too.
-            let end = path[path.len() - 1];
-            graph.add_path(&[end, end.orbit_representative()]);
-        }
+        memory_limited |= round(&mut graph, Length, Limits { nodes, ..limits }, &progress);
     }
+    let nodes = limits.nodes / GROWTH;
+    memory_limited |= round(&mut graph, FewBlocks, Limits { nodes, ..limits }, &progress);
 
     let roots: Vec<State> = graph.classes().iter().map(|class| class[0]).collect();
     let routes = graph.routes(roots.iter().copied());
@@ -96,6 +89,43 @@ pub fn classify(
     });
     let (representatives, members) = by_end(placed.collect::<Result<_, CertifyError>>()?);
     Ok(Classes { representatives, members, memory_limited })
+}
+
+/// Adds what searches around every class find, and says whether memory cut any of them short.
+fn round(
+    graph: &mut Graph,
+    priority: impl Priority,
+    limits: Limits,
+    progress: impl Fn(Round) + Sync,
+) -> bool {
+    let classes = graph.classes();
+    let flood = Flood::new(&classes, priority, limits);
+    for path in flood
+        .paths(|searched| progress(Round { nodes: limits.nodes, classes: classes.len(), searched }))
+    {
+        graph.add_path(&path);
+        // So that the shortest state of a class is the least of its orbit too.
+        let end = path[path.len() - 1];
+        graph.add_path(&[end, end.orbit_representative()]);
+    }
+    flood.was_memory_limited()
+}
+
+/// The total length, and 2 for each block of `y`s after the fourth. A search in this order climbs
+/// high through words of a few long powers, which one by length would reach much later.
+struct FewBlocks;
+
+impl Priority for FewBlocks {
+    #[inline]
+    fn of(&self, state: State) -> u32 {
+        let blocks = alternations(state.relators[0]) + alternations(state.relators[1]);
+        state.total_length() as u32 + 2 * blocks.saturating_sub(4)
+    }
+
+    #[inline]
+    fn horizon(&self, priority: u32) -> usize {
+        priority as usize
+    }
 }
 
 /// The way to a state, and the least of that state's orbit. Relators that stay too long have none.
