@@ -49,6 +49,7 @@ fn every_method_proves_or_says_why_not() {
         "greedy --nodes 500 --priority automorphic",
         "greedy --nodes 500 --priority blocks",
         "greedy-ac --states 50k",
+        "greedy-ac --states 50k --cyclic",
     ] {
         let [ak2, z3, ak3, swapped] = &results(&format!("rows.csv --method {method}"))[..] else {
             panic!("{method} does not give four results");

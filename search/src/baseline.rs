@@ -11,7 +11,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use crate::method::Path;
 use crate::{Attempt, Limits, Method, Stop};
 
-/// A search by the twelve actions of [`Move::AC12`], with free reduction only.
+/// A search by the twelve actions of [`Move::AC12`].
 ///
 /// A node is a state seen, expanded or not. Relators are capped at 36 letters unless the limits say
 /// otherwise.
@@ -19,17 +19,25 @@ use crate::{Attempt, Limits, Method, Stop};
 pub struct Baseline {
     limits: Limits,
     by_length: bool,
+    cyclic: bool,
 }
 
 impl Baseline {
     /// Expands states in order of total length, then depth, then discovery.
     pub const fn greedy(limits: Limits) -> Self {
-        Self { limits, by_length: true }
+        Self { limits, by_length: true, cyclic: false }
     }
 
     /// Expands states in order of discovery.
     pub const fn breadth_first(limits: Limits) -> Self {
-        Self { limits, by_length: false }
+        Self { limits, by_length: false, cyclic: false }
+    }
+
+    /// Chooses whether relators are reduced cyclically after each action, as in the `ac12`
+    /// environment. Otherwise they are only reduced freely.
+    #[must_use]
+    pub const fn with_cyclic_reduction(self, cyclic: bool) -> Self {
+        Self { cyclic, ..self }
     }
 
     /// Adds to `seen` until the last state there is solved.
@@ -44,6 +52,7 @@ impl Baseline {
         while let Some(Reverse((_, depth, parent))) = queue.pop() {
             for step in Move::AC12 {
                 let Some(state) = step.apply(seen[parent as usize].state, cap) else { continue };
+                let state = if self.cyclic { state.cyclically_reduced() } else { state };
                 let Entry::Vacant(slot) = numbers.entry(
                     hasher.hash_one(state),
                     |&number| seen[number as usize].state == state,
@@ -87,7 +96,7 @@ impl Method for Baseline {
             let links = std::iter::successors(last, |&(parent, _)| seen[parent as usize].from);
             let mut moves: Vec<Move> = links.map(|(_, step)| step).collect();
             moves.reverse();
-            Path::Moves(moves)
+            Path::Moves { moves, cyclic: self.cyclic }
         });
         let shortest = seen.iter().map(|seen| seen.state).min_by_key(|state| state.total_length());
         Attempt { path, nodes: seen.len() as u64, shortest: shortest.unwrap_or(start) }

@@ -46,8 +46,8 @@ pub(crate) enum Path {
     Substitutions(Vec<State>),
     /// For [`Derivation::follow`], up to a state with a primitive relator.
     ToPrimitive(Vec<State>),
-    /// From the cyclically reduced start to two letters.
-    Moves(Vec<Move>),
+    /// From the cyclically reduced start to two letters, perhaps with cyclic reduction after each.
+    Moves { moves: Vec<Move>, cyclic: bool },
 }
 
 impl Attempt {
@@ -68,9 +68,14 @@ impl Attempt {
         let certified = self.path.map(|path| match path {
             Path::Substitutions(path) => Certificate::from_substitutions(start, &path),
             Path::ToPrimitive(path) => lead_in.follow(&path).and_then(|()| lead_in.certify()),
-            Path::Moves(moves) => {
+            Path::Moves { moves, cyclic } => {
                 lead_in.reduce_cyclically();
-                moves.into_iter().for_each(|step| lead_in.push(step));
+                for step in moves {
+                    lead_in.push(step);
+                    if cyclic {
+                        lead_in.reduce_cyclically();
+                    }
+                }
                 lead_in.certify()
             }
         });

@@ -24,6 +24,9 @@ pub struct Search {
     /// The most letters in a relator, up to 63 [default: 29 or 63 for auto, 24 for greedy, 36 for greedy-ac and bfs, or the model's]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=Relator::CAPACITY as i64))]
     max_length: Option<u8>,
+    /// Let greedy-ac and bfs reduce relators cyclically after each action
+    #[arg(long)]
+    cyclic: bool,
     /// The order in which greedy tries states [default: length]
     #[arg(long)]
     priority: Option<Order>,
@@ -86,6 +89,7 @@ impl Search {
     /// The method, with `memory` bytes for each row, and what results record of it.
     pub fn solver(&self, memory: usize) -> Outcome<(Solver, Settings)> {
         self.only_for(&[Name::GreedyAc, Name::Bfs], self.states.map(|_| "--states"))?;
+        self.only_for(&[Name::GreedyAc, Name::Bfs], self.cyclic.then_some("--cyclic"))?;
         self.only_for(&[Name::Greedy], self.priority.map(|_| "--priority"))?;
         self.only_for(&[Name::Policy, Name::Beam], self.network.shared_flag())?;
         self.only_for(&[Name::Beam], self.network.beam_flag())?;
@@ -103,8 +107,10 @@ impl Search {
                 Order::Automorphic => Box::new(Greedy::new(limits).with_priority(Automorphic)),
                 Order::Blocks => Box::new(Greedy::new(limits).with_priority(Blocks)),
             },
-            Name::GreedyAc => Box::new(Baseline::greedy(limits)),
-            Name::Bfs => Box::new(Baseline::breadth_first(limits)),
+            Name::GreedyAc => Box::new(Baseline::greedy(limits).with_cyclic_reduction(self.cyclic)),
+            Name::Bfs => {
+                Box::new(Baseline::breadth_first(limits).with_cyclic_reduction(self.cyclic))
+            }
             Name::Policy => return decode(self.network.likeliest()),
             Name::Beam => return decode(self.network.beam()),
         };
@@ -126,6 +132,7 @@ impl Search {
             network,
             self.budget().map(|nodes| format!("--nodes {nodes}")),
             self.max_length.map(|letters| format!("--max-length {letters}")),
+            self.cyclic.then(|| "--cyclic".to_owned()),
             self.priority.map(|order| format!("--priority {}", spelled(order))),
             self.shorten.map(|unit| format!("--shorten={}", spelled(unit))),
             self.shorten_width.map(|width| format!("--shorten-width {width}")),
