@@ -7,6 +7,7 @@ use crate::best_first::{self, Found};
 use crate::key::Narrow;
 use crate::method::Path;
 use crate::orbits::Orbits;
+use crate::priority::Length;
 use crate::{Attempt, Limits, Method, goal_table};
 
 /// Most legs end within this many nodes, and are cheaper to find again than to remember.
@@ -54,7 +55,7 @@ impl Descent {
     }
 
     fn search_leg(&self, orbit: State, nodes: u64) -> Found {
-        let space = Orbits { cap: self.limits.cap(Narrow::CAPACITY, orbit) };
+        let space = Orbits { cap: self.limits.cap(Narrow::CAPACITY, orbit), priority: Length };
         let height = |state: State| (state.total_length(), state);
         let is_goal = |state| height(state) < height(orbit) || goal_table::finishes(state);
         best_first::search(&space, &[orbit], Limits { nodes, ..self.limits }, is_goal)
