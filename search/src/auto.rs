@@ -65,7 +65,12 @@ impl Auto {
 impl Method for Auto {
     fn search(&self, start: State) -> Attempt {
         if has_primitive(start) {
-            return Attempt { path: Ok(Path::ToPrimitive(Vec::new())), nodes: 0, shortest: start };
+            return Attempt {
+                path: Ok(Path::ToPrimitive(Vec::new())),
+                nodes: 0,
+                shortest: start,
+                longest: 0,
+            };
         }
         let orbit = start.orbit_representative();
         let found = self.slot(orbit).get_or_init(|| self.search_orbit(orbit)).clone();

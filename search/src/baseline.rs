@@ -99,6 +99,6 @@ impl Method for Baseline {
             Path::Moves { moves, cyclic: self.cyclic }
         });
         let shortest = seen.iter().map(|seen| seen.state).min_by_key(|state| state.total_length());
-        Attempt { path, nodes: seen.len() as u64, shortest: shortest.unwrap_or(start) }
+        Attempt { path, nodes: seen.len() as u64, shortest: shortest.unwrap_or(start), longest: 0 }
     }
 }

@@ -45,11 +45,14 @@ pub(crate) struct Found {
     pub to_goal: Result<Vec<State>, Stop>,
     pub nodes: u64,
     pub shortest: State,
+    /// The greatest total length of a node.
+    pub longest: usize,
 }
 
 impl Found {
     pub fn into_attempt(self, path: impl FnOnce(Vec<State>) -> Path) -> Attempt {
-        Attempt { path: self.to_goal.map(path), nodes: self.nodes, shortest: self.shortest }
+        let Self { to_goal, nodes, shortest, longest } = self;
+        Attempt { path: to_goal.map(path), nodes, shortest, longest }
     }
 }
 
@@ -110,6 +113,7 @@ struct BestFirst<'a, S, K, G> {
     waiting: Vec<Vec<u32>>,
     awaited: Lengths,
     shortest: State,
+    longest: usize,
     bytes: usize,
     /// Children that are not yet looked up. Doing many together lets the cache misses overlap.
     batch: Vec<(Node<K>, State)>,
@@ -128,6 +132,7 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
             waiting: lengths.map(|_| Vec::new()).collect(),
             awaited: 0,
             shortest: starts[0],
+            longest: 0,
             bytes: 0,
             batch: starts
                 .iter()
@@ -142,7 +147,12 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
             End::Goal { state, parent } => Ok(self.path(state, parent)),
             End::Stopped(stop) => Err(stop),
         };
-        Found { to_goal, nodes: self.nodes.len() as u64, shortest: self.shortest }
+        Found {
+            to_goal,
+            nodes: self.nodes.len() as u64,
+            shortest: self.shortest,
+            longest: self.longest,
+        }
     }
 
     fn path(&self, state: State, mut parent: u32) -> Vec<State> {
@@ -160,6 +170,7 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
         for number in 0..self.limits.nodes.min(NO_PARENT.into()) as u32 {
             let (priority, node) = self.pop()?;
             let state = node.key.unpack();
+            self.longest = self.longest.max(state.total_length());
             self.nodes.push(node);
             self.generate(number, state, up_to(self.space.priority().horizon(priority)));
             self.discover_batch()?;

@@ -37,6 +37,7 @@ pub struct Attempt {
     pub(crate) path: Result<Path, Stop>,
     pub(crate) nodes: u64,
     pub(crate) shortest: State,
+    pub(crate) longest: usize,
 }
 
 /// A way from the start to the goal.
@@ -56,7 +57,7 @@ impl Attempt {
     /// The path holds the states after the start, each one substitution from the one before (or the
     /// same) up to rotation, inversion and swap. `shortest` is the shortest state reached.
     pub fn new(path: Result<Vec<State>, Stop>, nodes: u64, shortest: State) -> Self {
-        Self { path: path.map(Path::Substitutions), nodes, shortest }
+        Self { path: path.map(Path::Substitutions), nodes, shortest, longest: 0 }
     }
 
     /// `lead_in` goes from `start` to where the search began.
@@ -80,7 +81,10 @@ impl Attempt {
             }
         });
         let stop = match certified {
-            Ok(Ok(proof)) => return Ok(Outcome::solved(Solution::new(start, proof), self.nodes)),
+            Ok(Ok(proof)) => {
+                let solved = Outcome::solved(Solution::new(start, proof), self.nodes);
+                return Ok(Outcome { longest: self.longest, ..solved });
+            }
             Ok(Err(CertifyError::TooLong)) => Stop::TooLong,
             Ok(Err(error)) => return Err(error),
             Err(stop) => stop,
@@ -89,6 +93,7 @@ impl Attempt {
             result: Err(stop),
             nodes: self.nodes,
             shortest: self.shortest.to_presentation(),
+            longest: self.longest,
         })
     }
 }
@@ -108,11 +113,13 @@ pub struct Outcome {
     pub nodes: u64,
     /// The shortest presentation reached.
     pub shortest: Presentation,
+    /// The greatest total length of a state that was expanded, or 0 if the method keeps no track.
+    pub longest: usize,
 }
 
 impl Outcome {
     pub(crate) fn solved(solution: Solution, nodes: u64) -> Self {
-        Self { result: Ok(solution), nodes, shortest: goal().to_presentation() }
+        Self { result: Ok(solution), nodes, shortest: goal().to_presentation(), longest: 0 }
     }
 
     /// The answer, if the determinant shows that the group is not trivial.
@@ -122,7 +129,7 @@ impl Outcome {
     }
 
     pub(crate) fn refused(stop: Stop, shortest: Presentation) -> Self {
-        Self { result: Err(stop), nodes: 0, shortest }
+        Self { result: Err(stop), nodes: 0, shortest, longest: 0 }
     }
 
     /// The certificate, if the presentation was solved.
@@ -141,7 +148,7 @@ impl Outcome {
             Ok(certificate) => (Ok(Solution::new(start, certificate)), goal().to_presentation()),
             Err((stop, shortest)) => (Err(stop), cyclically_reduced(&shortest)),
         };
-        Self { result, nodes, shortest }
+        Self { result, nodes, shortest, longest: 0 }
     }
 }
 

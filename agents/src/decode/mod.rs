@@ -56,6 +56,7 @@ type Found = Result<Vec<Action>, Stop>;
 struct Effort {
     nodes: u64,
     shortest: State,
+    longest: usize,
 }
 
 impl Effort {
@@ -100,7 +101,7 @@ impl Decoder {
             Err(Unplayable::TooLong(_)) => return unstarted(Stop::TooLong),
             Err(_) => return unstarted(Stop::Exhausted),
         };
-        let mut effort = Effort { nodes: 0, shortest: first };
+        let mut effort = Effort { nodes: 0, shortest: first, longest: 0 };
         let found = match self.decoding {
             Decoding::Likeliest { max_steps } => self.likeliest(first, max_steps, &mut effort)?,
             Decoding::Beam(beam) => beam.search(self, first, &mut effort)?,
@@ -109,7 +110,9 @@ impl Decoder {
             Ok(actions) => Ok(self.rules.certify(start, &actions)?),
             Err(stop) => Err((stop, effort.shortest.to_presentation())),
         };
-        Ok(Outcome::new(start, result, effort.nodes))
+        let mut outcome = Outcome::new(start, result, effort.nodes);
+        outcome.longest = effort.longest;
+        Ok(outcome)
     }
 
     fn likeliest(
@@ -150,6 +153,9 @@ impl Decoder {
         all: impl IntoIterator<Item = State>,
         effort: &mut Effort,
     ) -> Result<(States<i8>, Evaluation), DecodeError> {
+        let all = all
+            .into_iter()
+            .inspect(|state| effort.longest = effort.longest.max(state.total_length()));
         let (states, mut evaluation) = (States::observed(&self.rules, all), Evaluation::default());
         states.evaluate(&*self.network, 0, &mut evaluation)?;
         effort.nodes += states.len() as u64;

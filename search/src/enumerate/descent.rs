@@ -78,11 +78,13 @@ impl Method for Descent {
             nodes += leg.nodes;
             match leg.to_goal {
                 Ok(states) => path.extend(states),
-                Err(stop) => return Attempt { path: Err(stop), nodes, shortest: orbit },
+                Err(stop) => {
+                    return Attempt { path: Err(stop), nodes, shortest: orbit, longest: 0 };
+                }
             }
             at = path[path.len() - 1];
         }
         path.extend(goal_table::after(at));
-        Attempt { path: Ok(Path::ToPrimitive(path)), nodes, shortest: at }
+        Attempt { path: Ok(Path::ToPrimitive(path)), nodes, shortest: at, longest: 0 }
     }
 }
