@@ -111,6 +111,29 @@ impl Automorphism {
         }
     }
 
+    /// This automorphism followed by the conjugation that makes its images shortest. Cyclic words
+    /// have the same images under both.
+    #[must_use]
+    pub fn least_conjugate(mut self) -> Self {
+        // Conjugating by a letter shortens the pair only if it cancels at three of the four ends.
+        loop {
+            let ends = self.images.iter().flat_map(|word| {
+                [word.letters().first().copied(), word.letters().last().map(|last| last.inverse())]
+            });
+            let ends: Vec<Letter> = ends.flatten().collect();
+            let is_common = |letter: &&Letter| ends.iter().filter(|end| end == letter).count() >= 3;
+            let Some(&letter) = ends.iter().find(is_common) else { return self };
+            let conjugation = |by: Letter| {
+                [Letter::X, Letter::Y]
+                    .map(|generator| Word::from_iter([by.inverse(), generator, by]))
+            };
+            self = self.then(&Self {
+                images: conjugation(letter),
+                preimages: conjugation(letter.inverse()),
+            });
+        }
+    }
+
     /// Whitehead's algorithm: an automorphism that makes the total cyclic length of `words` least.
     pub fn minimising(words: &[Word]) -> Self {
         let total = |words: &[Word]| words.iter().map(Word::len).sum::<usize>();

@@ -11,19 +11,27 @@
 mod cells;
 mod miller_schupp;
 pub(crate) mod object;
+mod origin;
 mod reader;
 mod rows;
 mod table;
 pub mod write;
 
+use std::collections::HashMap;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
+pub use self::origin::Origin;
+use self::origin::Origins;
 use crate::Presentation;
 use crate::text::{Lines, ReadError, excerpt};
 
 /// The names of the built-in sets.
 pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19"];
+
+/// The built-in `ac19` as it is stored, by which a cache can tell that it has changed.
+#[doc(hidden)]
+pub static AC19_GZ: &[u8] = include_bytes!("../../data/ac19.csv.gz");
 
 /// The most rows in a dataset.
 pub const MAX_ROWS: usize = 20_000_000;
@@ -65,12 +73,25 @@ pub fn is_built_in(name: &str) -> bool {
 /// The rows of a built-in set, of standard input (`-`), of a file, or of `input` itself read as a
 /// presentation, tried in that order. There is at least one row, and no two have the same id.
 pub fn load(input: &str) -> Result<Vec<Row>, DatasetError> {
+    load_into(input, None)
+}
+
+/// Like [`load`], and also the origins that a generated set records, by id, of the `wanted` ids.
+pub fn load_with_origins(
+    input: &str,
+    wanted: impl Fn(&str) -> bool,
+) -> Result<(Vec<Row>, HashMap<String, Origin>), DatasetError> {
+    let mut origins = Origins { wanted: &wanted, by_id: HashMap::new() };
+    Ok((load_into(input, Some(&mut origins))?, origins.by_id))
+}
+
+fn load_into(input: &str, origins: Option<&mut Origins<'_>>) -> Result<Vec<Row>, DatasetError> {
     match input {
         "ms1190" => Ok(miller_schupp::benchmark()),
         "ms640" => read(&include_bytes!("../../data/ms640.csv.gz")[..], input),
-        "ac19" => read(&include_bytes!("../../data/ac19.csv.gz")[..], input),
+        "ac19" => read(AC19_GZ, input),
         _ if input == "-" || Path::new(input).exists() => {
-            reader::read(Lines::open_or_stdin(input)?)
+            reader::read(Lines::open_or_stdin(input)?, origins)
         }
         _ if looks_like_a_path(input) => {
             let missing = |error: ReadError| match error.io_kind() {
@@ -85,7 +106,8 @@ pub fn load(input: &str) -> Result<Vec<Row>, DatasetError> {
                 }
                 _ => error,
             };
-            inline(input).or_else(|_| reader::read(Lines::open(Path::new(input)).map_err(missing)?))
+            inline(input)
+                .or_else(|_| reader::read(Lines::open(Path::new(input)).map_err(missing)?, origins))
         }
         _ => inline(input),
     }
@@ -93,7 +115,7 @@ pub fn load(input: &str) -> Result<Vec<Row>, DatasetError> {
 
 /// The rows in a stream of bytes, such as a file's. Errors call it `name`.
 pub fn read(bytes: impl Read + Send + 'static, name: &str) -> Result<Vec<Row>, DatasetError> {
-    reader::read(Lines::new(bytes, name)?)
+    reader::read(Lines::new(bytes, name)?, None)
 }
 
 fn inline(text: &str) -> Result<Vec<Row>, DatasetError> {

@@ -1,5 +1,6 @@
 //! The one reader of datasets: it decides what each line of a file is.
 
+use super::origin::Origins;
 use super::rows::Rows;
 use super::table::Table;
 use super::{Row, object};
@@ -12,10 +13,11 @@ const MAX_TITLE_LINES: usize = 20;
 const TITLE_ADVICE: &str = "a table needs a header with the columns r1 and r2, and a title needs \
                             such a header below it or a # before it";
 
-pub(super) fn read(lines: Lines) -> Result<Vec<Row>, ReadError> {
+pub(super) fn read(lines: Lines, origins: Option<&mut Origins<'_>>) -> Result<Vec<Row>, ReadError> {
     let mut reader = Reader {
         lines,
         rows: Rows::default(),
+        origins,
         record: String::new(),
         table: None,
         commented_header: None,
@@ -25,9 +27,10 @@ pub(super) fn read(lines: Lines) -> Result<Vec<Row>, ReadError> {
     reader.rows.finish(reader.lines.name())
 }
 
-struct Reader {
+struct Reader<'a, 'b> {
     lines: Lines,
     rows: Rows,
+    origins: Option<&'a mut Origins<'b>>,
     record: String,
     table: Option<Table>,
     /// A header behind a `#`, as NumPy writes it. It counts if the first row needs it.
@@ -37,7 +40,7 @@ struct Reader {
     title: Vec<ReadError>,
 }
 
-impl Reader {
+impl Reader<'_, '_> {
     fn all_lines(&mut self) -> Result<(), ReadError> {
         while self.lines.advance()? {
             self.line()?;
@@ -69,10 +72,14 @@ impl Reader {
         }
         if let Some(table) = &self.table {
             let line = self.lines.number();
-            let row = table.row(&mut self.lines);
-            let pushed = row.and_then(|(id, presentation)| {
+            let pushed = table.read(&mut self.lines).and_then(|cells| {
+                let (id, presentation) = table.parse(&cells)?;
                 self.lines.check_id(id.as_deref())?;
-                self.rows.push(id, presentation, line)
+                self.rows.push(id, presentation, line)?;
+                match (&mut self.origins, self.rows.last(), table.origin(&cells)) {
+                    (Some(origins), Some(row), Some(cells)) => origins.read(row, cells),
+                    _ => Ok(()),
+                }
             });
             return pushed.map_err(|cause| located(cause, &self.lines, line));
         }

@@ -20,6 +20,10 @@ impl Rows {
         self.rows.is_empty()
     }
 
+    pub(super) fn last(&self) -> Option<&Row> {
+        self.rows.last()
+    }
+
     pub(super) fn push(
         &mut self,
         id: Option<String>,

@@ -1,7 +1,7 @@
 //! Tables: a header that names the columns, then a presentation a row.
 
 use super::cells::Cells;
-use super::{PRESENTATION_FIELDS, R1_FIELDS, R2_FIELDS, R3_FIELDS};
+use super::{PRESENTATION_FIELDS, R1_FIELDS, R2_FIELDS, R3_FIELDS, origin};
 use crate::text::{Cause, ID_FIELDS, Lines, field_name};
 use crate::{Presentation, id, notation};
 
@@ -11,6 +11,8 @@ pub(super) struct Table {
     width: usize,
     id: Option<usize>,
     relators: Columns,
+    /// The columns of [`origin::FIELDS`], in a generated set.
+    origin: Option<[usize; 5]>,
 }
 
 enum Columns {
@@ -40,6 +42,8 @@ impl Table {
     fn from_names(delimiter: char, names: Vec<String>) -> Result<Option<Self>, Cause> {
         let column =
             |fields: &[&str]| fields.iter().find_map(|f| names.iter().position(|n| n == f));
+        let origin: Option<Vec<_>> = origin::FIELDS.iter().map(|&field| column(&[field])).collect();
+        let origin = origin.and_then(|columns| columns.try_into().ok());
         let (id, r3) = (column(&ID_FIELDS), column(&R3_FIELDS));
         let (relators, mut used) =
             match (column(&R1_FIELDS), column(&R2_FIELDS), column(&PRESENTATION_FIELDS)) {
@@ -58,7 +62,7 @@ impl Table {
         let mut used = used.into_iter().map(|column| &names[column]);
         match used.find(|&name| names.iter().filter(|&other| other == name).count() > 1) {
             Some(name) => Err(format!("the header has two columns named `{name}`").into()),
-            None => Ok(Some(Self { delimiter, width: names.len(), id, relators })),
+            None => Ok(Some(Self { delimiter, width: names.len(), id, relators, origin })),
         }
     }
 
@@ -71,9 +75,14 @@ impl Table {
         Cells::new(self.delimiter, if self.id == Some(last) { self.width } else { last })
     }
 
-    /// The id, if there is one, and the presentation of the row that begins on the current line.
-    pub(super) fn row(&self, lines: &mut Lines) -> Result<(Option<String>, Presentation), Cause> {
-        self.parse(&self.cells().read(lines)?)
+    /// The cells of the row that begins on the current line.
+    pub(super) fn read(&self, lines: &mut Lines) -> Result<Vec<String>, Cause> {
+        self.cells().read(lines)
+    }
+
+    /// The cells of a row's origin, if the table has them.
+    pub(super) fn origin<'a>(&self, cells: &'a [String]) -> Option<[&'a str; 5]> {
+        Some(self.origin?.map(|column| cells.get(column).map_or("", String::as_str)))
     }
 
     /// Whether the line would be a good row.
@@ -81,7 +90,8 @@ impl Table {
         self.cells().of_line(line).is_some_and(|cells| self.parse(&cells).is_ok())
     }
 
-    fn parse(&self, cells: &[String]) -> Result<(Option<String>, Presentation), Cause> {
+    /// The id, if there is one, and the presentation.
+    pub(super) fn parse(&self, cells: &[String]) -> Result<(Option<String>, Presentation), Cause> {
         let misfit = |advice| {
             let found = if cells.len() == 1 { "1 cell" } else { &format!("{} cells", cells.len()) };
             format!("the row has {found} and the header {}{advice}", self.width)

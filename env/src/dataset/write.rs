@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::iter::repeat_n;
 
-use super::Row;
+use super::{Origin, Row};
 use crate::{Presentation, id};
 
 /// The line above rows written by [`csv()`].
@@ -13,6 +13,17 @@ pub const CSV_HEADER: &str = "id,r1,r2";
 pub fn csv(out: &mut impl Write, row: &Row) -> io::Result<()> {
     let [r1, r2] = &row.presentation.relators;
     writeln!(out, "{},{r1},{r2}", id::to_csv(&row.id))
+}
+
+/// The two lines above rows made by [`generated`].
+pub const GENERATED_HEADER: &str =
+    "# acgym generated set, version 1\nid,r1,r2,source_id,source_r1,source_r2,x_image,y_image";
+
+/// The line of a generated set for the image that `origin` gives.
+pub fn generated(id: usize, origin: &Origin) -> String {
+    let (source, [x, y]) = (origin.source(), origin.automorphism().images());
+    let ([r1, r2], [s1, s2]) = (origin.image().relators, &source.presentation.relators);
+    format!("{id},{r1},{r2},{},{s1},{s2},{x},{y}\n", id::to_csv(&source.id))
 }
 
 /// Writes `{"id":"3","relators":["xxYYY","xyxYXY"]}`.

@@ -63,7 +63,7 @@ pub trait Resumable: VecEnv {
 #[error("the saved environments do not fit these settings and datasets")]
 pub struct SnapshotMismatch;
 
-/// The actions given to [`VecEnv::step`] do not fit its [`Spec`].
+/// Why [`VecEnv::step`] made no step.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StepError {
@@ -83,6 +83,9 @@ pub enum StepError {
         /// The size of the action space.
         actions: usize,
     },
+    /// The environments could not work the step out, for this reason.
+    #[error("{0}")]
+    Failed(String),
 }
 
 impl Spec {
