@@ -4,12 +4,12 @@ use std::io::{self, BufWriter, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use acgym_env::dataset::{self, Row};
+use acgym_env::dataset::Row;
 use acgym_env::{Presentation, Relator, Step, id};
 use acgym_search::{Classes, Limits, classify};
 
 use crate::count;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::memory::Memory;
 use crate::progress::Progress;
 
@@ -52,7 +52,7 @@ struct Json<'a> {
 
 impl Classify {
     pub fn run(self) -> Outcome {
-        let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
+        let rows = crate::input::rows(&self.input)?;
         let presentations: Vec<_> = rows.iter().map(|row| row.presentation.clone()).collect();
         let mut limits = Limits::nodes(self.nodes).with_memory(self.memory.share(1));
         limits.max_length = self.max_length.map(usize::from);

@@ -7,6 +7,7 @@ mod classify;
 mod count;
 mod data;
 mod failure;
+mod input;
 mod memory;
 mod model;
 mod progress;

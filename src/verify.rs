@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use acgym_env::dataset::{self, Row};
+use acgym_env::dataset::Row;
 use acgym_env::solutions::{self, Report};
 use anyhow::anyhow;
 
@@ -30,7 +30,7 @@ pub fn replay(input: &str, file: &str) -> Outcome<(Vec<Row>, Report)> {
     if input == "-" && file == "-" {
         return Err(Failure::bad_input(anyhow!("only one of the two files can be standard input")));
     }
-    let rows = dataset::load(input).map_err(Failure::bad_input)?;
+    let rows = crate::input::rows(input)?;
     let report = solutions::check(&rows, file).map_err(Failure::bad_input)?;
     if report.faults.is_empty() {
         return Ok((rows, report));

@@ -12,13 +12,13 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Kernels;
-use crate::config::{Config, Experiment};
+use crate::config::{Config, Experiment, Task};
 use crate::drt::{Drt, DrtConfig};
 use crate::kernels::{InstructionSet, Isa, Lanes, with_isa};
 use crate::policy::{Evaluation, Network, Policy, States};
 use crate::ppo::rollout::Sample;
 use crate::ppo::{PpoConfig, loss};
-use crate::run::{RunError, StartRows, Trainer};
+use crate::run::{Generating, Job, Notice, RunError, Solving, StartRows, Trainer};
 
 /// The main job's environments and starts, under uniformly random legal actions.
 pub struct RandomPlay {
@@ -107,9 +107,20 @@ impl Forward {
 pub fn time_updates(
     experiment: &Experiment,
     updates: usize,
-    warn: &mut dyn FnMut(String),
+    notify: &mut dyn FnMut(Notice),
 ) -> std::result::Result<Vec<f64>, RunError> {
-    let mut trainer = Trainer::new(experiment, &StartRows::load(experiment, warn)?)?;
+    match experiment.config().task {
+        Task::Solver => time_job::<Solving>(experiment, updates, notify),
+        Task::Generator => time_job::<Generating>(experiment, updates, notify),
+    }
+}
+
+fn time_job<J: Job>(
+    experiment: &Experiment,
+    updates: usize,
+    notify: &mut dyn FnMut(Notice),
+) -> std::result::Result<Vec<f64>, RunError> {
+    let mut trainer = Trainer::<J>::new(experiment, &J::rows(experiment, notify)?)?;
     let timed = (0..updates).map(|_| {
         let start = Instant::now();
         trainer.update(&mut |_| ControlFlow::Continue(()))?;

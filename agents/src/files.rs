@@ -10,6 +10,8 @@ use safetensors::{Dtype, SafeTensors};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::weights::Layout;
+
 /// The name under which a file is written, in its folder, until it is whole.
 pub(crate) const PARTIAL: &str = ".acgym-partial";
 
@@ -194,4 +196,31 @@ pub(crate) fn floats(
         true => Ok(floats),
         false => Err(format!("{name:?} holds a number that is not finite")),
     }
+}
+
+/// Writes a network's file: `header`, and each tensor of `layout` under its name.
+pub(crate) fn save_weights(
+    path: &Path,
+    header: String,
+    layout: &Layout,
+    weights: &[f32],
+) -> Result<(), FileError> {
+    let tensors = layout
+        .parameters()
+        .iter()
+        .map(|p| Stored::floats(p.name(), p.shape(), &weights[p.range()]));
+    write_atomically(path, &to_safetensors(header, tensors))
+}
+
+/// The flat weights of `layout` in a network's file, which came from `path`.
+pub(crate) fn weights(
+    file: &SafeTensors<'_>,
+    layout: &Layout,
+    path: &Path,
+) -> Result<Vec<f32>, FileError> {
+    let tensors = layout.parameters().iter().map(|p| floats(file, p.name(), p.shape()));
+    Ok(tensors
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|cause| FileError::malformed(path, cause))?
+        .concat())
 }

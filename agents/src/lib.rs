@@ -3,6 +3,7 @@
 //! - [`ppo`] trains any [`Policy`](policy::Policy) in any [`VecEnv`](acgym_env::vector::VecEnv).
 //! - [`drt`] is the paper's network, and [`model`] the file that holds a trained one.
 //! - [`decode`] solves presentations with a trained network.
+//! - [`generator`] is the paper's game that makes presentations harder.
 //! - [`config`] reads an experiment from TOML, and [`run`] carries it out in a run folder.
 //!
 //! Work is spread over rayon's threads, a chunk of states to each. Set `CANDLE_NUM_THREADS=1`, as
@@ -14,6 +15,7 @@ pub mod config;
 pub mod decode;
 pub mod drt;
 mod files;
+pub mod generator;
 mod kernels;
 pub mod model;
 pub mod policy;

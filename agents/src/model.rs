@@ -7,7 +7,7 @@ use candle_core::{Device, Tensor};
 use serde::{Deserialize, Serialize};
 
 use crate::drt::{Drt, DrtConfig, convert_released};
-use crate::files::{self, Format, Stored};
+use crate::files::{self, Format};
 use crate::policy::{Network, Policy};
 use crate::weights::Layout;
 use crate::{FileError, Kernels};
@@ -47,12 +47,7 @@ impl Model {
         let Header { model, env } = FORMAT.parse(header.as_bytes(), path)?;
         let drt =
             Drt::new(&model, &env, Kernels::Plain).map_err(|error| malformed(error.to_string()))?;
-        let mut weights = Vec::new();
-        for parameter in drt.layout().parameters() {
-            weights.extend(
-                files::floats(&tensors, parameter.name(), parameter.shape()).map_err(malformed)?,
-            );
-        }
+        let weights = files::weights(&tensors, drt.layout(), path)?;
         Ok(Self::new(&model, &env, &drt, weights))
     }
 
@@ -71,12 +66,7 @@ impl Model {
 
     /// Writes the file, replacing any that is there. The same model gives the same bytes.
     pub fn save(&self, path: &Path) -> Result<(), FileError> {
-        let tensors = self
-            .layout
-            .parameters()
-            .iter()
-            .map(|p| Stored::floats(p.name(), p.shape(), &self.weights[p.range()]));
-        files::write_atomically(path, &files::to_safetensors(FORMAT.to_json(&self.header), tensors))
+        files::save_weights(path, FORMAT.to_json(&self.header), &self.layout, &self.weights)
     }
 
     /// The sizes of the network.

@@ -7,7 +7,7 @@ use acgym_agents::config::Experiment;
 
 use super::Figures;
 use crate::failure::{Failure, Outcome};
-use crate::train::{failure, warn};
+use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
 pub struct Train {
@@ -25,12 +25,12 @@ pub struct Train {
 impl Train {
     pub fn run(self) -> Outcome<Figures> {
         const MAIN_JOB: &str = include_str!("../../configs/drt_ac19.toml");
-        let experiment = match &self.config {
+        let experiment: Result<Experiment, _> = match &self.config {
             Some(file) => Experiment::load(file, &self.overrides),
             None => Experiment::parse(MAIN_JOB, Path::new("drt_ac19.toml"), &self.overrides),
         };
         let experiment = experiment.map_err(Failure::bad_input)?;
-        let times = time_updates(&experiment, self.updates.into(), &mut warn).map_err(failure)?;
+        let times = time_updates(&experiment, self.updates.into(), &mut notify).map_err(failure)?;
 
         let config = experiment.config();
         let steps = (times.len() * config.env.num_envs * config.ppo.rollout_steps) as f64;

@@ -10,6 +10,7 @@ use acgym_search::{Limits, Method};
 use anyhow::anyhow;
 
 use crate::failure::{Failure, Outcome};
+use crate::input;
 use crate::solve::format::Format;
 use crate::solve::job;
 use crate::solve::method::Settings;
@@ -17,7 +18,7 @@ use crate::solve::method::Settings;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym data certify ac19 --ids 3,17 | acgym verify ac19 -")]
 pub struct Certify {
-    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
+    /// A built-in set (ms1190, ms640, ac19, ac1m), a generated set or other file, - for standard input, or one presentation
     dataset: String,
     /// The rows to certify [default: all]
     #[arg(long, value_name = "ID,ID", value_delimiter = ',')]
@@ -29,15 +30,39 @@ pub struct Certify {
 
 impl Certify {
     pub fn run(self) -> Outcome {
-        let rows = dataset::load(&self.dataset).map_err(Failure::bad_input)?;
+        let asked: HashSet<&str> = self.ids.iter().flat_map(|id| [id, id.trim()]).collect();
+        let wanted = |id: &str| asked.is_empty() || asked.contains(id);
+        let loaded = dataset::load_with_origins(&input::located(&self.dataset)?, wanted);
+        let (rows, origins) = loaded.map_err(Failure::bad_input)?;
         let rows = self.chosen(&rows)?;
+        let origins: HashMap<_, _> = rows
+            .iter()
+            .filter_map(|row| Some((&row.presentation, origins.get(&row.id)?)))
+            .collect();
+
         let descent = Descent::new(Limits::nodes(self.nodes));
-        let settings =
-            Settings { method: "descent".into(), options: format!("--nodes {}", self.nodes) };
+        let [of_row, of_source] = ["descent", "descent of the source"].map(|method| Settings {
+            method: method.into(),
+            options: format!("--nodes {}", self.nodes),
+        });
         let tally = job::run(
             &rows,
-            |presentation| Ok(descent.solve(presentation)?),
-            |row, outcome| Format::Jsonl.record(row, outcome, &settings),
+            |presentation| {
+                let Some(origin) = origins.get(presentation) else {
+                    return Ok(descent.solve(presentation)?);
+                };
+                let source = descent.solve(&origin.source().presentation)?;
+                let found = match source.result {
+                    Ok(solution) => Ok(origin.certify(&solution.certificate)?),
+                    Err(stop) => Err((stop, presentation.clone())),
+                };
+                Ok(acgym_search::Outcome::new(presentation, found, source.nodes))
+            },
+            |row, outcome| {
+                let settings =
+                    if origins.contains_key(&row.presentation) { &of_source } else { &of_row };
+                Format::Jsonl.record(row, outcome, settings)
+            },
             &mut io::stdout(),
         )?;
         eprintln!("{tally}");

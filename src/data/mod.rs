@@ -2,6 +2,7 @@
 
 mod certify;
 mod enumerate;
+mod generate;
 mod show;
 
 use crate::failure::Outcome;
@@ -15,6 +16,8 @@ pub enum Data {
     Enumerate(enumerate::Enumerate),
     /// Print certificates for the rows of a dataset, as JSONL results
     Certify(certify::Certify),
+    /// Make harder presentations by applying automorphisms to a dataset
+    Generate(generate::Generate),
 }
 
 impl Data {
@@ -23,6 +26,7 @@ impl Data {
             Self::Show(command) => command.run(),
             Self::Enumerate(command) => command.run(),
             Self::Certify(command) => command.run(),
+            Self::Generate(command) => command.run(),
         }
     }
 }

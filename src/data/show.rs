@@ -2,9 +2,9 @@
 
 use std::io::{self, BufWriter, Write};
 
-use acgym_env::dataset::{self, Row, write};
+use acgym_env::dataset::{Row, write};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::verify;
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ enum Format {
 impl Show {
     pub fn run(self) -> Outcome {
         let rows = match &self.certified_by {
-            None => dataset::load(&self.input).map_err(Failure::bad_input)?,
+            None => crate::input::rows(&self.input)?,
             Some(file) => {
                 let (rows, report) = verify::replay(&self.input, file)?;
                 let rows = rows.into_iter().zip(report.certified);

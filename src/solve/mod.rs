@@ -10,7 +10,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use acgym_env::dataset::{self, Row};
+use acgym_env::dataset::Row;
 
 use self::format::Format;
 use self::method::Search;
@@ -46,7 +46,7 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self) -> Outcome {
-        let rows = dataset::load(&self.input).map_err(Failure::bad_input)?;
+        let rows = crate::input::rows(&self.input)?;
         let memory = self.memory.share(rows.len());
         let ((solver, settings), shortener) =
             (self.search.solver(memory)?, self.search.shortener(memory));

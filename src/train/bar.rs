@@ -36,8 +36,13 @@ impl Bar {
         let rate = done / seconds;
         let left =
             (total_steps.saturating_sub(steps) as f64 / rate).min(self.seconds_allowed - seconds);
+        let score = if benchmark_rows > 0 {
+            format!("solved {solved}/{benchmark_rows}, ")
+        } else {
+            String::new()
+        };
         let status = format!(
-            "step {}, {} steps/s, solved {solved}/{benchmark_rows}, {} left",
+            "step {}, {} steps/s, {score}{} left",
             HumanCount(steps),
             HumanCount(rate as u64),
             HumanDuration(Duration::from_secs(left as u64)),

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use acgym_agents::config::Experiment;
-use acgym_agents::run::{CONFIG_FILE, Run, RunError, Summary};
+use acgym_agents::run::{CONFIG_FILE, HeldOut, Notice, Run, RunError, Summary};
 use anyhow::anyhow;
 use indicatif::HumanCount;
 
@@ -41,7 +41,13 @@ impl Train {
         let (config, out) = self.paths()?;
         let experiment = Experiment::load(&config, &self.overrides).map_err(Failure::bad_input)?;
         let signals = Signals::catch()?;
-        let mut run = Run::open(&experiment, &out, self.resume, &mut warn).map_err(failure)?;
+        let run = Run::open(&experiment, &out, self.resume, &mut |notice| {
+            // Slow work before the first step has nothing to save, so a signal may end it at once.
+            signals.end_at_once(matches!(notice, Notice::Status(_)));
+            notify(notice);
+        });
+        signals.end_at_once(false);
+        let mut run = run.map_err(failure)?;
 
         let Summary { steps, seconds, .. } = *run.saved();
         let folder = out.display();
@@ -62,8 +68,9 @@ impl Train {
         });
         drop(bar);
 
-        let Summary { steps, seconds, benchmark_solved, benchmark_rows, finished, .. } =
-            *run.saved();
+        let Summary {
+            steps, seconds, benchmark_solved, benchmark_rows, finished, held_out, ..
+        } = *run.saved();
         let steps = HumanCount(steps);
         let way_on = format!("{folder} holds step {steps}: go on with `--resume --out {folder}`");
         if let Err(error) = trained {
@@ -74,7 +81,10 @@ impl Train {
         if let (Some(signal), false) = (signals.caught(), finished) {
             return Err(Failure::interrupted(signal, format!("stopped and saved. {way_on}")));
         }
-        let score = format!("{benchmark_solved} of {benchmark_rows} benchmark rows solved (seen)");
+        let score = match held_out {
+            Some(held_out) => side_by_side(&held_out),
+            None => format!("{benchmark_solved} of {benchmark_rows} benchmark rows solved (seen)"),
+        };
         Ok(writeln!(io::stdout(), "{folder}: {steps} steps in {seconds:.0} s, {score}")?)
     }
 
@@ -100,13 +110,22 @@ impl Train {
     }
 }
 
+fn side_by_side(HeldOut { rows, budget, original, random, trained, .. }: &HeldOut) -> String {
+    let mut table = format!("and greedy search on {rows} held-out rows at {budget} nodes gives\n");
+    table += "          solved  mean nodes  mean length";
+    for (name, row) in [("original", original), ("random", random), ("trained", trained)] {
+        table += &format!("\n{name:8} {:7} {:11.0} {:12.2}", row.solved, row.nodes, row.length);
+    }
+    table
+}
+
 /// Gives an error of a run its exit status.
 pub fn failure(error: RunError) -> Failure {
     if error.is_bad_input() { Failure::bad_input(error) } else { error.into() }
 }
 
-pub fn warn(warning: String) {
-    tell(&format!("warning: {warning}"));
+pub fn notify(notice: Notice) {
+    tell(&notice.to_string());
 }
 
 /// Unlike `eprintln!`, this cannot end a run whose terminal or log has gone.

@@ -9,12 +9,14 @@ use signal_hook::flag;
 
 pub struct Signals {
     caught: Arc<AtomicUsize>,
+    at_once: Arc<AtomicBool>,
 }
 
 impl Signals {
     pub fn catch() -> io::Result<Self> {
-        let caught = Arc::default();
+        let (caught, at_once) = (Arc::default(), Arc::default());
         for signal in [SIGINT, SIGTERM] {
+            flag::register_conditional_default(signal, Arc::clone(&at_once))?;
             flag::register_usize(signal, Arc::clone(&caught), signal as usize)?;
         }
         // A second Ctrl-C ends the process at once. Schedulers repeat SIGTERM, so that one does not.
@@ -24,7 +26,12 @@ impl Signals {
         // With a handler, a file past `ulimit -f` is an error that we can report.
         #[cfg(unix)]
         flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        Ok(Self { caught })
+        Ok(Self { caught, at_once })
+    }
+
+    /// Whether a signal ends the process, as it would if it were not caught.
+    pub fn end_at_once(&self, at_once: bool) {
+        self.at_once.store(at_once, Ordering::Relaxed);
     }
 
     /// The number of the latest signal.

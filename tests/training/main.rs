@@ -3,6 +3,7 @@
 mod bad_input;
 mod decoding;
 mod folder;
+mod generator;
 mod lab;
 mod manual;
 #[path = "../../env/tests/reference/mod.rs"]

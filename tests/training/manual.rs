@@ -3,43 +3,72 @@
 use std::fs;
 use std::path::Path;
 
-use acgym_agents::config::{Config, Experiment};
+use acgym_agents::config::{Config, Experiment, Task};
+use acgym_agents::generator::Recipe;
 
 use crate::lab::Lab;
 
 #[test]
-fn shipped_configs_load_and_the_main_job_is_the_defaults() {
+fn shipped_configs_load_and_the_papers_are_the_defaults() {
     let configs = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs");
-    for entry in fs::read_dir(&configs).unwrap() {
-        Experiment::load(&entry.unwrap().path(), &[]).unwrap();
+    let load = |path: &Path| Experiment::<Config>::load(path, &[]).unwrap().config().clone();
+    for path in fs::read_dir(&configs).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.ends_with("ac1m.toml") {
+            assert_eq!(
+                *Experiment::<Recipe>::load(&path, &[]).unwrap().config(),
+                Recipe::default()
+            );
+        } else {
+            load(&path);
+        }
     }
-    let main_job = Experiment::load(&configs.join("drt_ac19.toml"), &[]).unwrap();
-    assert_eq!(*main_job.config(), Config::default());
+    let (game, defaults) = (load(&configs.join("generator.toml")), Config::default());
+    assert_eq!(load(&configs.join("drt_ac19.toml")), defaults);
+    assert_eq!(
+        (game.generator, game.solver, game.sources),
+        (defaults.generator, defaults.solver, defaults.sources)
+    );
 }
 
 #[test]
 fn every_key_is_documented_with_its_default() {
-    let (page, mut table) = (include_str!("../../docs/configs.md"), String::new());
-    for line in Config::default().to_toml().lines() {
-        if let Some(name) = line.strip_prefix('[') {
-            table = name.replace(']', ".");
-        } else if let Some((key, default)) = line.split_once(" = ") {
-            let row = format!("| `{table}{key}` | `{default}` |");
-            assert!(page.contains(&row), "docs/configs.md lacks {row}");
+    let pages =
+        [include_str!("../../docs/configs.md"), include_str!("../../docs/generator.md")].concat();
+    let mut game = Config::default();
+    game.task = Task::Generator;
+    let game = game.to_toml().replace("task = \"generator\"", "");
+    let recipe = serde_json::to_value(Recipe::default()).unwrap();
+    let recipe =
+        recipe.as_object().unwrap().iter().map(|(key, value)| format!("{key} = {value}\n"));
+    for config in [Config::default().to_toml(), game, recipe.collect()] {
+        let mut table = String::new();
+        for line in config.lines() {
+            if let Some(name) = line.strip_prefix('[') {
+                table = name.replace(']', ".");
+            } else if let Some((key, default)) = line.split_once(" = ") {
+                let row = format!("| `{table}{key}` | `{default}` |");
+                assert!(pages.contains(&row), "the docs lack {row}");
+            }
         }
     }
+}
+
+/// Checks that in these groups, a page has a row for just the curves that a run logs.
+pub fn assert_documents_curves(page: &str, lab: &Lab, run: &str, groups: &[&str]) {
+    let is_tag = |tag: &&str| tag.split_once('/').is_some_and(|(group, _)| groups.contains(&group));
+    let point = lab.json_lines(&format!("{run}/metrics.jsonl")).remove(0);
+    let logged: Vec<_> =
+        point.as_object().unwrap().keys().map(String::as_str).filter(is_tag).collect();
+    let rows = page.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once("` |")?.0));
+    let mut documented: Vec<_> = rows.filter(is_tag).collect();
+    documented.sort_unstable();
+    assert!(!logged.is_empty());
+    assert_eq!(logged, documented);
 }
 
 #[test]
 fn every_curve_is_documented() {
     let (page, lab) = (include_str!("../../docs/training.md"), Lab::new());
     lab.train("--config tiny.toml --out run", 0);
-    let point = lab.json_lines("run/metrics.jsonl").remove(0);
-    let logged: Vec<_> =
-        point.as_object().unwrap().keys().filter(|key| key.contains('/')).collect();
-    let rows = page.lines().filter_map(|line| Some(line.strip_prefix("| `")?.split_once("` |")?.0));
-    let mut documented: Vec<_> =
-        rows.filter(|tag| tag.contains('/') && !tag.starts_with("checkpoints")).collect();
-    documented.sort_unstable();
-    assert_eq!(logged, documented);
+    assert_documents_curves(page, &lab, "run", &["benchmark", "charts", "losses", "time"]);
 }

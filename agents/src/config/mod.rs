@@ -1,9 +1,7 @@
 //! An experiment's settings, from a TOML file and `--set` overrides.
 
 mod reader;
-
-use std::collections::BTreeMap;
-use std::path::Path;
+mod settings;
 
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::Sampler;
@@ -11,8 +9,10 @@ use acgym_env::{EnvConfig, InvalidSetting};
 use serde::{Deserialize, Serialize};
 
 pub use self::reader::{ConfigError, Experiment};
+pub(crate) use self::settings::Settings;
 use crate::Kernels;
 use crate::drt::DrtConfig;
+use crate::generator::{GeneratorConfig, SolverConfig, SourcesConfig};
 use crate::ppo::PpoConfig;
 
 /// Every setting of a training run. The defaults are the paper's.
@@ -20,6 +20,8 @@ use crate::ppo::PpoConfig;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Config {
+    /// What is trained.
+    pub task: Task,
     /// Fixes the initial weights and every random choice.
     pub seed: u64,
     /// Where the network runs.
@@ -34,10 +36,28 @@ pub struct Config {
     pub reward: RewardConfig,
     /// The network.
     pub model: DrtConfig,
+    /// The generator.
+    pub generator: GeneratorConfig,
+    /// Its opponent.
+    pub solver: SolverConfig,
+    /// Where its episodes start.
+    pub sources: SourcesConfig,
     /// The learning algorithm.
     pub ppo: PpoConfig,
     /// The run folder.
     pub run: RunConfig,
+}
+
+/// What is trained. The settings of one task are refused in a config for the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Task {
+    /// An agent that trivialises presentations.
+    #[default]
+    Solver,
+    /// An agent that makes them harder.
+    Generator,
 }
 
 /// Where the network runs.
@@ -92,6 +112,9 @@ impl Config {
         self.env.validate()?;
         self.reward.build()?;
         self.model.validate()?;
+        self.generator.validate()?;
+        self.solver.validate()?;
+        self.sources.validate()?;
         self.ppo.validate(self.env.num_envs)?;
         InvalidSetting::check(
             "run.checkpoint_seconds",
@@ -102,41 +125,47 @@ impl Config {
         InvalidSetting::check("seed", self.seed, 0..=i64::MAX.cast_unsigned())
     }
 
-    /// Every setting, as a file that gives this config again.
+    /// Every setting of its task, as a file that gives this config again.
     ///
     /// # Panics
     /// If an integer is past TOML's 2⁶³ − 1.
     pub fn to_toml(&self) -> String {
-        toml::to_string(self).expect("integers fit in TOML")
-    }
-
-    /// Every setting under its dotted key.
-    pub(crate) fn settings(&self) -> BTreeMap<String, toml::Value> {
-        let mut settings = BTreeMap::new();
-        for (name, value) in toml::Table::try_from(self).expect("integers fit in TOML") {
-            match value {
-                toml::Value::Table(table) => {
-                    settings.extend(
-                        table.into_iter().map(|(key, value)| (format!("{name}.{key}"), value)),
-                    );
-                }
-                value => settings.extend([(name, value)]),
+        let (mut text, mut heading) = (String::new(), "");
+        let settings = self.in_order();
+        for (key, value) in settings.iter().filter(|(key, _)| self.ignores(key).is_none()) {
+            let (table, name) = key.split_once('.').unwrap_or(("", key));
+            if std::mem::replace(&mut heading, table) != table {
+                text += &format!("\n[{table}]\n");
             }
+            text += &format!("{name} = {value}\n");
         }
-        settings
+        text
     }
 }
 
-/// Makes `source` an absolute path if it names a file in one of `folders`, so that the resolved
-/// config works from anywhere.
-fn anchor(source: &mut String, folders: &[&Path]) {
-    if source.is_empty() || acgym_env::dataset::is_built_in(source) {
-        return;
+impl Settings for Config {
+    fn check(&self) -> Result<(), InvalidSetting> {
+        self.validate()
     }
-    let file = folders.iter().map(|folder| folder.join(&*source)).find(|path| path.is_file());
-    if let Some(Ok(path)) = file.map(std::path::absolute)
-        && let Some(path) = path.to_str()
-    {
-        path.clone_into(source);
+
+    fn paths(&mut self) -> Vec<&mut String> {
+        vec![
+            &mut self.starts.pinned,
+            &mut self.starts.dataset,
+            &mut self.sources.dataset,
+            &mut self.solver.model,
+        ]
+    }
+
+    fn ignores(&self, key: &str) -> Option<&'static str> {
+        let table = key.split('.').next().unwrap_or_default();
+        let is_shared = ["task", "seed", "ppo", "run"].contains(&table) || key == "env.num_envs";
+        match (self.task, ["generator", "solver", "sources"].contains(&table)) {
+            (Task::Solver, true) => Some("needs task = \"generator\""),
+            (Task::Generator, false) if !is_shared => {
+                Some("has no meaning when task = \"generator\"")
+            }
+            _ => None,
+        }
     }
 }

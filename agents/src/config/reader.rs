@@ -7,7 +7,8 @@ use acgym_env::InvalidSetting;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::{Config, anchor};
+use super::{Config, Settings};
+use crate::generator::AC1M;
 
 /// A longer file is not a config, and is refused unread.
 const MAX_BYTES: u64 = 1 << 20;
@@ -19,6 +20,17 @@ pub enum ConfigError {
     /// The file cannot be read as text.
     #[error(transparent)]
     Unreadable(Box<dyn std::error::Error + Send + Sync>),
+    /// A file that a setting names cannot be read.
+    #[error("{place}: {key}")]
+    #[non_exhaustive]
+    Named {
+        /// Where the file was named.
+        place: String,
+        /// The setting that names it.
+        key: &'static str,
+        /// What is wrong with it.
+        source: Box<dyn std::error::Error + Send + Sync>,
+    },
     /// Something in the file or in an override is wrong.
     #[error("{place}: {cause}")]
     #[non_exhaustive]
@@ -34,15 +46,15 @@ fn invalid(place: &str, cause: impl ToString) -> ConfigError {
     ConfigError::Invalid { place: place.to_owned(), cause: cause.to_string() }
 }
 
-/// A valid [`Config`], and where each of its settings came from.
+/// A valid [`Config`] or [`Recipe`](crate::generator::Recipe), and where each of its settings came from.
 #[derive(Clone, Debug)]
-pub struct Experiment {
-    config: Config,
+pub struct Experiment<C = Config> {
+    config: C,
     file: PathBuf,
     places: BTreeMap<String, String>,
 }
 
-impl Experiment {
+impl<C: Settings> Experiment<C> {
     /// Reads a file, and then applies `overrides` of the form `KEY=VALUE`.
     pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
         if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
@@ -55,7 +67,7 @@ impl Experiment {
 
     /// Like [`load`](Self::load), with the file's text at hand.
     pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
-        let mut reader = Reader::default();
+        let mut reader = Reader::<C>::default();
         let line = |offset: usize| {
             format!(
                 "{}, line {}",
@@ -70,27 +82,44 @@ impl Experiment {
             (DeTable::parse(text).map_err(syntax)?, text.parse().map_err(syntax)?);
         reader.set_table("", spans.get_ref(), &values, &line)?;
         let here = Path::new("");
-        for source in [&mut reader.config.starts.pinned, &mut reader.config.starts.dataset] {
+        for source in reader.config.paths() {
             anchor(source, &[file.parent().unwrap_or(here), here]);
         }
         overrides.iter().try_for_each(|assignment| reader.set_override(assignment))?;
-        for source in [&mut reader.config.starts.pinned, &mut reader.config.starts.dataset] {
+        for source in reader.config.paths() {
             anchor(source, &[here]);
         }
+        let settings = reader.config.settings();
         let experiment =
             Self { config: reader.config, file: file.to_owned(), places: reader.places };
-        experiment.config.validate().map_err(|error| experiment.blame(&error))?;
+        for (key, place) in &experiment.places {
+            if let Some(reason) =
+                experiment.config.ignores(key).filter(|_| settings.contains_key(key))
+            {
+                return Err(invalid(place, format!("{key} {reason}")));
+            }
+        }
+        experiment.config.check().map_err(|error| experiment.blame(&error))?;
         Ok(experiment)
     }
 
     /// The settings.
-    pub fn config(&self) -> &Config {
+    pub fn config(&self) -> &C {
         &self.config
     }
 
     /// Says where the setting that `error` is about came from.
     pub fn blame(&self, error: &InvalidSetting) -> ConfigError {
         invalid(&self.place(error.key), error)
+    }
+
+    /// Says where the file that cannot be read was named.
+    pub(crate) fn unreadable(
+        &self,
+        key: &'static str,
+        error: impl std::error::Error + Send + Sync + 'static,
+    ) -> ConfigError {
+        ConfigError::Named { place: self.place(key), key, source: error.into() }
     }
 
     /// Where `key` was set, or just the file if it has its default.
@@ -100,12 +129,12 @@ impl Experiment {
 }
 
 #[derive(Default)]
-struct Reader {
-    config: Config,
+struct Reader<C> {
+    config: C,
     places: BTreeMap<String, String>,
 }
 
-impl Reader {
+impl<C: Settings> Reader<C> {
     /// Applies a table's keys in the order of the file. `spans` and `values` are the same table.
     fn set_table(
         &mut self,
@@ -193,11 +222,25 @@ impl Reader {
             strsim::normalized_damerau_levenshtein(key, known)
                 + 2.0 * strsim::jaro_winkler(&leaf(key), &leaf(known))
         };
-        let (noun, known) = match is_table {
+        let (noun, known) = match is_table && !self.tables().is_empty() {
             true => ("table", self.tables()),
             false => ("key", self.config.settings().into_keys().collect()),
         };
         let nearest = known.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         format!("unknown {noun} `{key}`; the nearest is `{}`", nearest.unwrap_or_default())
+    }
+}
+
+/// Makes `source` an absolute path if it names a file in one of `folders`, so that the resolved
+/// config works from anywhere.
+fn anchor(source: &mut String, folders: &[&Path]) {
+    if source.is_empty() || source == AC1M || acgym_env::dataset::is_built_in(source) {
+        return;
+    }
+    let file = folders.iter().map(|folder| folder.join(&*source)).find(|path| path.is_file());
+    if let Some(Ok(path)) = file.map(std::path::absolute)
+        && let Some(path) = path.to_str()
+    {
+        path.clone_into(source);
     }
 }

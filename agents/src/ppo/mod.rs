@@ -45,7 +45,7 @@ pub enum PpoError {
     /// An environment broke the contract of [`VecEnv`].
     #[error("an environment offers no legal action")]
     NoLegalAction,
-    /// The environments refused their own legal actions.
+    /// The environments could not step.
     #[error(transparent)]
     Step(#[from] StepError),
     /// A snapshot is of another learner.
@@ -61,9 +61,9 @@ pub trait Watcher<E> {
     /// Called after each step of the environments.
     fn stepped(&mut self, _env: &E) {}
 
-    /// Called often, with an estimate of the share of the update that is done. A break ends the
-    /// update with [`PpoError::Interrupted`].
-    fn progressed(&mut self, _share: f64) -> ControlFlow<()> {
+    /// Called often, with the share of the rollout that is done, and then of the minibatches. A
+    /// break ends the update with [`PpoError::Interrupted`].
+    fn progressed(&mut self, _rollout: f64, _minibatches: f64) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
 }
@@ -146,7 +146,7 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
                 losses.add(&loss, share);
                 grad_norm += norm * share;
                 timer.lap(Phase::Optimiser);
-                report(watcher, config, 1.0, epoch as f64 + (index + 1) as f64 / count as f64)?;
+                report(watcher, 1.0, (epoch * count + index + 1) as f64 * share)?;
             }
         }
         finite(norm(weights)?, "norm of the weights")?;
@@ -211,17 +211,12 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
     }
 }
 
-/// Tells the watcher how much of the rollout is done, and how many epochs.
 fn report<E>(
     watcher: &mut impl Watcher<E>,
-    config: &PpoConfig,
     rollout: f64,
-    epochs: f64,
+    minibatches: f64,
 ) -> Result<(), PpoError> {
-    /// A rollout runs forward only, and once for each distinct state: about this much of an epoch.
-    const ROLLOUT_COST: f64 = 0.2;
-    let share = (ROLLOUT_COST * rollout + epochs) / (ROLLOUT_COST + config.epochs as f64);
-    watcher.progressed(share).continue_value().ok_or(PpoError::Interrupted)
+    watcher.progressed(rollout, minibatches).continue_value().ok_or(PpoError::Interrupted)
 }
 
 fn finite(value: f64, name: &'static str) -> Result<f64, PpoError> {

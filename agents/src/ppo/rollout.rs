@@ -72,7 +72,7 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
                 self.bootstrap(env.batch(), network, config.gamma as f32)?;
             }
             states = self.observe(env.batch(), network)?;
-            super::report(watcher, config, (step + 1) as f64 / config.rollout_steps as f64, 0.0)?;
+            super::report(watcher, (step + 1) as f64 / config.rollout_steps as f64, 0.0)?;
         }
         timer.lap(Phase::Inference);
 

@@ -6,12 +6,10 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use acgym_env::AcSnapshot;
 use safetensors::Dtype;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::rows::StartRows;
-use super::scoreboard::Solution;
 use crate::FileError;
 use crate::files::{self, Format, Stored};
 use crate::ppo::Snapshot;
@@ -23,11 +21,11 @@ const TENSORS: [&str; 3] = ["weights", "adam.mean", "adam.square"];
 
 /// A run between two updates.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Checkpoint {
+pub(super) struct Checkpoint<E, S> {
     /// The resolved config, as TOML.
     pub config: String,
-    pub learner: Snapshot<AcSnapshot>,
-    pub solutions: Vec<Option<Solution>>,
+    pub learner: Snapshot<E>,
+    pub solutions: S,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,7 +41,7 @@ fn checksum(tensors: &[Vec<f32>; 3], state: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-impl Checkpoint {
+impl<E: Serialize, S: Serialize> Checkpoint<E, S> {
     fn into_bytes(mut self) -> Vec<u8> {
         let tensors = std::mem::take(&mut self.learner.tensors);
         let state = serde_json::to_vec(&self).expect("a checkpoint has string keys");
@@ -55,7 +53,15 @@ impl Checkpoint {
         let state = Stored { name: "state", dtype: Dtype::U8, shape: &state_shape, bytes: &state };
         files::to_safetensors(header, floats.chain([state]))
     }
+}
 
+/// A checkpoint whose file is whole, of any job.
+pub(super) struct CheckpointFile {
+    tensors: [Vec<f32>; 3],
+    state: Vec<u8>,
+}
+
+impl CheckpointFile {
     pub fn read(path: &Path) -> Result<Self, FileError> {
         let bytes = files::read(path)?;
         let malformed = |cause: String| FileError::malformed(path, cause);
@@ -68,9 +74,23 @@ impl Checkpoint {
         if checksum(&tensors, state.data()) != header.crc32 {
             return Err(malformed("the file is damaged: its checksum is wrong".into()));
         }
-        let mut checkpoint: Self =
-            serde_json::from_slice(state.data()).map_err(|error| malformed(error.to_string()))?;
-        checkpoint.learner.tensors = tensors;
+        Ok(Self { tensors, state: state.data().to_vec() })
+    }
+
+    /// See [`Checkpoint::config`].
+    pub fn config(&self) -> serde_json::Result<String> {
+        #[derive(Deserialize)]
+        struct Start {
+            config: String,
+        }
+        serde_json::from_slice(&self.state).map(|Start { config }| config)
+    }
+
+    pub fn open<E: DeserializeOwned, S: DeserializeOwned>(
+        self,
+    ) -> serde_json::Result<Checkpoint<E, S>> {
+        let mut checkpoint: Checkpoint<E, S> = serde_json::from_slice(&self.state)?;
+        checkpoint.learner.tensors = self.tensors;
         Ok(checkpoint)
     }
 }
@@ -89,12 +109,12 @@ impl Checkpoints {
     }
 
     /// Makes the folder, and stores the rows that all its checkpoints refer to.
-    pub fn create(&self, rows: &StartRows) -> Result<(), FileError> {
+    pub fn create(&self, rows: &impl Serialize) -> Result<(), FileError> {
         fs::create_dir_all(&self.folder).map_err(FileError::io("create", &self.folder))?;
         files::write_atomically(&self.folder.join(ROWS_FILE), ROWS_FORMAT.to_json(rows).as_bytes())
     }
 
-    pub fn rows(&self) -> Result<StartRows, FileError> {
+    pub fn rows<R: DeserializeOwned>(&self) -> Result<R, FileError> {
         let path = self.folder.join(ROWS_FILE);
         ROWS_FORMAT.parse(&files::read(&path)?, &path)
     }
@@ -114,7 +134,11 @@ impl Checkpoints {
     }
 
     /// Writes a checkpoint, and only then removes all but `keep` of those up to it.
-    pub fn save(&self, checkpoint: Checkpoint, keep: usize) -> Result<(), FileError> {
+    pub fn save(
+        &self,
+        checkpoint: Checkpoint<impl Serialize, impl Serialize>,
+        keep: usize,
+    ) -> Result<(), FileError> {
         let steps = checkpoint.learner.steps;
         let path = self.folder.join(format!("step-{steps:012}.safetensors"));
         files::write_atomically(&path, &checkpoint.into_bytes())?;

@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use acgym_env::CertifyError;
-use acgym_env::dataset::DatasetError;
 
 use crate::FileError;
 use crate::config::ConfigError;
+use crate::decode::DecodeError;
 use crate::ppo::PpoError;
 
 /// Why a run cannot start or go on.
@@ -16,17 +16,6 @@ pub enum RunError {
     /// A setting is wrong.
     #[error(transparent)]
     Config(#[from] ConfigError),
-    /// A dataset cannot be read.
-    #[error("{place}: {key}")]
-    #[non_exhaustive]
-    Dataset {
-        /// Where the dataset was named.
-        place: String,
-        /// The setting that names it.
-        key: &'static str,
-        /// What is wrong with it.
-        source: DatasetError,
-    },
     /// The folder holds a run, and resuming was not asked for.
     #[error("{} already holds a run: go on with --resume, or choose another --out", .0.display())]
     Exists(PathBuf),
@@ -47,7 +36,10 @@ pub enum RunError {
     Training(#[from] PpoError),
     /// A solved episode did not replay, which is a bug in acgym.
     #[error("a solved episode has no certificate")]
-    Certificate(#[source] CertifyError),
+    Certificate(#[from] CertifyError),
+    /// The generator's opponent failed.
+    #[error(transparent)]
+    Solver(#[from] DecodeError),
 }
 
 impl RunError {
@@ -55,7 +47,7 @@ impl RunError {
     pub fn is_bad_input(&self) -> bool {
         match self {
             Self::File(error) => !matches!(error, FileError::Io { .. }),
-            Self::Training(_) | Self::Certificate(_) => false,
+            Self::Training(_) | Self::Certificate(_) | Self::Solver(_) => false,
             _ => true,
         }
     }

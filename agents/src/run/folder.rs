@@ -41,7 +41,7 @@ impl Contents {
 }
 
 /// A run folder that no other process can lock until this is dropped or the process dies.
-pub(super) struct Folder {
+pub(crate) struct Folder {
     pub path: PathBuf,
     _lock: File,
 }

@@ -7,8 +7,9 @@ use acgym_env::starts::Starts;
 use acgym_env::{AcEnv, InvalidSetting, Presentation, Rules, State};
 use serde::{Deserialize, Serialize};
 
-use super::RunError;
-use crate::config::{ConfigError, Experiment};
+use super::{Notice, RunError};
+use crate::config::{ConfigError, Experiment, Settings};
+use crate::generator;
 
 /// A row of the benchmark.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,13 +28,13 @@ pub(crate) struct StartRows {
 }
 
 impl StartRows {
-    /// Reads both sources, and tells `warn` of the rows that it skips.
-    pub fn load(experiment: &Experiment, warn: &mut dyn FnMut(String)) -> Result<Self, RunError> {
+    /// Reads both sources, and warns of the rows that it skips.
+    pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
         let starts = &experiment.config().starts;
-        let pinned = playable(experiment, "starts.pinned", &starts.pinned, warn)?.into_iter();
+        let pinned = playable(experiment, "starts.pinned", &starts.pinned, notify)?.into_iter();
         let pinned =
             pinned.map(|(row, state)| PinnedRow { id: row.id, relators: row.presentation, state });
-        let dataset = playable(experiment, "starts.dataset", &starts.dataset, warn)?;
+        let dataset = playable(experiment, "starts.dataset", &starts.dataset, notify)?;
         Ok(Self {
             pinned: pinned.collect(),
             dataset: dataset.into_iter().map(|(_, state)| state).collect(),
@@ -49,19 +50,29 @@ impl StartRows {
     }
 }
 
+/// The rows of `source`, which the setting `key` names.
+pub(crate) fn load(
+    experiment: &Experiment<impl Settings>,
+    key: &'static str,
+    source: &str,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<Vec<Row>, RunError> {
+    dataset::load(&generator::locate(source, notify)?)
+        .map_err(|error| experiment.unreadable(key, error).into())
+}
+
 /// The rows of `source` that an episode can start from.
 fn playable(
     experiment: &Experiment,
     key: &'static str,
     source: &str,
-    warn: &mut dyn FnMut(String),
+    notify: &mut dyn FnMut(Notice),
 ) -> Result<Vec<(Row, State)>, RunError> {
     if source.is_empty() {
         return Ok(Vec::new());
     }
     let rules = Rules::new(&experiment.config().env).map_err(|error| experiment.blame(&error))?;
-    let unreadable = |source| RunError::Dataset { place: experiment.place(key), key, source };
-    let rows = dataset::load(source).map_err(unreadable)?;
+    let rows = load(experiment, key, source, notify)?;
     let total = rows.len();
     let (mut kept, mut skipped) = (Vec::with_capacity(total), BTreeMap::new());
     for row in rows {
@@ -71,9 +82,10 @@ fn playable(
         }
     }
     for (reason, (count, first)) in skipped {
-        warn(format!(
+        let warning = format!(
             "{source}: skipped {count} of {total} rows, the first with id {first:?}: {reason}"
-        ));
+        );
+        notify(Notice::Warning(warning));
     }
     if kept.is_empty() {
         let cause = format!("is {source:?}, which has no row that an episode can start from");

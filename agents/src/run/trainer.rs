@@ -1,55 +1,66 @@
-//! PPO on the Andrews–Curtis environment, as a config describes it. Nothing here touches the disk.
+//! PPO on a job, as a config describes it. Nothing here touches the disk.
 
 use std::ops::ControlFlow;
 
-use acgym_env::{AcEnv, CertifyError};
-use candle_core::Device;
+use acgym_env::vector::{Resumable, SnapshotMismatch};
 
-use super::rows::StartRows;
-use super::scoreboard::Scoreboard;
+use super::checkpoint::Checkpoint;
+use super::job::{Job, Learner, Scalars};
 use super::{Progress, RunError};
-use crate::config::{Config, DeviceKind, Experiment};
-use crate::drt::Drt;
-use crate::ppo::{Phase, Ppo, UpdateStats, Watcher};
+use crate::config::{Config, Experiment};
+use crate::ppo::{Phase, PpoError, UpdateStats, Watcher};
 
-pub(crate) struct Trainer {
+type CheckpointOf<J> = Checkpoint<<<J as Job>::Env as Resumable>::Snapshot, <J as Job>::Solutions>;
+
+pub(crate) struct Trainer<J: Job> {
     pub(super) config: Config,
-    pub(crate) ppo: Ppo<AcEnv, Drt>,
-    pub(super) scoreboard: Scoreboard,
+    pub(super) ppo: Learner<J>,
+    pub(super) job: J,
+    /// The share of the latest update's time that its rollout took.
+    rollout_share: f64,
 }
 
-impl Trainer {
-    pub fn new(experiment: &Experiment, rows: &StartRows) -> Result<Self, RunError> {
-        let config = experiment.config();
-        let blame = |error| experiment.blame(&error);
-        let env = rows.environments(experiment)?;
-        let drt = Drt::new(&config.model, &config.env, config.kernels).map_err(blame)?;
-        let device = match config.device {
-            DeviceKind::Cpu => Device::Cpu,
-        };
-        let ppo = Ppo::new(&config.ppo, env, drt, config.seed, &device)?;
-        Ok(Self { config: config.clone(), ppo, scoreboard: Scoreboard::new(rows.pinned.clone()) })
+impl<J: Job> Trainer<J> {
+    pub fn new(experiment: &Experiment, rows: &J::Rows) -> Result<Self, RunError> {
+        let (job, ppo) = J::new(experiment, rows)?;
+        Ok(Self { config: experiment.config().clone(), ppo, job, rollout_share: J::ROLLOUT_SHARE })
     }
 
     /// Makes one update, and returns its point on each curve.
     pub fn update(
         &mut self,
         report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Vec<(&'static str, f64)>, RunError> {
+    ) -> Result<Scalars, RunError> {
+        let (before, batch) = (self.progress(), self.batch());
         let mut lookout = Lookout {
-            before: self.progress(),
-            batch: self.batch(),
-            scoreboard: &mut self.scoreboard,
+            before,
+            batch,
+            rollout_share: self.rollout_share,
+            job: &mut self.job,
             report,
             failure: None,
         };
         let stats = self.ppo.update(&mut lookout);
         if let Some(failure) = lookout.failure {
-            return Err(RunError::Certificate(failure));
+            return Err(failure);
         }
-        let mut scalars = learning_scalars(&stats?, self.batch());
-        scalars.extend(self.scoreboard.take_scalars());
+        let stats = stats?;
+        let rollout =
+            stats.phase_seconds(Phase::Environment) + stats.phase_seconds(Phase::Inference);
+        self.rollout_share = rollout / stats.seconds();
+        let mut scalars = learning_scalars(&stats, batch);
+        scalars.extend(self.job.take_scalars(&self.ppo)?);
         Ok(scalars)
+    }
+
+    pub(super) fn capture(&self) -> Result<CheckpointOf<J>, PpoError> {
+        let (config, solutions) = (self.config.to_toml(), self.job.solutions());
+        Ok(Checkpoint { config, learner: self.ppo.snapshot()?, solutions })
+    }
+
+    pub(super) fn rewind(&mut self, checkpoint: CheckpointOf<J>) -> Result<(), PpoError> {
+        self.ppo.restore(checkpoint.learner)?;
+        if self.job.restore(checkpoint.solutions) { Ok(()) } else { Err(SnapshotMismatch.into()) }
     }
 
     /// The steps in one update.
@@ -58,16 +69,17 @@ impl Trainer {
     }
 
     pub(super) fn progress(&self) -> Progress {
+        let [solved, benchmark_rows] = self.job.score();
         Progress {
             steps: self.ppo.steps(),
             total_steps: self.config.ppo.total_steps.next_multiple_of(self.batch()),
-            solved: self.scoreboard.solved(),
-            benchmark_rows: self.scoreboard.best().len(),
+            solved,
+            benchmark_rows,
         }
     }
 }
 
-fn learning_scalars(stats: &UpdateStats, batch: u64) -> Vec<(&'static str, f64)> {
+fn learning_scalars(stats: &UpdateStats, batch: u64) -> Scalars {
     vec![
         ("charts/SPS", batch as f64 / stats.seconds()),
         ("charts/learning_rate", stats.learning_rate),
@@ -89,24 +101,26 @@ fn learning_scalars(stats: &UpdateStats, batch: u64) -> Vec<(&'static str, f64)>
 }
 
 /// Keeps score during an update, and passes its progress on.
-struct Lookout<'a> {
+struct Lookout<'a, J> {
     before: Progress,
     batch: u64,
-    scoreboard: &'a mut Scoreboard,
+    rollout_share: f64,
+    job: &'a mut J,
     report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
-    failure: Option<CertifyError>,
+    failure: Option<RunError>,
 }
 
-impl Watcher<AcEnv> for Lookout<'_> {
-    fn stepped(&mut self, env: &AcEnv) {
-        self.failure = self.scoreboard.record(env).err();
+impl<J: Job> Watcher<J::Env> for Lookout<'_, J> {
+    fn stepped(&mut self, env: &J::Env) {
+        self.failure = self.job.stepped(env).err();
     }
 
-    fn progressed(&mut self, share: f64) -> ControlFlow<()> {
+    fn progressed(&mut self, rollout: f64, minibatches: f64) -> ControlFlow<()> {
         if self.failure.is_some() {
             return ControlFlow::Break(());
         }
+        let share = self.rollout_share * rollout + (1.0 - self.rollout_share) * minibatches;
         let steps = self.before.steps + (share * self.batch as f64) as u64;
-        (self.report)(Progress { steps, solved: self.scoreboard.solved(), ..self.before })
+        (self.report)(Progress { steps, solved: self.job.score()[0], ..self.before })
     }
 }

@@ -1,15 +1,23 @@
-//! What the episodes achieve: counts for the curves, and the best solution of each benchmark row.
+//! The job of training a solver: counts for the curves, and the best solution of each benchmark row.
 
 use acgym_env::starts::Start;
 use acgym_env::vector::VecEnv;
-use acgym_env::{AcEnv, Certificate, CertifyError, Move, Presentation};
+use acgym_env::{AcEnv, ActionSpace, Certificate, Move, Presentation};
+use candle_core::Device;
 use serde::{Deserialize, Serialize};
 
-use super::rows::PinnedRow;
+use super::folder::Folder;
+use super::job::{Job, Learner, Scalars};
+use super::rows::{PinnedRow, StartRows};
+use super::{MODEL_FILE, Notice, RunError, Summary};
+use crate::config::{Config, DeviceKind, Experiment};
+use crate::drt::Drt;
+use crate::model::Model;
+use crate::ppo::{Ppo, PpoError};
 
 /// A solved episode whose certificate has been replayed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Solution {
+pub(crate) struct Solution {
     /// The actions that changed the state.
     actions: usize,
     /// All steps, no-ops too.
@@ -31,27 +39,52 @@ struct Counts {
     pinned_solved: f64,
 }
 
-pub(super) struct Scoreboard {
+pub(crate) struct Solving {
     rows: Vec<PinnedRow>,
     best: Vec<Option<Solution>>,
     counts: Counts,
 }
 
-impl Scoreboard {
-    pub fn new(rows: Vec<PinnedRow>) -> Self {
-        Self { best: vec![None; rows.len()], rows, counts: Counts::default() }
+impl Job for Solving {
+    type Rows = StartRows;
+    type Env = AcEnv;
+    type Policy = Drt;
+    type Solutions = Vec<Option<Solution>>;
+
+    const ROLLOUT_SHARE: f64 = 0.05;
+
+    fn rows(
+        experiment: &Experiment,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<StartRows, RunError> {
+        StartRows::load(experiment, notify)
     }
 
-    pub fn best(&self) -> &[Option<Solution>] {
-        &self.best
+    fn new(experiment: &Experiment, rows: &StartRows) -> Result<(Self, Learner<Self>), RunError> {
+        let config = experiment.config();
+        let blame = |error| experiment.blame(&error);
+        let env = rows.environments(experiment)?;
+        let drt = Drt::new(&config.model, &config.env, config.kernels).map_err(blame)?;
+        let device = match config.device {
+            DeviceKind::Cpu => Device::Cpu,
+        };
+        let job = Self {
+            rows: rows.pinned.clone(),
+            best: vec![None; rows.pinned.len()],
+            counts: Counts::default(),
+        };
+        Ok((job, Ppo::new(&config.ppo, env, drt, config.seed, &device)?))
     }
 
-    pub fn solved(&self) -> usize {
-        self.best.iter().flatten().count()
+    fn score(&self) -> [usize; 2] {
+        [self.best.iter().flatten().count(), self.best.len()]
     }
 
-    /// Takes up saved solutions, if they all replay.
-    pub fn restore(&mut self, best: Vec<Option<Solution>>) -> bool {
+    fn solutions(&self) -> Self::Solutions {
+        self.best.clone()
+    }
+
+    fn restore(&mut self, best: Self::Solutions) -> bool {
         let replays = |(row, best): (&PinnedRow, &Option<Solution>)| {
             best.as_ref()
                 .is_none_or(|best| Certificate::new(&row.relators, best.moves.clone()).is_ok())
@@ -63,8 +96,8 @@ impl Scoreboard {
         sound
     }
 
-    /// Counts the latest step, and certifies any episode that is its row's shortest so far.
-    pub fn record(&mut self, env: &AcEnv) -> Result<(), CertifyError> {
+    /// Also certifies any episode that is its row's shortest so far.
+    fn stepped(&mut self, env: &AcEnv) -> Result<(), RunError> {
         let counts = &mut self.counts;
         counts.steps += env.spec().envs as f64;
         counts.noops += env.noops() as f64;
@@ -91,24 +124,39 @@ impl Scoreboard {
         Ok(())
     }
 
-    /// The curves since the last call. A mean over nothing is NaN.
-    pub fn take_scalars(&mut self) -> [(&'static str, f64); 8] {
-        let counts = std::mem::take(&mut self.counts);
+    fn take_scalars(&mut self, _: &Learner<Self>) -> Result<Scalars, RunError> {
+        let (counts, [solved, _]) = (std::mem::take(&mut self.counts), self.score());
         let best_actions: usize = self.best.iter().flatten().map(|best| best.actions).sum();
-        [
+        Ok(vec![
             ("charts/episodic_return", counts.returns / counts.episodes),
             ("charts/episodic_length", counts.episode_steps / counts.episodes),
             ("charts/success_rate", counts.solved / counts.episodes),
             ("charts/path_length", counts.solved_actions / counts.solved),
             ("charts/noop_rate", counts.noops / counts.steps),
-            ("benchmark/solved", self.solved() as f64),
+            ("benchmark/solved", solved as f64),
             ("benchmark/success_rate", counts.pinned_solved / counts.pinned),
-            ("benchmark/path_length", best_actions as f64 / self.solved() as f64),
-        ]
+            ("benchmark/path_length", best_actions as f64 / solved as f64),
+        ])
     }
 
+    fn write_results(
+        &self,
+        folder: &Folder,
+        config: &Config,
+        ppo: &Learner<Self>,
+        _: &mut Summary,
+    ) -> Result<(), RunError> {
+        let weights = ppo.weights()?.to_vec1().map_err(PpoError::from)?;
+        Model::new(&config.model, &config.env, ppo.policy(), weights)
+            .save(&folder.path.join(MODEL_FILE))?;
+        let substitutions = config.env.action_space == ActionSpace::Substitution;
+        Ok(folder.write("solutions.jsonl", &self.to_jsonl(substitutions))?)
+    }
+}
+
+impl Solving {
     /// The solutions as JSONL results. `substitutions` says whether actions are counted as `steps`.
-    pub fn to_jsonl(&self, substitutions: bool) -> String {
+    fn to_jsonl(&self, substitutions: bool) -> String {
         #[derive(Serialize)]
         struct Line<'a> {
             version: u32,
