@@ -31,6 +31,8 @@ fn a_bad_config_is_named_with_its_line() {
             &[&format!("bad.toml, line {line}: "), cause],
         );
     }
+    lab.write("empty.toml", "");
+    assert_says(&lab.train("--config empty.toml", 2), &["empty.toml: the file is empty"]);
     assert_says(&lab.train("--config absent.toml", 2), &["absent.toml"]);
     assert!(!lab.path("runs").exists());
 }

@@ -62,6 +62,10 @@ impl<C: Settings> Experiment<C> {
         }
         let text =
             acgym_env::text::read_to_string(file).map_err(|e| ConfigError::Unreadable(e.into()))?;
+        // What a failed save leaves must not start the longest job that there is.
+        if text.trim().is_empty() && overrides.is_empty() {
+            return Err(invalid(&file.display().to_string(), "the file is empty"));
+        }
         Self::parse(&text, file, overrides)
     }
 
