@@ -148,6 +148,7 @@ fn other_files_are_never_overwritten_unasked() {
         (stored, "rows.csv --format text", "add --resume"),
         (stored, "rows.csv --format text --resume", "line 1: not a result"),
         ("z3: xxx, y\nmy notes\n", "rows.csv --format text --resume", "line 1: not a result"),
+        (&stored.replace('\n', "\r"), "rows.csv --resume", "line 1: lines end in a bare"),
         ("my notes", "rows.csv --resume", "line 1: not a result"),
         ("{\"id\": \"mine\"}\n", "rows.csv --resume", "line 1: not a result"),
     ] {

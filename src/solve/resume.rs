@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fs::{File, TryLockError};
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
 use acgym_env::dataset::Row;
@@ -100,7 +100,7 @@ impl<'a> Unfinished<'a> {
     }
 
     /// Strikes off the rows of `file`, and returns how many bytes their results take.
-    fn read(&mut self, file: &File, existing: Existing) -> anyhow::Result<u64> {
+    fn read(&mut self, mut file: &File, existing: Existing) -> anyhow::Result<u64> {
         let (mut reader, mut record) = (BufReader::new(file), Vec::new());
         let (mut whole, mut line) = (0, 1);
         loop {
@@ -118,9 +118,21 @@ impl<'a> Unfinished<'a> {
                 record.clear();
             }
         }
+        let last = String::from_utf8_lossy(&record);
+        if self.format == Format::Jsonl
+            && last.ends_with('}')
+            && self.strike(&last, existing).is_ok()
+        {
+            // The last result is whole, and lacks only its line's end.
+            file.write_all(b"\n")?;
+            return Ok(whole + record.len() as u64 + 1);
+        }
         // A crash of the machine can leave zeros where the last bytes were to go.
-        let rest = String::from_utf8_lossy(&record);
-        let rest = rest.trim_end_matches(['\0', char::REPLACEMENT_CHARACTER]);
+        let rest = last.trim_end_matches(['\0', char::REPLACEMENT_CHARACTER]);
+        ensure!(
+            !rest.lines().any(|line| line.trim_end().contains('\r')),
+            "line {line}: lines end in a bare carriage return"
+        );
         let is_json = self.format == Format::Jsonl && whole > 0 && rest.starts_with('{');
         ensure!(rest.is_empty() || is_json || self.is_cut_off(rest), "line {line}: {NOT_A_RESULT}");
         Ok(whole)
@@ -201,4 +213,4 @@ impl<'a> Unfinished<'a> {
     }
 }
 
-const NOT_A_RESULT: &str = "not a result of `acgym solve` in this --format";
+const NOT_A_RESULT: &str = "not a result in this --format, in UTF-8, as `acgym solve` writes it";
