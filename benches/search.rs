@@ -5,7 +5,7 @@ use std::hint::black_box;
 use acgym_env::{Presentation, State, dataset};
 use acgym_search::priority::{Automorphic, Blocks};
 use acgym_search::{Auto, Baseline, Greedy, Limits, Measure, Method, Shortener, bench, classify};
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 
 fn load(input: &str) -> Vec<Presentation> {
     dataset::load(input).unwrap().into_iter().map(|row| row.presentation).collect()
@@ -63,5 +63,10 @@ fn proofs(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, nodes, forms, proofs);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    for group in [nodes, forms, proofs] {
+        group(&mut criterion);
+    }
+    criterion.final_summary();
+}
