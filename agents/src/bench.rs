@@ -61,8 +61,13 @@ pub struct Forward {
 }
 
 impl Forward {
-    /// Sets the workload up.
+    /// Sets the workload up on the CPU.
     pub fn new(kernels: Kernels) -> Result<Self> {
+        Self::on(&Device::Cpu, kernels)
+    }
+
+    /// Sets the workload up.
+    pub fn on(device: &Device, kernels: Kernels) -> Result<Self> {
         let env = EnvConfig::default();
         let rules = Rules::new(&env).map_err(candle_core::Error::wrap)?;
         let rows = dataset::load("ms1190").map_err(candle_core::Error::wrap)?;
@@ -72,7 +77,7 @@ impl Forward {
         let drt =
             Drt::new(&DrtConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
         let weights = drt.layout().initialise(&mut Xoshiro256PlusPlus::seed_from_u64(0));
-        let weights = Var::new(weights, &Device::Cpu)?;
+        let weights = Var::new(weights, device)?;
         Ok(Self { network: drt.bind(&weights.as_detached_tensor())?, drt, weights, states })
     }
 

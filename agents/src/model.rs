@@ -86,7 +86,17 @@ impl Model {
 
     /// The network, for inference on the CPU.
     pub fn network(&self, kernels: Kernels) -> candle_core::Result<Box<dyn Network<i8>>> {
+        self.bind(kernels, &Device::Cpu)
+    }
+
+    /// The network, for inference on a device that
+    /// [`DeviceKind::open`](crate::config::DeviceKind::open) gave, with its fastest kernels.
+    pub fn network_on(&self, device: &Device) -> candle_core::Result<Box<dyn Network<i8>>> {
+        self.bind(Kernels::Auto, device)
+    }
+
+    fn bind(&self, kernels: Kernels, device: &Device) -> candle_core::Result<Box<dyn Network<i8>>> {
         let drt = Drt::new(self.config(), self.env(), kernels).map_err(candle_core::Error::wrap)?;
-        drt.bind(&Tensor::new(self.weights(), &Device::Cpu)?)
+        drt.bind(&Tensor::new(self.weights(), device)?)
     }
 }

@@ -33,6 +33,12 @@ pub trait Network<T>: Send + Sync {
         256
     }
 
+    /// Whether chunks should be spread over the threads. A GPU takes them one after another, for
+    /// one chunk fills it, and several would need several times the memory.
+    fn runs_on_threads(&self) -> bool {
+        true
+    }
+
     /// The gradient of the sum of `loss` over the chunks, taken in order. `weights` is the
     /// variable that the network was bound to, and `loss` gets a chunk's position and its output.
     ///
@@ -136,7 +142,7 @@ impl<T: Copy> States<T> {
         self.legal.len()
     }
 
-    /// Evaluates the states from `first` on, in parallel chunks, and appends to `found`.
+    /// Evaluates the states from `first` on, in chunks, and appends to `found`.
     pub fn evaluate(
         &self,
         network: &dyn Network<T>,
@@ -148,6 +154,7 @@ impl<T: Copy> States<T> {
     {
         use rayon::prelude::*;
         let chunks = (first..self.len()).into_par_iter().step_by(network.chunk_size());
+        let chunks = chunks.with_min_len(if network.runs_on_threads() { 1 } else { usize::MAX });
         let outputs = chunks.map(|start| {
             let end = self.len().min(start + network.chunk_size());
             let output = network.forward(&self.select(start..end))?;

@@ -28,7 +28,7 @@ enum Workload {
     /// Step 2,380 environments with random legal actions
     Env,
     /// Evaluate the paper's network on the rows of ms1190, with each kind of kernel
-    Net,
+    Net(net::Net),
     /// Make the first updates of a training run, and write nothing
     Train(train::Train),
     /// Solve, shorten and classify rows of ms1190, and search from AK(3)
@@ -42,7 +42,7 @@ impl Bench {
     pub fn run(self) -> Outcome {
         let (name, figures) = match self.workload {
             Workload::Env => ("env", env::run()?),
-            Workload::Net => ("net", net::run()?),
+            Workload::Net(net) => ("net", net.run()?),
             Workload::Train(train) => ("train", train.run()?),
             Workload::Search => ("search", search::run()?),
         };

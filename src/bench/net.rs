@@ -2,11 +2,38 @@
 
 use acgym_agents::Kernels;
 use acgym_agents::bench::{Forward, peak_flops};
+use acgym_agents::config::DeviceKind;
 
 use super::{Figures, rate};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 
-pub fn run() -> Outcome<Figures> {
+#[derive(clap::Args)]
+pub struct Net {
+    /// Where the network runs: cpu or cuda
+    #[arg(long, default_value = "cpu")]
+    device: DeviceKind,
+}
+
+impl Net {
+    pub fn run(self) -> Outcome<Figures> {
+        let device = self.device.open().map_err(Failure::bad_input)?;
+        if device.is_cpu() { on_cpu() } else { on_gpu(&Forward::on(&device, Kernels::Auto)?) }
+    }
+}
+
+/// Each run ends by reading a result back, so the times include the GPU's work and the copies.
+fn on_gpu(forward: &Forward) -> Outcome<Figures> {
+    let runs = rate(|| Ok(forward.run().map(drop)?))?;
+    let gradients = rate(|| Ok(forward.gradient().map(drop)?))?;
+    let figures = [
+        ("states_per_second", runs * forward.states() as f64),
+        ("gflop_per_second", runs * forward.flops()? / 1e9),
+        ("gradient_states_per_second", gradients * forward.states() as f64),
+    ];
+    Ok(figures.map(|(name, value)| (name.to_owned(), value)).into())
+}
+
+fn on_cpu() -> Outcome<Figures> {
     let mut figures = Figures::new();
     for kernels in Kernels::available() {
         let forward = Forward::new(kernels)?;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use acgym_agents::Kernels;
+use acgym_agents::config::DeviceKind;
 use acgym_agents::decode::{Beam, Decoder, Decoding};
 use acgym_agents::model::Model;
 use acgym_agents::run::MODEL_FILE;
@@ -19,6 +19,9 @@ pub struct Network {
     /// A model file, or a run folder
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Where the network runs: cpu or cuda [default: cpu]
+    #[arg(long)]
+    device: Option<DeviceKind>,
     /// The most actions in a path [default: 96 for policy, 150 for beam]
     #[arg(long, value_name = "N", value_parser = count::parse)]
     max_steps: Option<u64>,
@@ -39,7 +42,12 @@ pub struct Network {
 impl Network {
     /// The first flag given of those that both methods take.
     pub fn shared_flag(&self) -> Option<&'static str> {
-        self.model.as_ref().map(|_| "--model").or(self.max_steps.map(|_| "--max-steps"))
+        let flags = [
+            self.model.as_ref().map(|_| "--model"),
+            self.device.map(|_| "--device"),
+            self.max_steps.map(|_| "--max-steps"),
+        ];
+        flags.into_iter().flatten().next()
     }
 
     /// The first flag given of those that only beam search takes.
@@ -78,8 +86,9 @@ impl Network {
         let refuse = |InvalidSetting { key, cause, .. }| {
             Failure::bad_input(anyhow!("--{} {cause}", key.replace('_', "-")))
         };
-        let decoder = Decoder::new(&model, model.network(Kernels::Auto)?, decoding, limits)
-            .map_err(refuse)?;
+        let device = self.device.unwrap_or_default().open().map_err(refuse)?;
+        let decoder =
+            Decoder::new(&model, model.network_on(&device)?, decoding, limits).map_err(refuse)?;
 
         let bytes: Vec<u8> =
             model.weights().iter().flat_map(|weight| weight.to_le_bytes()).collect();

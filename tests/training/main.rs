@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod decoding;
+mod devices;
 mod folder;
 mod generator;
 mod lab;

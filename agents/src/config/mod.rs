@@ -1,5 +1,6 @@
 //! An experiment's settings, from a TOML file and `--set` overrides.
 
+mod device;
 mod reader;
 mod settings;
 
@@ -8,6 +9,7 @@ use acgym_env::starts::Sampler;
 use acgym_env::{EnvConfig, InvalidSetting};
 use serde::{Deserialize, Serialize};
 
+pub use self::device::DeviceKind;
 pub use self::reader::{ConfigError, Experiment};
 pub(crate) use self::settings::Settings;
 use crate::Kernels;
@@ -26,7 +28,7 @@ pub struct Config {
     pub seed: u64,
     /// Where the network runs.
     pub device: DeviceKind,
-    /// Which code evaluates the network.
+    /// Which code evaluates the network on the processor.
     pub kernels: Kernels,
     /// The environments.
     pub env: EnvConfig,
@@ -58,16 +60,6 @@ pub enum Task {
     Solver,
     /// An agent that makes them harder.
     Generator,
-}
-
-/// Where the network runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum DeviceKind {
-    /// The processor.
-    #[default]
-    Cpu,
 }
 
 /// The `[starts]` table. A source is whatever [`acgym_env::dataset::load`] takes, or empty for none.

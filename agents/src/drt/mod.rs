@@ -5,8 +5,10 @@
 //! each pair of positions, and the value is read from the rings' means.
 //!
 //! `plain.rs` is the definition, in ordinary Candle operations. `tuned/` computes the same function
-//! as one custom op.
+//! as one custom op on the CPU, and `gpu/` as one on CUDA.
 
+#[cfg(feature = "cuda")]
+mod gpu;
 mod parameters;
 mod plain;
 mod released;
@@ -17,7 +19,7 @@ mod tuned;
 use std::sync::Arc;
 
 use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules};
-use candle_core::{Result, Tensor};
+use candle_core::{DType, Device, Result, Tensor};
 use serde::{Deserialize, Serialize};
 
 use self::parameters::Parameters;
@@ -119,7 +121,13 @@ impl Architecture {
     }
 }
 
+fn each_ring<T>(f: impl Fn(usize) -> Result<T>) -> Result<[T; 2]> {
+    Ok([f(0)?, f(1)?])
+}
+
 /// The DRT as a [`Policy`] for an [`AcEnv`](acgym_env::AcEnv).
+///
+/// It runs where its weights are. [`Kernels`] chooses among the CPU's code only.
 #[derive(Clone)]
 pub struct Drt {
     architecture: Arc<Architecture>,
@@ -154,6 +162,15 @@ impl Drt {
         Ok(Self { architecture, tuned })
     }
 
+    /// Checks that `device` can run this network, so that a job fails before it writes anything.
+    pub(crate) fn check(&self, device: &Device) -> std::result::Result<(), InvalidSetting> {
+        let weights = Tensor::zeros(self.layout().size(), DType::F32, device);
+        let network = weights.and_then(|weights| self.bind(&weights));
+        network.map(drop).map_err(|error| {
+            InvalidSetting::new("device", format!("cannot run the network: {error}"))
+        })
+    }
+
     /// The floating-point operations in the matrix products of one forward pass, with no padding
     /// and no illegal pair.
     pub(crate) fn flops(&self, states: &States<i8>) -> Result<f64> {
@@ -185,6 +202,10 @@ impl Policy for Drt {
                 self.layout().size(),
                 weights.shape()
             );
+        }
+        #[cfg(feature = "cuda")]
+        if weights.device().is_cuda() {
+            return Ok(Box::new(gpu::Gpu::new(self.architecture.clone(), weights)?));
         }
         Ok(match &self.tuned {
             Some(plan) => Box::new(tuned::Tuned::new(plan.clone(), weights)?),

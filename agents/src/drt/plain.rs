@@ -7,7 +7,7 @@ use std::sync::Arc;
 use candle_core::{D, Result, Tensor};
 
 use super::parameters::{Attention, Dense, FeedForward, LayerNorm};
-use super::{Architecture, NORM_EPSILON};
+use super::{Architecture, NORM_EPSILON, each_ring};
 use crate::policy::{Network, Output, States};
 
 pub(super) struct Plain {
@@ -112,10 +112,6 @@ impl Plain {
         let hidden = self.dense(first, &Tensor::cat(&means, 1)?)?.gelu()?;
         self.dense(output, &self.dense(second, &hidden)?.gelu()?)?.squeeze(1)
     }
-}
-
-fn each_ring<T>(f: impl Fn(usize) -> Result<T>) -> Result<[T; 2]> {
-    Ok([f(0)?, f(1)?])
 }
 
 impl Network<i8> for Plain {

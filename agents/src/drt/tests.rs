@@ -1,4 +1,4 @@
-//! Both implementations against the authors' numbers, and the kernels against the plain model.
+//! Every implementation against the authors' numbers, and the kernels against the plain model.
 
 use acgym_env::{Letter, Relator, State, Substitution, Word};
 use candle_core::{Device, Var};
@@ -7,14 +7,25 @@ use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::*;
+use crate::config::DeviceKind;
 use crate::model::Model;
 use crate::ppo::rollout::Sample;
 use crate::ppo::{PpoConfig, loss};
 use crate::reference;
 
+/// Each kind of CPU kernel, and with the `cuda` feature the GPU's, real or emulated.
+fn implementations() -> Vec<(Kernels, Device)> {
+    let gpu = cfg!(feature = "cuda").then(|| (Kernels::Auto, DeviceKind::Cuda.open().unwrap()));
+    Kernels::available().into_iter().map(|kernels| (kernels, Device::Cpu)).chain(gpu).collect()
+}
+
+fn name_of(kernels: Kernels, device: &Device) -> &'static str {
+    if device.is_cuda() { "cuda" } else { kernels.name() }
+}
+
 /// Fails on a NaN too.
 #[track_caller]
-fn assert_close(got: &[f32], expected: &[f32], tolerance: f32, what: &str) {
+pub(super) fn assert_close(got: &[f32], expected: &[f32], tolerance: f32, what: &str) {
     assert_eq!(got.len(), expected.len(), "{what}");
     for (at, (got, expected)) in got.iter().zip(expected).enumerate() {
         assert!((got - expected).abs() <= tolerance, "{what}[{at}] is {got}, not {expected}");
@@ -25,7 +36,13 @@ fn largest(floats: &[f32]) -> f32 {
     floats.iter().fold(0.0, |largest, x| x.abs().max(largest))
 }
 
-fn assert_gradients_close(drt: &Drt, got: &[f32], expected: &[f32], share: f32, what: &str) {
+pub(super) fn assert_gradients_close(
+    drt: &Drt,
+    got: &[f32],
+    expected: &[f32],
+    share: f32,
+    what: &str,
+) {
     for parameter in drt.layout().parameters() {
         let (got, expected) = (&got[parameter.range()], &expected[parameter.range()]);
         let what = format!("{what}: gradient of {}", parameter.name());
@@ -33,11 +50,11 @@ fn assert_gradients_close(drt: &Drt, got: &[f32], expected: &[f32], share: f32, 
     }
 }
 
-fn observed(env: &EnvConfig, all: impl IntoIterator<Item = State>) -> States<i8> {
+pub(super) fn observed(env: &EnvConfig, all: impl IntoIterator<Item = State>) -> States<i8> {
     States::observed(&Rules::new(env).unwrap(), all)
 }
 
-fn random_ring(len: usize, rng: &mut impl Rng) -> Relator {
+pub(super) fn random_ring(len: usize, rng: &mut impl Rng) -> Relator {
     let mut word = Word::default();
     while word.cyclically_reduced().len() != len {
         word = if word.len() >= len { Word::default() } else { word };
@@ -47,7 +64,7 @@ fn random_ring(len: usize, rng: &mut impl Rng) -> Relator {
 }
 
 /// Initial weights with noise, so that no bias is 0, no scale is 1 and the policy is not flat.
-fn noisy_weights(drt: &Drt, rng: &mut impl Rng) -> Vec<f32> {
+pub(super) fn noisy_weights(drt: &Drt, rng: &mut impl Rng) -> Vec<f32> {
     drt.layout()
         .initialise(rng)
         .iter()
@@ -97,13 +114,16 @@ fn outputs_losses_and_gradients_match_the_authors() -> Result<()> {
         target: returns[state],
     };
 
-    for kernels in Kernels::available() {
-        let (drt, name) = (Drt::new(model.config(), model.env(), kernels).unwrap(), kernels.name());
-        let output = model.network(kernels)?.forward(&states)?;
+    for (kernels, device) in implementations() {
+        let (drt, name) =
+            (Drt::new(model.config(), model.env(), kernels).unwrap(), name_of(kernels, &device));
+        let network =
+            if device.is_cpu() { model.network(kernels) } else { model.network_on(&device) };
+        let output = network?.forward(&states)?;
         assert_close(&output.log_probs.to_vec1()?, &log_probs, 1e-3, name);
         assert_close(&output.values.to_vec1()?, &floats("values")?, 1e-3, name);
 
-        let weights = Var::new(model.weights(), &Device::Cpu)?;
+        let weights = Var::new(model.weights(), &device)?;
         let mut samples: Vec<_> = (0..states.len()).map(sample).collect();
         let (losses, gradient) = loss::differentiate(
             &*drt.bind(&weights)?,
@@ -122,21 +142,22 @@ fn outputs_losses_and_gradients_match_the_authors() -> Result<()> {
 }
 
 /// All outputs, and the gradient of a fixed random combination of them.
-fn outputs_and_gradient(drt: &Drt, weights: &[f32], states: &States<i8>) -> Result<[Vec<f32>; 2]> {
-    let weights = Var::new(weights, &Device::Cpu)?;
+fn outputs_and_gradient(drt: &Drt, weights: &Tensor, states: &States<i8>) -> Result<[Vec<f32>; 2]> {
+    let weights = Var::from_tensor(weights)?;
     let output = drt.bind(&weights)?.forward(states)?;
     let all = Tensor::cat(&[output.log_probs, output.entropies, output.values], 0)?;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
     let mix = (0..all.elem_count()).map(|_| rng.random_range(-0.01f32..0.01));
-    let gradients = (&all * Tensor::from_iter(mix, &Device::Cpu)?)?.sum_all()?.backward()?;
+    let gradients = (&all * Tensor::from_iter(mix, weights.device())?)?.sum_all()?.backward()?;
     Ok([all.to_vec1()?, gradients.get(&weights).unwrap().to_vec1()?])
 }
 
 #[test]
 fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
     use ActionSpace::{Ac12, Ac14, Substitution};
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    for ([blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden], max_length, space) in [
+    let mut others = implementations();
+    others.retain(|&(kernels, _)| kernels != Kernels::Plain);
+    for (sizes, max_length, space) in [
         ([2, 4, 8, 32, 128, 256], 24, Substitution),
         ([1, 1, 3, 1, 1, 2], 2, Substitution),
         ([3, 3, 5, 20, 37, 50], 11, Substitution),
@@ -145,44 +166,54 @@ fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
         ([2, 2, 16, 48, 24, 32], 9, Ac14),
         ([1, 8, 2, 16, 48, 16], 5, Ac12),
     ] {
-        let config =
-            DrtConfig { blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden };
-        let mut env = EnvConfig::default();
-        (env.max_length, env.action_space) = (max_length, space);
-        // Every length in each ring, with all, some and none of the actions legal.
-        let pairs = (1..=max_length).map(|n| [n, n * (max_length - 1) % max_length + 1]);
-        let all = observed(
-            &env,
-            pairs.map(|lengths| State { relators: lengths.map(|n| random_ring(n, &mut rng)) }),
-        );
-        let mut states = all.clone();
-        for (state, share) in [(0, 0.0), (max_length / 2, 0.5), (max_length - 1, 0.1)] {
-            let some = all.legal(state).iter().copied().filter(|_| rng.random_bool(share));
-            states.push(all.observation(state), &some.collect::<Vec<_>>());
-        }
+        compare_with_plain(sizes, max_length, space, &others)?;
+    }
+    Ok(())
+}
 
-        let plain = Drt::new(&config, &env, Kernels::Plain).unwrap();
-        let weights = noisy_weights(&plain, &mut rng);
-        let [outputs, gradient] = outputs_and_gradient(&plain, &weights, &states)?;
-        for parameter in plain.layout().parameters() {
-            assert!(
-                largest(&gradient[parameter.range()]) > 0.0,
-                "{} has no gradient",
-                parameter.name()
-            );
-        }
-        for kernels in Kernels::available().into_iter().filter(|&kernels| kernels != Kernels::Plain)
-        {
-            let (drt, what) =
-                (Drt::new(&config, &env, kernels).unwrap(), format!("{kernels:?}, {config:?}"));
-            // Another batch first, so that the workspace is dirty.
-            outputs_and_gradient(&drt, &weights, &all.select((0..all.len()).rev()))?;
-            let got = outputs_and_gradient(&drt, &weights, &states)?;
-            assert_close(&got[0], &outputs, 2e-4, &what);
-            assert_gradients_close(&drt, &got[1], &gradient, 5e-4, &what);
-            let detached = drt.bind(&Tensor::new(&weights[..], &Device::Cpu)?)?.forward(&states)?;
-            assert_eq!(detached.log_probs.to_vec1::<f32>()?, got[0][..states.total_legal()]);
-        }
+pub(super) fn compare_with_plain(
+    [blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden]: [usize; 6],
+    max_length: usize,
+    space: ActionSpace,
+    implementations: &[(Kernels, Device)],
+) -> Result<()> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let config = DrtConfig { blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden };
+    let mut env = EnvConfig::default();
+    (env.max_length, env.action_space) = (max_length, space);
+    // Every length in each ring, with all, some and none of the actions legal.
+    let pairs = (1..=max_length).map(|n| [n, n * (max_length - 1) % max_length + 1]);
+    let all = observed(
+        &env,
+        pairs.map(|lengths| State { relators: lengths.map(|n| random_ring(n, &mut rng)) }),
+    );
+    let mut states = all.clone();
+    for (state, share) in [(0, 0.0), (max_length / 2, 0.5), (max_length - 1, 0.1)] {
+        let some = all.legal(state).iter().copied().filter(|_| rng.random_bool(share));
+        states.push(all.observation(state), &some.collect::<Vec<_>>());
+    }
+
+    let plain = Drt::new(&config, &env, Kernels::Plain).unwrap();
+    let weights = Tensor::new(noisy_weights(&plain, &mut rng), &Device::Cpu)?;
+    let [outputs, gradient] = outputs_and_gradient(&plain, &weights, &states)?;
+    for parameter in plain.layout().parameters() {
+        assert!(
+            largest(&gradient[parameter.range()]) > 0.0,
+            "{} has no gradient",
+            parameter.name()
+        );
+    }
+    for (kernels, device) in implementations {
+        let (drt, weights) =
+            (Drt::new(&config, &env, *kernels).unwrap(), weights.to_device(device)?);
+        let what = format!("{}, {config:?}", name_of(*kernels, device));
+        // Another batch first, so that the workspace is dirty.
+        outputs_and_gradient(&drt, &weights, &all.select((0..all.len()).rev()))?;
+        let got = outputs_and_gradient(&drt, &weights, &states)?;
+        assert_close(&got[0], &outputs, 2e-4, &what);
+        assert_gradients_close(&drt, &got[1], &gradient, 5e-4, &what);
+        let detached = drt.bind(&weights)?.forward(&states)?;
+        assert_eq!(detached.log_probs.to_vec1::<f32>()?, got[0][..states.total_legal()]);
     }
     Ok(())
 }
@@ -190,9 +221,9 @@ fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
 #[test]
 fn rotating_a_relator_rotates_the_policy() -> Result<()> {
     let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
-    for kernels in Kernels::available() {
+    for (kernels, device) in implementations() {
         let drt = Drt::new(&DrtConfig::default(), &env, kernels).unwrap();
-        let network = drt.bind(&Tensor::new(noisy_weights(&drt, &mut rng), &Device::Cpu)?)?;
+        let network = drt.bind(&Tensor::new(noisy_weights(&drt, &mut rng), &device)?)?;
         for ([n1, n2], [t1, t2]) in [([7, 24], [3, 0]), ([13, 5], [0, 4]), ([24, 18], [23, 9])] {
             let (r1, r2) = (random_ring(n1, &mut rng), random_ring(n2, &mut rng));
             let states =
@@ -206,8 +237,8 @@ fn rotating_a_relator_rotates_the_policy() -> Result<()> {
                 let original = Substitution { k1: (s.k1 + t1) % n1, k2: (s.k2 + t2) % n2, ..s };
                 before[states.legal(0).binary_search(&original.action(24)).unwrap()]
             });
-            assert_close(after, &moved.collect::<Vec<_>>(), 1e-4, kernels.name());
-            assert_close(&values[1..], &values[..1], 1e-4, kernels.name());
+            assert_close(after, &moved.collect::<Vec<_>>(), 1e-4, name_of(kernels, &device));
+            assert_close(&values[1..], &values[..1], 1e-4, name_of(kernels, &device));
             assert!(
                 before.iter().zip(after).any(|(a, b)| (a - b).abs() > 1e-2),
                 "the policy is flat"
@@ -221,9 +252,9 @@ fn rotating_a_relator_rotates_the_policy() -> Result<()> {
 fn malformed_states_are_errors() -> Result<()> {
     let mut env = EnvConfig::default();
     env.max_length = 2;
-    for kernels in Kernels::available() {
+    for (kernels, device) in implementations() {
         let drt = Drt::new(&DrtConfig::default(), &env, kernels).unwrap();
-        let network = drt.bind(&Tensor::new(vec![0.1f32; drt.layout().size()], &Device::Cpu)?)?;
+        let network = drt.bind(&Tensor::new(vec![0.1f32; drt.layout().size()], &device)?)?;
         let works = |observation: &[i8], legal: &[u16]| {
             let mut states = States::new(observation.len());
             states.push(observation, legal);

@@ -31,8 +31,9 @@ pub(crate) fn differentiate<T: Copy + Sync>(
     samples.sort_by_key(|sample| sample.state);
     let groups: Vec<&[Sample]> = samples.chunk_by(|a, b| a.state == b.state).collect();
     let minibatch = Minibatch { network, weights, states, config, size: samples.len() };
+    let tasks = if network.runs_on_threads() { TASKS } else { 1 };
     let (terms, gradient) =
-        minibatch.sum(&groups, groups.len().div_ceil(network.chunk_size()).min(TASKS))?;
+        minibatch.sum(&groups, groups.len().div_ceil(network.chunk_size()).min(tasks))?;
     let terms: [f32; 7] = terms.to_vec1()?.try_into().expect("a loss stacks seven terms");
     let [total, policy, value, entropy, old_approx_kl, approx_kl, clip_fraction] =
         terms.map(f64::from);

@@ -3,14 +3,13 @@
 use acgym_env::starts::Start;
 use acgym_env::vector::VecEnv;
 use acgym_env::{AcEnv, ActionSpace, Certificate, Move, Presentation};
-use candle_core::Device;
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
 use super::job::{Job, Learner, Scalars};
 use super::rows::{PinnedRow, StartRows};
 use super::{MODEL_FILE, Notice, RunError, Summary};
-use crate::config::{Config, DeviceKind, Experiment};
+use crate::config::{Config, Experiment};
 use crate::drt::Drt;
 use crate::model::Model;
 use crate::ppo::{Ppo, PpoError};
@@ -65,9 +64,8 @@ impl Job for Solving {
         let blame = |error| experiment.blame(&error);
         let env = rows.environments(experiment)?;
         let drt = Drt::new(&config.model, &config.env, config.kernels).map_err(blame)?;
-        let device = match config.device {
-            DeviceKind::Cpu => Device::Cpu,
-        };
+        let device = config.device.open().map_err(blame)?;
+        drt.check(&device).map_err(blame)?;
         let job = Self {
             rows: rows.pinned.clone(),
             best: vec![None; rows.pinned.len()],

@@ -1,0 +1,104 @@
+// The policy head: logit(k1, k2, o) = Σ_h gelu(first[k1, h] + second[k2, h])·weights[h, o] + weights[hidden, o].
+//
+// The hidden layer is linear in the two tokens, so each ring is projected once. A pair's hidden units
+// live in registers only, and only legal actions are scored.
+//
+// first, second: [rows of that ring, hidden]; weights: [hidden + 1, outputs], the last row the bias.
+// An action is k1 << 16 | k2 << 8 | o, and those of a state increase.
+#include "block.cuh"
+
+namespace {
+
+// The hidden units that the forward pass holds in shared memory at once.
+constexpr int SLICE = 32;
+
+__device__ __forceinline__ int k1_of(int action) { return action >> 16; }
+__device__ __forceinline__ int k2_of(int action) { return action >> 8 & 0xff; }
+__device__ __forceinline__ int output_of(int action) { return action & 0xff; }
+__device__ __forceinline__ bool same_pair(int a, int b) { return a >> 8 == b >> 8; }
+
+__device__ __forceinline__ void stage(float *tile, const float *from, int rows, int hidden, int units) {
+    for (int at = threadIdx.x; at < rows * units; at += blockDim.x)
+        tile[at / units * (SLICE + 1) + at % units] = from[at / units * hidden + at % units];
+}
+
+}  // namespace
+
+// A block takes a state. A thread takes two actions in a row, which nearly always share their pair.
+// Shared memory: two tiles of max_length × (SLICE + 1).
+extern "C" __global__ void pair_head_forward(const float *first, const float *second, const float *weights,
+                                             const int *first_starts, const int *second_starts,
+                                             const int *action_starts, const int *actions, float *logits,
+                                             int max_length, int hidden, int outputs) {
+    const int state = blockIdx.x, row1 = first_starts[state], row2 = second_starts[state];
+    const int begin = action_starts[state], end = action_starts[state + 1];
+    float *ring1 = shared, *ring2 = shared + max_length * (SLICE + 1);
+    for (int unit = 0; unit < hidden; unit += SLICE) {
+        const int units = min(SLICE, hidden - unit);
+        stage(ring1, first + row1 * hidden + unit, first_starts[state + 1] - row1, hidden, units);
+        stage(ring2, second + row2 * hidden + unit, second_starts[state + 1] - row2, hidden, units);
+        __syncthreads();
+        const auto activation = [=](int action, int h) {
+            return gelu(ring1[k1_of(action) * (SLICE + 1) + h] + ring2[k2_of(action) * (SLICE + 1) + h]);
+        };
+        for (int at = begin + 2 * threadIdx.x; at < end; at += 2 * blockDim.x) {
+            // An odd last action is its own neighbour.
+            const int next = min(at + 1, end - 1), a = actions[at], b = actions[next];
+            float sum_a = unit ? logits[at] : weights[hidden * outputs + output_of(a)];
+            float sum_b = unit ? logits[next] : weights[hidden * outputs + output_of(b)];
+            for (int h = 0; h < units; h++) {
+                const float *row = weights + (unit + h) * outputs;
+                const float of_a = activation(a, h);
+                sum_a += of_a * row[output_of(a)];
+                sum_b += (same_pair(a, b) ? of_a : activation(b, h)) * row[output_of(b)];
+            }
+            logits[at] = sum_a, logits[next] = sum_b;
+        }
+        __syncthreads();
+    }
+}
+
+// A thread takes one hidden unit through every gridDim.x-th state, so no two threads add to one sum.
+// The unit after the last is the bias. slabs: [gridDim.x, hidden + 1, outputs].
+// Shared memory: a private column of max_length + outputs floats for each thread.
+extern "C" __global__ void pair_head_backward(const float *first, const float *second, const float *weights,
+                                              const int *first_starts, const int *second_starts,
+                                              const int *action_starts, const int *actions,
+                                              const float *d_logits, float *d_first, float *d_second,
+                                              float *slabs, int states, int hidden, int outputs) {
+    const int h = blockIdx.y * blockDim.x + threadIdx.x, pitch = blockDim.x;
+    if (h > hidden) return;
+    float *d_weights = shared + threadIdx.x, *d_ring2 = d_weights + outputs * pitch;
+    for (int o = 0; o < outputs; o++) d_weights[o * pitch] = 0.0f;
+
+    for (int state = blockIdx.x; state < states; state += gridDim.x) {
+        const int row1 = first_starts[state], n1 = first_starts[state + 1] - row1;
+        const int row2 = second_starts[state], n2 = second_starts[state + 1] - row2;
+        const int end = action_starts[state + 1];
+        int at = action_starts[state];
+        if (h == hidden) {
+            for (; at < end; at++) d_weights[output_of(actions[at]) * pitch] += d_logits[at];
+            continue;
+        }
+        for (int k2 = 0; k2 < n2; k2++) d_ring2[k2 * pitch] = 0.0f;
+        for (int k1 = 0; k1 < n1; k1++) {
+            const float own = first[(row1 + k1) * hidden + h];
+            float d_own = 0.0f;
+            while (at < end && k1_of(actions[at]) == k1) {
+                const int pair = actions[at];
+                const float x = own + second[(row2 + k2_of(pair)) * hidden + h];
+                const float activation = gelu(x), slope = gelu_slope(x);
+                float d_activation = 0.0f;
+                for (; at < end && same_pair(actions[at], pair); at++) {
+                    d_activation += d_logits[at] * weights[h * outputs + output_of(actions[at])];
+                    d_weights[output_of(actions[at]) * pitch] += d_logits[at] * activation;
+                }
+                d_own += d_activation * slope;
+                d_ring2[k2_of(pair) * pitch] += d_activation * slope;
+            }
+            d_first[(row1 + k1) * hidden + h] = d_own;
+        }
+        for (int k2 = 0; k2 < n2; k2++) d_second[(row2 + k2) * hidden + h] = d_ring2[k2 * pitch];
+    }
+    for (int o = 0; o < outputs; o++) slabs[(blockIdx.x * (hidden + 1) + h) * outputs + o] = d_weights[o * pitch];
+}
