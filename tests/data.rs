@@ -1,4 +1,4 @@
-//! `acgym data show` and `acgym data enumerate`, as a user runs them.
+//! `acgym data show`, `enumerate` and `certify`, as a user runs them.
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
@@ -57,12 +57,47 @@ fn enumerate_begins_the_built_in_set_at_any_thread_count() {
 }
 
 #[test]
+fn the_kinds_of_row_divide_the_enumeration() {
+    let enumerate = ["data", "enumerate", "--max-length", "13", "--nodes", "100"];
+    let output = acgym(&[&enumerate[..], &["--verdicts"]].concat(), "");
+    let counts =
+        "303 short presentations: 295 solved, 2 trivial-unsolved, 6 non-trivial, 0 unknown";
+    assert!(String::from_utf8_lossy(&output.stderr).contains(counts), "{output:?}");
+    let table = String::from_utf8(output.stdout).unwrap();
+    assert_eq!(stdout(&["data", "show", "-"], &table), stdout(&enumerate, ""));
+    for kind in ["solved", "trivial-unsolved", "non-trivial", "unknown"] {
+        let kept = stdout(&[&enumerate[..], &["--keep", kind]].concat(), "");
+        let marked = table.lines().filter_map(|row| row.strip_suffix(&format!(",{kind}")));
+        assert!(kept.lines().skip(1).eq(marked), "{kind}");
+    }
+    let without_cosets = [&enumerate[..], &["--cosets", "0", "--keep", "unknown"]].concat();
+    assert_eq!(stdout(&without_cosets, "").lines().count(), 1 + 2 + 6);
+}
+
+#[test]
+fn certify_writes_results_that_verify_replays() {
+    let results = stdout(&["data", "certify", "ac19", "--ids", "17, 3,17"], "");
+    let id = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["id"].clone();
+    assert_eq!(results.lines().map(id).collect::<Vec<_>>(), ["17", "3"]);
+    assert!(stdout(&["verify", "ac19", "-"], &results).starts_with("2 certificates verified"));
+
+    let results = stdout(&["data", "certify", "ms640"], "");
+    assert!(stdout(&["verify", "ms640", "-"], &results).contains("640 of 640 rows proved"));
+
+    let results = stdout(&["data", "certify", "-", "--nodes", "100"], "AK(2)\nAK(3)\n");
+    let verdict = stdout(&["verify", "AK(2)\nAK(3)", "-"], &results);
+    assert!(verdict.contains("1 of 2 rows proved AC-trivial, 1 reported unsolved"), "{verdict}");
+}
+
+#[test]
 fn bad_input_prints_nothing_and_exits_with_2() {
     for (arguments, stdin, cause) in [
         (&["show", "-"][..], "xy, y\nxz, y\n", "standard input, line 2: `z` would be a third"),
         (&["show", "x^999999999, y"], "", "over the limit of 100000 letters"),
         (&["show", "ms641"], "", "ms641: no such file, built-in set (ms1190, ms640, ac19)"),
         (&["enumerate", "--max-length", "99"], "", "over the limit of 25"),
+        (&["enumerate", "--max-length", "13", "--cosets", "1G"], "", "the limit is 100M"),
+        (&["certify", "ms640", "--ids", "0,1190"], "", "ms640 has no row with the id 1190"),
     ] {
         let output = acgym(&[&["data"], arguments].concat(), stdin);
         assert_eq!((output.status.code(), &output.stdout[..]), (Some(2), &b""[..]), "{output:?}");

@@ -6,11 +6,22 @@ mod reference;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use acgym_env::{Automorphism, Presentation, State, dataset};
-use acgym_search::enumerate::short_presentations;
-use acgym_search::{Greedy, Limits, Method};
+use acgym_env::{Automorphism, Presentation, State, dataset, notation, verify};
+use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
+use acgym_search::{Limits, Method};
+use rayon::prelude::*;
 
 static ALL: LazyLock<Vec<State>> = LazyLock::new(|| short_presentations(19).unwrap().collect());
+
+/// The positions in `ALL` of the rows of ac19.
+static AC19: LazyLock<HashSet<usize>> = LazyLock::new(|| {
+    let id = |row: dataset::Row| {
+        let id: usize = row.id.parse().unwrap();
+        assert_eq!(ALL[id].to_presentation(), row.presentation);
+        id
+    };
+    dataset::load("ac19").unwrap().into_iter().map(id).collect()
+});
 
 /// The least form of a presentation, by renaming plain words.
 fn least(presentation: &Presentation) -> State {
@@ -46,15 +57,65 @@ fn every_published_short_presentation_is_there() {
 }
 
 #[test]
-fn ac19_is_what_greedy_search_certifies() {
-    let rows = dataset::load("ac19").unwrap();
-    let ids: HashSet<usize> = rows.iter().map(|row| row.id.parse().unwrap()).collect();
-    assert!(
-        rows.iter()
-            .all(|row| ALL[row.id.parse::<usize>().unwrap()].to_presentation() == row.presentation)
-    );
-    for (id, state) in ALL.iter().enumerate().step_by(211) {
-        let outcome = Greedy::new(Limits::nodes(1_000)).solve(&state.to_presentation()).unwrap();
-        assert_eq!(outcome.certificate().is_some(), ids.contains(&id), "{state}");
+fn every_published_solution_is_in_ac19_and_certified() {
+    let Some(path) = reference::file("short_presentations.csv") else { return };
+    let table = std::fs::read_to_string(path).unwrap();
+    let solved: Vec<&str> = table.lines().filter_map(|line| line.strip_suffix(",1")).collect();
+    assert_eq!(solved.len(), 12_681);
+    let ac19: HashSet<State> = AC19.iter().map(|&id| ALL[id]).collect();
+    let descent = Descent::default();
+    solved.par_iter().for_each(|words| {
+        let presentation = notation::parse(words).unwrap();
+        assert!(ac19.contains(&least(&presentation)), "{words}");
+        assert!(descent.solve(&presentation).unwrap().result.is_ok(), "{words}");
+    });
+}
+
+#[test]
+fn ac19_is_what_the_descent_certifies() {
+    let descent = Descent::default();
+    ALL.par_iter().enumerate().step_by(499).for_each(|(id, state)| {
+        let outcome = descent.solve(&state.to_presentation()).unwrap();
+        assert_eq!(outcome.certificate().is_some(), AC19.contains(&id), "{state}");
+    });
+}
+
+#[test]
+fn a_row_gets_the_same_certificate_alone_in_company_and_with_more_nodes() {
+    let (shared, generous) = (Descent::default(), Descent::new(Limits::nodes(1_000_000)));
+    for id in (0..ALL.len()).rev().step_by(101).filter(|id| AC19.contains(id)) {
+        let row = ALL[id].to_presentation();
+        let alone = Descent::default().solve(&row).unwrap();
+        verify(&row, alone.certificate().unwrap().moves()).unwrap();
+        assert_eq!(shared.solve(&row).unwrap(), alone);
+        assert_eq!(generous.solve(&row).unwrap(), alone);
     }
+}
+
+#[test]
+fn the_images_of_a_row_are_certified_too() {
+    let [a, _, b, _] = Automorphism::transvections();
+    let (automorphism, descent) = (a.then(&b), Descent::default());
+    for id in (0..ALL.len()).step_by(1009).filter(|id| AC19.contains(id)) {
+        let image = automorphism.apply(&ALL[id].to_presentation());
+        assert!(descent.solve(&image).unwrap().result.is_ok(), "{image}");
+    }
+}
+
+#[test]
+fn the_census_sorts_known_groups() {
+    let census = Census::new(Descent::new(Limits::nodes(100)));
+    let verdict = |census: &Census, text| census.verdict(&notation::parse(text).unwrap()).unwrap();
+    for (text, expected) in [
+        ("AK(2)", Verdict::Solved),
+        ("AK(3)", Verdict::TrivialUnsolved),
+        ("x^5 = y^3, y^3 = (xy)^2", Verdict::NonTrivial),
+        // Cyclic, so that only the determinant tells it from the trivial group.
+        ("x^3, y", Verdict::NonTrivial),
+        // Infinite and perfect.
+        ("x^7 = y^3, y^3 = (xy)^2", Verdict::Unknown),
+    ] {
+        assert_eq!(verdict(&census, text), expected, "{text}");
+    }
+    assert_eq!(verdict(&census.with_cosets(3), "AK(3)"), Verdict::Unknown);
 }
