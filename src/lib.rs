@@ -11,6 +11,7 @@ mod input;
 mod memory;
 mod model;
 mod progress;
+mod report;
 mod solve;
 mod threads;
 mod train;
@@ -42,6 +43,7 @@ enum Command {
     Data(data::Data),
     #[command(subcommand)]
     Model(model::ModelCommand),
+    Report(report::Report),
     Bench(bench::Bench),
 }
 
@@ -56,6 +58,7 @@ pub fn acgym_main() -> ExitCode {
         Command::Classify(classify) => classify.run(),
         Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),
+        Command::Report(report) => report.run(),
         Command::Bench(bench) => bench.run(),
     }))
 }

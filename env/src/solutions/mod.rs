@@ -12,12 +12,14 @@
 //! ```
 
 mod claim;
+mod costs;
 
 use std::collections::HashMap;
 use std::fmt;
 use std::io::Read;
 
 use self::claim::{Claim, Goal, Step};
+pub use self::costs::{Cost, Costs, costs};
 use crate::certificate::Replay;
 use crate::dataset::Row;
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};

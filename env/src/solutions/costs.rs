@@ -1,0 +1,144 @@
+//! What the results of `solve` cost, in nodes and in path length.
+
+use std::collections::HashMap;
+
+use serde_json::Value;
+
+use super::claim::{Claim, Goal};
+use super::{Fault, replay};
+use crate::Presentation;
+use crate::text::{Cause, Lines, Object, ReadError, Record, comment, excerpt, is_filler};
+
+/// The results of one search in one file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Costs {
+    /// The method and its options, or nothing if the results do not name them.
+    pub search: String,
+    /// The results whose certificates replay.
+    pub solved: Vec<Cost>,
+    /// The number of results that say that they are unsolved.
+    pub unsolved: usize,
+    /// The results that say that they are solved, and are not.
+    pub faults: Vec<Fault>,
+}
+
+/// What it took to solve one presentation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The presentation, as the result gives it.
+    pub presentation: Presentation,
+    /// The nodes spent, as the method counts them.
+    pub nodes: u64,
+    /// The substitutions, as the result counts them.
+    pub steps: u64,
+    /// The elementary moves in the certificate.
+    pub moves: u64,
+}
+
+const NOT_A_RESULT: &str = "expected a JSON result, as written by solve --format jsonl";
+
+/// Reads JSONL results from a file, or from standard input for `-`, and replays their certificates.
+/// The searches come in the order in which the file first names them.
+///
+/// # Errors
+///
+/// If the file cannot be read, is empty, or has two results of one search for one id.
+pub fn costs(file: &str) -> Result<Vec<Costs>, ReadError> {
+    let mut lines = Lines::open_or_stdin(file)?;
+    Ledger::default().read(&mut lines).map_err(|error| lines.explain(error))
+}
+
+#[derive(Default)]
+struct Ledger {
+    searches: Vec<Costs>,
+    positions: HashMap<String, usize>,
+    /// By the position of a search and an id.
+    lines: HashMap<(usize, String), u64>,
+}
+
+impl Ledger {
+    fn read(mut self, lines: &mut Lines) -> Result<Vec<Costs>, ReadError> {
+        let mut buffer = String::new();
+        while lines.advance()? {
+            let line = lines.text();
+            if is_filler(line) || comment(line).is_some() {
+                continue;
+            }
+            if !line.trim_start().starts_with(['{', '[']) {
+                return Err(lines.error(NOT_A_RESULT));
+            }
+            let record = Record::read(lines, 0, &mut buffer)?;
+            record.for_each_object(lines.name(), |object, line| self.add(object, line))?;
+        }
+        if self.searches.is_empty() {
+            return Err(ReadError::new(lines.name(), None, "there is no result in it"));
+        }
+        Ok(self.searches)
+    }
+
+    fn add(&mut self, object: &Object, line: u64) -> Result<(), Cause> {
+        if object.get(&["solved", "moves"])?.is_none() {
+            return Err(format!("there is no `solved`: {NOT_A_RESULT}").into());
+        }
+        let claim = Claim::from_object(object)?;
+        let position = self.position(search(object)?);
+        let id = object.id()?.unwrap_or_default();
+        if let Some(first) = self.lines.insert((position, id.clone()), line) {
+            let id = excerpt(&id);
+            return Err(format!("this search has a result for `{id}` on line {first} too").into());
+        }
+        let costs = &mut self.searches[position];
+        let Some(claim) = claim else {
+            costs.unsolved += 1;
+            return Ok(());
+        };
+        let (Goal::Trivial, Some(presentation)) = (&claim.goal, claim.relators.clone()) else {
+            return Err("a solved result needs its `relators` and `moves`, to be replayed".into());
+        };
+        match replay(&presentation, &claim).and_then(|end| Ok(end.ends_trivial()?)) {
+            Ok(()) => costs.solved.push(Cost {
+                presentation,
+                nodes: count(object, "nodes")?,
+                steps: count(object, "steps")?,
+                moves: claim.steps.map_or(0, |moves| moves.len() as u64),
+            }),
+            Err(cause) => costs.faults.push(Fault { id, line, cause: cause.to_string() }),
+        }
+        Ok(())
+    }
+
+    fn position(&mut self, search: String) -> usize {
+        *self.positions.entry(search).or_insert_with_key(|search| {
+            self.searches.push(Costs { search: search.clone(), ..Costs::default() });
+            self.searches.len() - 1
+        })
+    }
+}
+
+fn search(object: &Object) -> Result<String, Cause> {
+    let mut words = Vec::new();
+    for key in ["method", "options"] {
+        if let Some(value) = object.get(&[key])? {
+            let text = value.as_str().ok_or_else(|| format!("`{key}` is not text"))?;
+            words.extend(text.split_whitespace());
+        }
+    }
+    Ok(words.join(" "))
+}
+
+/// A whole number, also as `6.0` or `"6"`, which is what a trip through a table makes of it.
+fn count(object: &Object, key: &str) -> Result<u64, Cause> {
+    let value = object.get(&[key])?.ok_or_else(|| format!("the solved result has no `{key}`"))?;
+    let number = match value {
+        Value::String(digits) => digits.trim().parse().ok(),
+        _ => value.as_u64().or_else(|| {
+            let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..1e19).contains(number);
+            value.as_f64().filter(is_whole).map(|number| number as u64)
+        }),
+    };
+    number.ok_or_else(|| {
+        format!("`{key}` is {}, not a whole number from 0", excerpt(&value.to_string())).into()
+    })
+}
