@@ -5,7 +5,7 @@ use acgym_env::reward::RewardConfig;
 use acgym_env::starts::{Sampler, Starts};
 use acgym_env::vector::VecEnv;
 use acgym_env::{AcEnv, ActionSpace, EnvConfig, Overflow, Presentation, Rules};
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 
 fn random_play(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("random play");
@@ -41,5 +41,9 @@ fn samplers(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, random_play, samplers);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    random_play(&mut criterion);
+    samplers(&mut criterion);
+    criterion.final_summary();
+}

@@ -2,7 +2,7 @@
 
 use acgym_agents::Kernels;
 use acgym_agents::bench::Forward;
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, Throughput};
 
 fn network(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("network");
@@ -15,5 +15,8 @@ fn network(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, network);
-criterion_main!(benches);
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    network(&mut criterion);
+    criterion.final_summary();
+}

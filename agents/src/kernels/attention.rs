@@ -282,9 +282,9 @@ impl Block {
                         if step + 1 >= quads {
                             let target = &mut target[row * pitch + column];
                             let mut sum = if TO_KEYS { Lanes::new(simd, *target) } else { zero };
-                            for quad in 0..quads {
+                            for (quad, &mask) in masks.iter().enumerate().take(quads) {
                                 let age = if TO_KEYS { quad } else { quads - 1 - quad };
-                                sum = window[age].mul_add(masks[quad], sum);
+                                sum = window[age].mul_add(mask, sum);
                             }
                             *target = sum.raw();
                         }

@@ -169,7 +169,9 @@ impl<S: Isa> Lanes<S> {
         let power = simd.transmute_f32s_u32s(simd.wrapping_dyn_shl_u32s(bits, simd.splat_u32s(23)));
         // A least-maximum fit of 2^f from −½ to ½.
         let mut series = self.constant(1.326_472_7e-3);
-        for coefficient in [9.671_513e-3, 5.550_733_6e-2, 2.402_224_2e-1, 6.931_469_8e-1, 1.0] {
+        for coefficient in
+            [9.671_513e-3, 5.550_733_6e-2, 2.402_224_2e-1, std::f32::consts::LN_2 - 2e-7, 1.0]
+        {
             series = series.mul_add(fraction, self.constant(coefficient));
         }
         series * Self(simd, power)
