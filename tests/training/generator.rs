@@ -7,7 +7,7 @@ use acgym_env::State;
 use acgym_env::dataset::{self, Row};
 use acgym_search::{Greedy, Limits, Method};
 
-use crate::lab::{Lab, assert_says};
+use crate::lab::{Lab, assert_says, said};
 
 /// A small game, with `sources.csv` to draw on.
 fn lab() -> Lab {
@@ -138,6 +138,18 @@ fn generated_rows_are_certified_from_their_sources() {
         lab.write("bad.csv", format!("{header}{row}"));
         assert_says(&lab.acgym("data certify bad.csv", 2), &["bad.csv, line 2", cause]);
     }
+}
+
+#[test]
+fn ac1m_is_made_once_and_is_as_large_as_the_papers() {
+    let lab = Lab::new();
+    let certify = || {
+        let mut command =
+            lab.command(env!("CARGO_BIN_EXE_acgym"), "data certify ac1m --ids 0,1136153");
+        said(command.env("ACGYM_CACHE", lab.path("cache")).output().unwrap(), 0)
+    };
+    assert_says(&certify(), &["making ac1m", "solved 2 of 2"]);
+    assert!(certify().starts_with("solved 2 of 2"));
 }
 
 #[test]

@@ -1,19 +1,21 @@
-//! Stored data keeps opening. `tests/fixtures/run-v1` is a run folder with version 1 of each format.
+//! Stored data keeps opening. `tests/fixtures` has version 1 of each format.
 
 use std::fs;
 use std::path::Path;
 
 use acgym_agents::Kernels;
+use acgym_agents::generator::Generator;
 use acgym_agents::model::Model;
 use acgym_agents::policy::States;
 
 use crate::lab::{Lab, assert_says};
 use crate::reference;
 
-/// A lab whose folder `run` is a copy of the stored one.
-fn with_stored_run() -> Lab {
-    let (lab, stored) =
-        (Lab::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/run-v1"));
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+/// A lab whose folder `run` is a copy of a stored one.
+fn with_stored(name: &str) -> Lab {
+    let (lab, stored) = (Lab::new(), Path::new(FIXTURES).join(name));
     fs::create_dir_all(lab.path("run/checkpoints")).unwrap();
     for (path, bytes) in lab.files(&stored) {
         fs::write(lab.path("run").join(path.strip_prefix(&stored).unwrap()), bytes).unwrap();
@@ -23,7 +25,7 @@ fn with_stored_run() -> Lab {
 
 #[test]
 fn a_version_1_run_opens_whole_and_goes_on() {
-    let lab = with_stored_run();
+    let lab = with_stored("run-v1");
     let load = || Model::load(&lab.path("run/model.safetensors")).unwrap();
     let contents =
         || (load(), lab.json_lines("run/solutions.jsonl"), lab.summary("run"), lab.curves("run"));
@@ -39,7 +41,7 @@ fn a_version_1_run_opens_whole_and_goes_on() {
 
 #[test]
 fn a_version_1_model_computes_what_it_did() {
-    let model = Model::load(&with_stored_run().path("run/model.safetensors")).unwrap();
+    let model = Model::load(&with_stored("run-v1").path("run/model.safetensors")).unwrap();
     let mut states = States::new(14);
     states.push(&[1, 2, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0], &[29, 31, 57, 59]);
     let output = model.network(Kernels::Auto).unwrap().forward(&states).unwrap();
@@ -50,8 +52,29 @@ fn a_version_1_model_computes_what_it_did() {
 }
 
 #[test]
+fn a_version_1_game_opens_whole_and_goes_on() {
+    let lab = with_stored("game-v1");
+    let load = || Generator::load(&lab.path("run/model.safetensors")).unwrap();
+    let contents = || (load(), lab.summary("run"), lab.curves("run"));
+    let stored = contents();
+    lab.train("--resume --out run", 0);
+    assert_eq!(contents(), stored);
+    lab.train("--resume --out run --set ppo.total_steps=24", 0);
+    assert_eq!(lab.curves("run").len(), 3);
+}
+
+#[test]
+fn a_version_1_generated_set_keeps_its_origins() {
+    let file = format!("{FIXTURES}/generated-v1.csv");
+    let (rows, origins) = acgym_env::dataset::load_with_origins(&file, |_| true).unwrap();
+    assert_eq!((rows.len(), origins.len()), (3, 3));
+    assert_eq!(origins["0"].source().id, "18");
+    assert_eq!(origins["0"].automorphism().to_string(), "x ↦ xY, y ↦ y");
+}
+
+#[test]
 fn a_later_version_is_refused_and_left_alone() {
-    let lab = with_stored_run();
+    let lab = with_stored("run-v1");
     let rows = String::from_utf8(lab.read("run/checkpoints/starts.json")).unwrap();
     lab.write("run/checkpoints/starts.json", rows.replace(r#""version":1"#, r#""version":999"#));
     let before = lab.files("run/checkpoints");
