@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Presentation, Relator};
+use crate::{Letter, Presentation, Relator};
 
 /// A presentation as environments and searches hold it: two packed relators.
 #[derive(
@@ -49,6 +49,15 @@ impl State {
     pub const fn is_solved(self) -> bool {
         let [r1, r2] = self.relators;
         r1.len() == 1 && r2.len() == 1 && r1.letter(0).is_y() != r2.letter(0).is_y()
+    }
+
+    /// See [`Presentation::determinant`].
+    pub(crate) fn determinant(self) -> i64 {
+        let [[a, b], [c, d]] = self.relators.map(|relator| {
+            let count = |letter| i64::from(relator.positions(letter).count_ones());
+            [Letter::X, Letter::Y].map(|letter| count(letter) - count(letter.inverse()))
+        });
+        a * d - b * c
     }
 
     /// Reduces both relators cyclically.

@@ -3,7 +3,7 @@
 //! These are the plain types that files are read into. Hot loops use the packed
 //! [`Relator`](crate::Relator) instead.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::str::FromStr;
 
 /// A generator of the free group on `x` and `y`, or the inverse of one.
@@ -167,7 +167,8 @@ impl Extend<Letter> for Word {
 
 impl FromIterator<Letter> for Word {
     fn from_iter<I: IntoIterator<Item = Letter>>(letters: I) -> Self {
-        let mut word = Self::default();
+        let letters = letters.into_iter();
+        let mut word = Self(Vec::with_capacity(letters.size_hint().0));
         word.extend(letters);
         word
     }
@@ -177,13 +178,18 @@ impl FromStr for Word {
     type Err = NotALetter;
 
     fn from_str(text: &str) -> Result<Self, NotALetter> {
-        text.chars().map(|symbol| Letter::from_symbol(symbol).ok_or(NotALetter(symbol))).collect()
+        let mut word = Self(Vec::with_capacity(text.len()));
+        for symbol in text.chars() {
+            word.extend([Letter::from_symbol(symbol).ok_or(NotALetter(symbol))?]);
+        }
+        Ok(word)
     }
 }
 
 impl fmt::Display for Word {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|letter| f.write_char(letter.symbol()))
+        // In one piece, because a writer such as JSON's does its work for each.
+        f.write_str(&self.0.iter().map(|letter| letter.symbol()).collect::<String>())
     }
 }
 

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use acgym_env::dataset::{self, Row};
 use acgym_env::starts::Starts;
 use acgym_env::{AcEnv, InvalidSetting, Presentation, Rules, State};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Notice, RunError};
@@ -75,8 +76,9 @@ fn playable(
     let rows = load(experiment, key, source, notify)?;
     let total = rows.len();
     let (mut kept, mut skipped) = (Vec::with_capacity(total), BTreeMap::new());
-    for row in rows {
-        match rules.start(&row.presentation) {
+    let starts: Vec<_> = rows.par_iter().map(|row| rules.start(&row.presentation)).collect();
+    for (row, start) in rows.into_iter().zip(starts) {
+        match start {
             Ok(state) => kept.push((row, state)),
             Err(reason) => skipped.entry(reason).or_insert((0, row.id)).0 += 1,
         }

@@ -84,7 +84,7 @@ impl Rules {
         if state.longest() > self.max_length {
             return Err(Unplayable::TooLong(self.max_length));
         }
-        if state.to_presentation().determinant().abs() != 1 {
+        if state.determinant().abs() != 1 {
             return Err(Unplayable::NotTrivial);
         }
         if state.is_solved() {

@@ -15,8 +15,8 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) const fn new(delimiter: char, comments_from: usize) -> Self {
-        Self { cells: Vec::new(), delimiter, comments_from, in_quotes: false }
+    pub(super) fn new(delimiter: char, comments_from: usize) -> Self {
+        Self { cells: Vec::with_capacity(8), delimiter, comments_from, in_quotes: false }
     }
 
     /// The cells of a row that is all on one line.

@@ -49,7 +49,9 @@ impl Rows {
         if self.is_empty() {
             return Err(ReadError::new(input, None, "there is no presentation in it"));
         }
-        if self.any_named {
+        // Ids that only go up, as numbers or as words, need no table.
+        let goes_up = |a: &Row, b: &Row| (a.id.len(), &a.id) < (b.id.len(), &b.id);
+        if self.any_named && !self.rows.is_sorted_by(goes_up) {
             let mut seen = HashMap::with_capacity(self.rows.len());
             for (row, &line) in self.rows.iter().zip(&self.lines) {
                 if let Some(first) = seen.insert(&row.id, line) {

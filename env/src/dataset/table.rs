@@ -27,7 +27,7 @@ impl Table {
     /// The table that this line is the header of, if it is one.
     pub(super) fn from_header(line: &str) -> Result<Option<Self>, Cause> {
         // Every name of a column of relators has an r, which spares most rows the splitting.
-        if line.starts_with(['[', '{']) || !line.contains(['r', 'R']) {
+        if line.starts_with(['[', '{']) || memchr::memchr2(b'r', b'R', line.as_bytes()).is_none() {
             return Ok(None);
         }
         let mut tables =
