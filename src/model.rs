@@ -27,6 +27,10 @@ impl ModelCommand {
     pub fn run(self) -> Outcome {
         let Self::Import { file, out } = self;
         let model = Model::import(&file).map_err(Failure::bad_input)?;
+        // Saving renames a new file into place, which would replace a device or a pipe.
+        if out.exists() && !out.is_file() {
+            return Err(Failure::bad_input(anyhow!("{} is not a regular file", out.display())));
+        }
         let is_taken = out.metadata().is_ok_and(|there| there.len() > 0);
         if is_taken && !Model::load(&out).is_ok_and(|there| there == model) {
             return Err(Failure::bad_input(anyhow!(

@@ -92,6 +92,12 @@ fn the_released_weights_import() {
 
     assert_says(&lab.acgym("model import released --out released", 2), &["released exists"]);
     assert_says(&lab.acgym("model import ours --out again", 2), &["ours", "needs no import"]);
+    #[cfg(unix)]
+    {
+        std::os::unix::fs::symlink("/dev/null", lab.path("device")).unwrap();
+        assert_says(&lab.acgym("model import released --out device", 2), &["not a regular file"]);
+        assert!(lab.path("device").is_symlink());
+    }
     lab.write("cut", &bytes[..bytes.len() / 2]);
     assert_says(&lab.acgym("model import cut --out again", 2), &["cut", "not a whole"]);
     assert!(lab.read("released") == bytes && !lab.path("again").exists());
