@@ -6,6 +6,7 @@ use acgym_env::dataset::Row;
 use acgym_env::solutions::{self, Report};
 use anyhow::anyhow;
 
+use crate::count::counted;
 use crate::failure::{Failure, Outcome};
 
 /// Replay certificates and witnesses, and name the first bad move of each
@@ -56,8 +57,4 @@ fn summary(report: &Report, rows: usize) -> String {
         0 => verified,
         unsolved => format!("{verified}, {unsolved} reported unsolved"),
     }
-}
-
-fn counted(count: usize, one: &str, several: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { several })
 }

@@ -229,6 +229,12 @@ impl Presentation {
         self.relators.iter().map(Word::len).sum()
     }
 
+    /// Reduces both relators cyclically.
+    #[must_use]
+    pub fn cyclically_reduced(&self) -> Self {
+        Self { relators: self.relators.each_ref().map(Word::cyclically_reduced) }
+    }
+
     /// The determinant of the exponent matrix. The trivial group needs ±1.
     pub fn determinant(&self) -> i64 {
         let [[a, b], [c, d]] = self.relators.each_ref().map(Word::exponent_sums);

@@ -1,13 +1,11 @@
 //! The strongest search: greedy, modulo automorphisms.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-
 use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
-use hashbrown::HashMap;
 
 use crate::best_first::{self, Found};
 use crate::goal_table::{self, has_primitive};
 use crate::key::Narrow;
+use crate::memo::Memo;
 use crate::method::{Path, Solution};
 use crate::orbits::Orbits;
 use crate::priority::Length;
@@ -29,7 +27,7 @@ const REMEMBERED: usize = 1 << 18;
 /// the same as if that had come alone.
 pub struct Auto {
     limits: Limits,
-    by_orbit: Mutex<HashMap<State, Arc<OnceLock<Found>>>>,
+    by_orbit: Memo<Found>,
 }
 
 impl Auto {
@@ -38,7 +36,7 @@ impl Auto {
 
     /// A search within these limits.
     pub fn new(limits: Limits) -> Self {
-        Self { limits, by_orbit: Mutex::default() }
+        Self { limits, by_orbit: Memo::new(REMEMBERED) }
     }
 
     fn search_orbit(&self, start: State) -> Found {
@@ -51,14 +49,6 @@ impl Auto {
             path.extend(goal_table::after(path[path.len() - 1]));
         }
         found
-    }
-
-    fn slot(&self, orbit: State) -> Arc<OnceLock<Found>> {
-        let mut by_orbit = self.by_orbit.lock().unwrap_or_else(PoisonError::into_inner);
-        if by_orbit.len() >= REMEMBERED {
-            by_orbit.clear();
-        }
-        Arc::clone(by_orbit.entry(orbit).or_default())
     }
 }
 
@@ -73,7 +63,7 @@ impl Method for Auto {
             };
         }
         let orbit = start.orbit_representative();
-        let found = self.slot(orbit).get_or_init(|| self.search_orbit(orbit)).clone();
+        let found = self.by_orbit.get_or_compute(orbit, || self.search_orbit(orbit));
         found.into_attempt(Path::ToPrimitive)
     }
 

@@ -5,8 +5,6 @@ use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::method::cyclically_reduced;
-
 /// Each presentation under 100 random transvections and signed permutations, leaving out any that
 /// would take a relator past `longest` letters.
 pub fn scrambled(presentations: &[Presentation], longest: usize, seed: u64) -> Vec<Presentation> {
@@ -14,7 +12,7 @@ pub fn scrambled(presentations: &[Presentation], longest: usize, seed: u64) -> V
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     let scramble = |start: &Presentation| {
         (0..100).filter_map(|_| maps.choose(&mut rng)).fold(start.clone(), |at, map| {
-            let image = cyclically_reduced(&map.apply(&at));
+            let image = map.apply(&at).cyclically_reduced();
             if image.relators.iter().all(|word| word.len() <= longest) { image } else { at }
         })
     };

@@ -23,6 +23,7 @@ mod goal_table;
 mod greedy;
 mod key;
 mod limits;
+mod memo;
 mod method;
 mod orbits;
 pub mod priority;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State, Word};
+use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State};
 
 /// A way to look for a trivialisation. Implement [`search`](Self::search); call
 /// [`solve`](Self::solve).
@@ -19,16 +19,12 @@ pub trait Method: Sync {
         if let Some(refusal) = Outcome::of_another_group(start) {
             return Ok(refusal);
         }
-        let reduced = cyclically_reduced(start);
+        let reduced = start.cyclically_reduced();
         match State::from_presentation(&reduced) {
             Some(state) => self.search(state).certify(start, Derivation::new(start)),
             None => Ok(Outcome::refused(Stop::TooLong, reduced)),
         }
     }
-}
-
-pub(crate) fn cyclically_reduced(presentation: &Presentation) -> Presentation {
-    Presentation { relators: presentation.relators.each_ref().map(Word::cyclically_reduced) }
 }
 
 /// What a search found, before anything is checked.
@@ -125,7 +121,7 @@ impl Outcome {
     /// The answer, if the determinant shows that the group is not trivial.
     pub(crate) fn of_another_group(start: &Presentation) -> Option<Self> {
         (start.determinant().abs() != 1)
-            .then(|| Self::refused(Stop::NotTrivialGroup, cyclically_reduced(start)))
+            .then(|| Self::refused(Stop::NotTrivialGroup, start.cyclically_reduced()))
     }
 
     pub(crate) fn refused(stop: Stop, shortest: Presentation) -> Self {
@@ -146,7 +142,7 @@ impl Outcome {
     ) -> Self {
         let (result, shortest) = match found {
             Ok(certificate) => (Ok(Solution::new(start, certificate)), goal().to_presentation()),
-            Err((stop, shortest)) => (Err(stop), cyclically_reduced(&shortest)),
+            Err((stop, shortest)) => (Err(stop), shortest.cyclically_reduced()),
         };
         Self { result, nodes, shortest, longest: 0 }
     }
@@ -170,7 +166,7 @@ impl Solution {
         let mut steps = 0;
         for &step in certificate.moves() {
             if step.is_multiplication() {
-                if cyclically_reduced(&at).total_length() == 2 {
+                if at.cyclically_reduced().total_length() == 2 {
                     break;
                 }
                 steps += 1;

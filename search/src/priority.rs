@@ -61,7 +61,7 @@ impl Priority for Automorphic {
     }
 
     fn is_terminal(&self, state: State) -> bool {
-        state.relators.into_iter().any(Relator::is_primitive)
+        crate::goal_table::has_primitive(state)
     }
 }
 

@@ -8,6 +8,7 @@ use acgym_env::{Certificate, Move, Presentation, Word, id};
 use acgym_search::{Outcome, Solution, Stop};
 
 use super::method::Settings;
+use crate::count::counted;
 
 /// The version of JSONL results.
 pub const VERSION: u32 = 1;
@@ -89,11 +90,11 @@ pub fn heading(row: &Row) -> String {
 
 fn text(out: &mut impl Write, row: &Row, outcome: &Outcome) -> fmt::Result {
     writeln!(out, "{}", heading(row))?;
-    let nodes = counted(outcome.nodes, "node");
+    let nodes = counted(outcome.nodes, "node", "nodes");
     match &outcome.result {
         Ok(solution) => {
-            let steps = counted(solution.steps as u64, "step");
-            let moves = counted(solution.certificate.moves().len() as u64, "move");
+            let steps = counted(solution.steps, "step", "steps");
+            let moves = counted(solution.certificate.moves().len(), "move", "moves");
             writeln!(out, "  solved in {steps} and {moves} ({nodes})")?;
             path(out, &row.presentation, solution)?;
         }
@@ -158,8 +159,4 @@ fn abridged(word: &Word) -> String {
 
 fn ids(moves: &[Move], separator: &str) -> String {
     moves.iter().map(|step| step.id().to_string()).collect::<Vec<_>>().join(separator)
-}
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

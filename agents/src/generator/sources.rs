@@ -1,7 +1,7 @@
 //! Chooses the presentations that the game starts from.
 
+use acgym_env::State;
 use acgym_env::dataset::Row;
-use acgym_env::{Presentation, State};
 use hashbrown::HashSet;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -21,8 +21,7 @@ pub(crate) struct Sources {
 
 /// A row, cyclically reduced, if it then has at most `max_length` letters.
 pub(super) fn within(row: &Row, max_length: usize) -> Option<State> {
-    let relators = row.presentation.relators.each_ref().map(|word| word.cyclically_reduced());
-    State::from_presentation(&Presentation { relators })
+    State::from_presentation(&row.presentation.cyclically_reduced())
         .filter(|state| state.total_length() <= max_length)
 }
 

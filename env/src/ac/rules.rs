@@ -69,8 +69,7 @@ impl Rules {
     /// The first state of an episode from `presentation`.
     pub fn start(&self, presentation: &Presentation) -> Result<State, Unplayable> {
         let state = if self.reduces_cyclically() {
-            let relators = presentation.relators.each_ref().map(|word| word.cyclically_reduced());
-            State::from_presentation(&Presentation { relators })
+            State::from_presentation(&presentation.cyclically_reduced())
         } else {
             State::from_presentation(presentation)
         };

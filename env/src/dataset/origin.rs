@@ -37,8 +37,7 @@ impl Origin {
 
     /// The generated row.
     pub fn image(&self) -> Presentation {
-        let image = self.automorphism.apply(&self.source.presentation);
-        Presentation { relators: image.relators.map(|word| word.cyclically_reduced()) }
+        self.automorphism.apply(&self.source.presentation).cyclically_reduced()
     }
 
     /// The certificate of the [`image`](Self::image), from that of the source and with no search.

@@ -5,7 +5,8 @@ use std::fmt;
 use acgym_env::{CertifyError, Letter, Presentation, State, Word};
 
 use super::Descent;
-use super::memo::Memo;
+use super::REMEMBERED;
+use crate::memo::Memo;
 use crate::{Method, Stop, coset};
 
 /// One generator's subgroup is often far easier than the other's, so both get a small try first.
@@ -61,13 +62,13 @@ impl Census {
 
     /// A census that counts as solved what `descent` solves.
     pub fn new(descent: Descent) -> Self {
-        Self { descent, cosets: Self::COSETS, groups: Memo::new() }
+        Self { descent, cosets: Self::COSETS, groups: Memo::new(REMEMBERED) }
     }
 
     /// The same with another limit on the cosets that one enumeration defines. Each takes 20 bytes.
     #[must_use]
     pub fn with_cosets(self, cosets: usize) -> Self {
-        Self { descent: self.descent, cosets, groups: Memo::new() }
+        Self { descent: self.descent, cosets, groups: Memo::new(REMEMBERED) }
     }
 
     /// What can be proved of `presentation`.

@@ -2,9 +2,10 @@
 
 use acgym_env::State;
 
-use super::memo::Memo;
+use super::REMEMBERED;
 use crate::best_first::{self, Found};
 use crate::key::Narrow;
+use crate::memo::Memo;
 use crate::method::Path;
 use crate::orbits::Orbits;
 use crate::priority::Length;
@@ -41,7 +42,7 @@ impl Descent {
 
     /// A search with these limits on each leg.
     pub fn new(limits: Limits) -> Self {
-        Self { limits, legs: Memo::new() }
+        Self { limits, legs: Memo::new(REMEMBERED) }
     }
 
     fn leg(&self, orbit: State) -> Found {

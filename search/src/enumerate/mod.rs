@@ -14,7 +14,6 @@
 
 mod census;
 mod descent;
-mod memo;
 mod necklaces;
 
 use std::sync::Arc;
@@ -29,6 +28,9 @@ use self::necklaces::{Necklace, Necklaces};
 pub const MAX_LENGTH: usize = 25;
 
 const SHORTEST_RELATOR: usize = 5;
+
+/// The most results to keep. They depend on their states alone, so forgetting costs only time.
+const REMEMBERED: usize = 1 << 22;
 
 /// The length asked for is over [`MAX_LENGTH`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

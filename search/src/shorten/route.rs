@@ -3,8 +3,6 @@
 use acgym_env::{Move, Presentation, State};
 use hashbrown::HashMap;
 
-use crate::method::cyclically_reduced;
-
 /// Canonical states, each one multiplication from the one before, up to the first that is solved.
 pub(super) struct Route {
     states: Vec<State>,
@@ -20,7 +18,7 @@ impl Route {
     /// The route of the moves of a certificate, unless a relator on the way is too long for a state.
     pub fn of(start: State, moves: &[Move]) -> Option<Self> {
         let class = |at: &Presentation| {
-            State::from_presentation(&cyclically_reduced(at)).map(State::canonical)
+            State::from_presentation(&at.cyclically_reduced()).map(State::canonical)
         };
         let mut at = start.to_presentation();
         let mut states = vec![class(&at)?];

@@ -5,15 +5,16 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use acgym_env::State;
 use hashbrown::HashMap;
 
-/// The most results to keep. They depend on their states alone, so forgetting costs only time.
-const REMEMBERED: usize = 1 << 22;
-
 /// The values of a costly function of a state.
-pub(super) struct Memo<V>(Mutex<HashMap<State, Arc<OnceLock<V>>>>);
+pub(crate) struct Memo<V> {
+    slots: Mutex<HashMap<State, Arc<OnceLock<V>>>>,
+    limit: usize,
+}
 
 impl<V: Clone> Memo<V> {
-    pub fn new() -> Self {
-        Self(Mutex::default())
+    /// A memo that forgets everything once it holds `limit` states.
+    pub fn new(limit: usize) -> Self {
+        Self { slots: Mutex::default(), limit }
     }
 
     pub fn get(&self, state: State) -> Option<V> {
@@ -24,7 +25,7 @@ impl<V: Clone> Memo<V> {
     pub fn get_or_compute(&self, state: State, compute: impl FnOnce() -> V) -> V {
         let slot = {
             let mut slots = self.slots();
-            if slots.len() >= REMEMBERED {
+            if slots.len() >= self.limit {
                 slots.clear();
             }
             Arc::clone(slots.entry(state).or_default())
@@ -33,6 +34,6 @@ impl<V: Clone> Memo<V> {
     }
 
     fn slots(&self) -> MutexGuard<'_, HashMap<State, Arc<OnceLock<V>>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.slots.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
