@@ -11,7 +11,7 @@ use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
 pub struct Train {
-    /// The experiment, in TOML [default: a built-in copy of configs/drt_ac19.toml]
+    /// The experiment, in TOML [default: the paper's main job, as in configs/drt_ac19.toml]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Override a setting; strings need no quotes
@@ -24,10 +24,9 @@ pub struct Train {
 
 impl Train {
     pub fn run(self) -> Outcome<Figures> {
-        const MAIN_JOB: &str = include_str!("../../configs/drt_ac19.toml");
         let experiment: Result<Experiment, _> = match &self.config {
             Some(file) => Experiment::load(file, &self.overrides),
-            None => Experiment::parse(MAIN_JOB, Path::new("drt_ac19.toml"), &self.overrides),
+            None => Experiment::parse("", Path::new("the defaults"), &self.overrides),
         };
         let experiment = experiment.map_err(Failure::bad_input)?;
         let times = time_updates(&experiment, self.updates.into(), &mut notify).map_err(failure)?;

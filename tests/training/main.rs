@@ -3,6 +3,7 @@
 mod bad_input;
 mod decoding;
 mod devices;
+mod extends;
 mod folder;
 mod generator;
 mod lab;

@@ -1,7 +1,9 @@
 //! An experiment's settings, from a TOML file and `--set` overrides.
 
 mod device;
-mod reader;
+pub(crate) mod entry;
+pub(crate) mod layer;
+pub(crate) mod reader;
 mod settings;
 
 use acgym_env::reward::RewardConfig;

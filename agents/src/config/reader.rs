@@ -1,17 +1,15 @@
 //! Reads settings one at a time, and remembers where each came from so that errors can say.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use acgym_env::InvalidSetting;
-use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::entry::{self, Entry};
+use super::layer::{EXTENDS, Layer};
 use super::{Config, Settings};
 use crate::generator::AC1M;
-
-/// A longer file is not a config, and is refused unread.
-const MAX_BYTES: u64 = 1 << 20;
 
 /// A config cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -42,7 +40,7 @@ pub enum ConfigError {
     },
 }
 
-fn invalid(place: &str, cause: impl ToString) -> ConfigError {
+pub(crate) fn invalid(place: &str, cause: impl ToString) -> ConfigError {
     ConfigError::Invalid { place: place.to_owned(), cause: cause.to_string() }
 }
 
@@ -55,44 +53,25 @@ pub struct Experiment<C = Config> {
 }
 
 impl<C: Settings> Experiment<C> {
-    /// Reads a file, and then applies `overrides` of the form `KEY=VALUE`.
+    /// Reads a file and those that it `extends`, and then applies `overrides` of the form `KEY=VALUE`.
     pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
-        if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-            return Err(invalid(&file.display().to_string(), "a config is at most 1 MiB"));
-        }
-        let text =
-            acgym_env::text::read_to_string(file).map_err(|e| ConfigError::Unreadable(e.into()))?;
-        // What a failed save leaves must not start the longest job that there is.
-        if text.trim().is_empty() && overrides.is_empty() {
-            return Err(invalid(&file.display().to_string(), "the file is empty"));
-        }
-        Self::parse(&text, file, overrides)
+        Self::parse(&entry::read(file, !overrides.is_empty())?, file, overrides)
     }
 
     /// Like [`load`](Self::load), with the file's text at hand.
     pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
+        let mut layers = Layer::chain(text, file)?;
+        layers.push(Layer::from_overrides(overrides)?);
+        Self::from_layers(file, &layers)
+    }
+
+    /// Applies `layers` to the defaults. `file` is blamed for the settings that none of them has.
+    pub(crate) fn from_layers<'a>(
+        file: &Path,
+        layers: impl IntoIterator<Item = &'a Layer>,
+    ) -> Result<Self, ConfigError> {
         let mut reader = Reader::<C>::default();
-        let line = |offset: usize| {
-            format!(
-                "{}, line {}",
-                file.display(),
-                1 + text.bytes().take(offset).filter(|&b| b == b'\n').count()
-            )
-        };
-        let syntax = |error: toml::de::Error| {
-            invalid(&line(error.span().map_or(0, |s| s.start)), error.message())
-        };
-        let (spans, values) =
-            (DeTable::parse(text).map_err(syntax)?, text.parse().map_err(syntax)?);
-        reader.set_table("", spans.get_ref(), &values, &line)?;
-        let here = Path::new("");
-        for source in reader.config.paths() {
-            anchor(source, &[file.parent().unwrap_or(here), here]);
-        }
-        overrides.iter().try_for_each(|assignment| reader.set_override(assignment))?;
-        for source in reader.config.paths() {
-            anchor(source, &[here]);
-        }
+        layers.into_iter().try_for_each(|layer| reader.apply(layer))?;
         let settings = reader.config.settings();
         let experiment =
             Self { config: reader.config, file: file.to_owned(), places: reader.places };
@@ -110,6 +89,16 @@ impl<C: Settings> Experiment<C> {
     /// The settings.
     pub fn config(&self) -> &C {
         &self.config
+    }
+
+    /// A copy with a change that cannot make it invalid.
+    pub(crate) fn with(&self, change: impl FnOnce(&mut C)) -> Self
+    where
+        C: Clone,
+    {
+        let mut copy = self.clone();
+        change(&mut copy.config);
+        copy
     }
 
     /// Says where the setting that `error` is about came from.
@@ -139,45 +128,34 @@ struct Reader<C> {
 }
 
 impl<C: Settings> Reader<C> {
-    /// Applies a table's keys in the order of the file. `spans` and `values` are the same table.
-    fn set_table(
-        &mut self,
-        prefix: &str,
-        spans: &DeTable<'_>,
-        values: &Table,
-        line: &impl Fn(usize) -> String,
-    ) -> Result<(), ConfigError> {
-        let mut entries: Vec<_> = spans.iter().collect();
-        entries.sort_by_key(|(name, _)| name.span().start);
-        for (name, spanned) in entries {
-            let (key, place) = (format!("{prefix}{}", name.get_ref()), line(name.span().start));
-            match (spanned.get_ref(), &values[name.get_ref().as_ref()]) {
-                (DeValue::Table(spans), Value::Table(values)) if self.tables().contains(&key) => {
-                    self.set_table(&format!("{key}."), spans, values, line)?;
-                    self.places.insert(key, place);
-                }
-                (_, value) => self.set(&key, value.clone(), place)?,
+    fn apply(&mut self, layer: &Layer) -> Result<(), ConfigError> {
+        let (tables, mut entries) = (self.tables(), Vec::new());
+        for entry in &layer.entries {
+            if entry.value.is_table() && tables.contains(&entry.name) {
+                self.places.insert(entry.name.clone(), entry.place.clone());
+                entries.extend(entry.dotted_children());
+            } else {
+                entries.push(entry.clone());
             }
+        }
+        // A table's kind decides which other keys it has, wherever in the layer it stands.
+        entries.sort_by_key(|entry| table_of_kind(&entry.name).is_none());
+        entries.into_iter().try_for_each(|entry| self.set(entry))?;
+        for source in self.config.paths() {
+            anchor(source, &[&layer.folder, Path::new("")]);
         }
         Ok(())
     }
 
-    fn set_override(&mut self, assignment: &str) -> Result<(), ConfigError> {
-        let place = format!("--set {assignment}");
-        let (key, text) =
-            assignment.split_once('=').ok_or_else(|| invalid(&place, "expected KEY=VALUE"))?;
-        let (key, text) = (key.trim(), text.trim());
-        // The setting's type decides, so a dataset may be called `2024` or `true`.
-        let wants_text = self.config.settings().get(key).is_some_and(Value::is_str);
-        let parsed = text.parse::<Value>().ok().filter(|value| value.is_str() || !wants_text);
-        let number = || text.parse().ok().filter(|_| !wants_text).map(Value::Float);
-        self.set(key, parsed.or_else(number).unwrap_or_else(|| text.into()), place)
-    }
-
-    fn set(&mut self, key: &str, value: Value, place: String) -> Result<(), ConfigError> {
+    fn set(&mut self, entry: Entry) -> Result<(), ConfigError> {
+        let Entry { name: key, place, value, is_untyped, .. } = entry;
         let settings = self.config.settings();
-        let Some(current) = settings.get(key) else {
-            return Err(invalid(&place, self.unknown(key, value.is_table())));
+        let Some(current) = settings.get(&key) else {
+            return Err(invalid(&place, self.unknown(&key, value.is_table())));
+        };
+        let value = match value.as_str() {
+            Some(text) if is_untyped => typed(text, current),
+            _ => value,
         };
         let value = match (current, value) {
             // People write counts such as 250e6.
@@ -199,12 +177,40 @@ impl<C: Settings> Reader<C> {
                 return Err(invalid(&place, format!("{key} must be {wanted}, not {value}")));
             }
         };
+        let outcome = match table_of_kind(&key) {
+            Some(table) if *current != value => self.change_kind(table, value, &settings),
+            _ => self.replace(&key, value),
+        };
+        outcome.map_err(|error| invalid(&place, format!("{key}: {}", error.message())))?;
+        self.places.insert(key, place);
+        Ok(())
+    }
+
+    fn replace(&mut self, key: &str, value: Value) -> Result<(), toml::de::Error> {
         let mut all = Value::try_from(&self.config).expect("it was read from TOML");
         *key.split('.').fold(&mut all, |table, name| &mut table[name]) = value;
-        let refused =
-            |error: toml::de::Error| invalid(&place, format!("{key}: {}", error.message()));
-        self.config = all.try_into().map_err(refused)?;
-        self.places.insert(key.to_owned(), place);
+        self.config = all.try_into()?;
+        Ok(())
+    }
+
+    /// Starts `table` again from the defaults of `kind`. Of the keys that were given `before`, it
+    /// keeps those that the new kind has too.
+    fn change_kind(
+        &mut self,
+        table: &str,
+        kind: Value,
+        before: &BTreeMap<String, Value>,
+    ) -> Result<(), toml::de::Error> {
+        self.replace(table, Table::from_iter([("kind".to_owned(), kind)]).into())?;
+        let (now, prefix) = (self.config.settings(), format!("{table}."));
+        let others = |key: &&String| key.starts_with(&prefix) && table_of_kind(key).is_none();
+        for (key, value) in before.iter().filter(|(key, _)| others(key)) {
+            if !now.contains_key(key) || self.config.ignores(key).is_some() {
+                self.places.remove(key);
+            } else if self.places.contains_key(key) {
+                self.replace(key, value.clone())?;
+            }
+        }
         Ok(())
     }
 
@@ -219,6 +225,9 @@ impl<C: Settings> Reader<C> {
     fn unknown(&self, key: &str, is_table: bool) -> String {
         if self.tables().iter().any(|table| table == key) {
             return format!("{key} is a table of settings, and takes no value of its own");
+        }
+        if key.rsplit('.').next() == Some(EXTENDS) {
+            return format!("{EXTENDS} belongs at the top of a config file, before any table");
         }
         let leaf = |key: &str| key.rsplit('.').next().unwrap_or_default().to_lowercase();
         // The last part counts again, so that a right name in a wrong table finds its home.
@@ -235,6 +244,19 @@ impl<C: Settings> Reader<C> {
     }
 }
 
+/// The table whose kind `key` is, if it is one.
+fn table_of_kind(key: &str) -> Option<&str> {
+    key.strip_suffix(".kind")
+}
+
+/// Text from the command line as a value. The setting's type decides, so a dataset may be called
+/// `2024` or `true`.
+fn typed(text: &str, current: &Value) -> Value {
+    let parsed = text.parse::<Value>().ok().filter(|value| value.is_str() || !current.is_str());
+    let number = || text.parse().ok().filter(|_| !current.is_str()).map(Value::Float);
+    parsed.or_else(number).unwrap_or_else(|| text.into())
+}
+
 /// Makes `source` an absolute path if it names a file in one of `folders`, so that the resolved
 /// config works from anywhere.
 fn anchor(source: &mut String, folders: &[&Path]) {
@@ -246,5 +268,68 @@ fn anchor(source: &mut String, folders: &[&Path]) {
         && let Some(path) = path.to_str()
     {
         path.clone_into(source);
+        straighten(source);
+    }
+}
+
+/// Rids an absolute path of `..`, which would tie it to a folder that it only passes through.
+pub(crate) fn straighten(source: &mut String) {
+    let path = Path::new(source);
+    if path.is_absolute()
+        && path.components().any(|part| part == Component::ParentDir)
+        && let Some((Ok(folder), name)) =
+            path.parent().map(Path::canonicalize).zip(path.file_name())
+        && let Some(path) = folder.join(name).to_str()
+    {
+        path.clone_into(source);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde::{Deserialize, Serialize};
+
+    use super::*;
+
+    /// Its kinds have different keys: `size` is common to both, and `corners` is the box's alone.
+    #[derive(Clone, Debug, Default, Serialize, Deserialize)]
+    struct Toy {
+        shape: Shape,
+    }
+
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+    #[serde(default)]
+    struct Shape {
+        kind: String,
+        size: u32,
+        corners: u32,
+    }
+
+    impl Settings for Toy {
+        fn check(&self) -> Result<(), InvalidSetting> {
+            Ok(())
+        }
+
+        fn paths(&mut self) -> Vec<&mut String> {
+            Vec::new()
+        }
+
+        fn ignores(&self, key: &str) -> Option<&'static str> {
+            (key == "shape.corners" && self.shape.kind != "box").then_some("is for a box")
+        }
+    }
+
+    #[test]
+    fn a_new_kind_keeps_only_the_keys_that_it_has() {
+        let shape = |overrides: &[&str]| {
+            let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+            let text = "[shape]\ncorners = 8\nsize = 3\nkind = 'box'";
+            Experiment::<Toy>::parse(text, Path::new("toy"), &overrides).map(|toy| toy.config.shape)
+        };
+        assert_eq!(shape(&["shape.kind=box"]).unwrap().corners, 8);
+        let ball = Shape { kind: "ball".into(), size: 3, corners: 0 };
+        assert_eq!(shape(&["shape.kind=ball"]).unwrap(), ball);
+        let error = shape(&["shape.corners=4", "shape.kind=ball"]).unwrap_err();
+        assert_eq!(error.to_string(), "--set shape.corners=4: shape.corners is for a box");
     }
 }

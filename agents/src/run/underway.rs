@@ -137,8 +137,9 @@ fn restore<J: Job>(
             checkpoint => checkpoint?,
         };
         let malformed = |error| FileError::malformed(&path, error);
-        let began: Config = toml::from_str(&checkpoint.config().map_err(malformed)?)
+        let mut began: Config = toml::from_str(&checkpoint.config().map_err(malformed)?)
             .map_err(|e| FileError::malformed(&path, e.message()))?;
+        began.paths().into_iter().for_each(crate::config::reader::straighten);
         check_unchanged(experiment, &began, out)?;
         let mut trainer = Trainer::new(experiment, &checkpoints.rows()?)?;
         trainer

@@ -1,0 +1,113 @@
+//! Keys and values as they were written, each with its place, so that errors can say where.
+
+use std::path::Path;
+
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::ConfigError;
+use super::reader::invalid;
+
+/// A longer file is not a config, and is refused unread.
+const MAX_BYTES: u64 = 1 << 20;
+
+/// A key of a file, an element of an array, or an override.
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    /// An element has the name of its array.
+    pub name: String,
+    /// `FILE, line N`, or `--set KEY=VALUE`.
+    pub place: String,
+    pub value: Value,
+    /// Whether `value` is text from the command line, to be read as the setting's type asks.
+    pub is_untyped: bool,
+    /// The keys of a table or the elements of an array, in the order of the file.
+    pub children: Vec<Entry>,
+}
+
+impl Entry {
+    /// Reads `KEY=VALUE`.
+    pub fn from_override(assignment: &str) -> Result<Self, ConfigError> {
+        let place = format!("--set {assignment}");
+        let (key, text) =
+            assignment.split_once('=').ok_or_else(|| invalid(&place, "expected KEY=VALUE"))?;
+        let (name, value) = (key.trim().to_owned(), text.trim().into());
+        Ok(Self { name, place, value, is_untyped: true, children: Vec::new() })
+    }
+
+    /// The top-level keys of `text`, which came from `file`.
+    pub fn parse(text: &str, file: &Path) -> Result<Vec<Self>, ConfigError> {
+        let lines = Lines { file, ends: text.match_indices('\n').map(|(at, _)| at).collect() };
+        let syntax = |error: toml::de::Error| {
+            invalid(&lines.place(error.span().map_or(0, |span| span.start)), error.message())
+        };
+        let spans = DeTable::parse(text).map_err(syntax)?;
+        Ok(lines.entries(spans.get_ref(), &text.parse().map_err(syntax)?))
+    }
+
+    /// An error about this entry. `cause` is the rest of a sentence that begins with its name.
+    pub fn refuse(&self, cause: impl std::fmt::Display) -> ConfigError {
+        invalid(&self.place, format!("{} {cause}", self.name))
+    }
+
+    pub fn text(&self) -> Result<&str, ConfigError> {
+        let wrong = || self.refuse(format!("must be a string, not {}", self.value));
+        self.value.as_str().ok_or_else(wrong)
+    }
+
+    /// The keys of a table, under their dotted names.
+    pub fn dotted_children(&self) -> Vec<Self> {
+        let dotted =
+            |child: &Self| Self { name: format!("{}.{}", self.name, child.name), ..child.clone() };
+        self.children.iter().map(dotted).collect()
+    }
+}
+
+/// The text of a config. A blank one is refused unless `may_be_blank`: what a failed save leaves
+/// must not start the longest job that there is.
+pub(crate) fn read(file: &Path, may_be_blank: bool) -> Result<String, ConfigError> {
+    if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
+        return Err(invalid(&file.display().to_string(), "a config is at most 1 MiB"));
+    }
+    let text =
+        acgym_env::text::read_to_string(file).map_err(|e| ConfigError::Unreadable(e.into()))?;
+    if text.trim().is_empty() && !may_be_blank {
+        return Err(invalid(&file.display().to_string(), "the file is empty"));
+    }
+    Ok(text)
+}
+
+struct Lines<'a> {
+    file: &'a Path,
+    ends: Vec<usize>,
+}
+
+impl Lines<'_> {
+    fn place(&self, offset: usize) -> String {
+        let line = 1 + self.ends.partition_point(|&end| end < offset);
+        format!("{}, line {line}", self.file.display())
+    }
+
+    /// `spans` and `values` are the same table.
+    fn entries(&self, spans: &DeTable<'_>, values: &Table) -> Vec<Entry> {
+        let mut keys: Vec<_> = spans.iter().collect();
+        keys.sort_by_key(|(name, _)| name.span().start);
+        let entries = keys.into_iter().map(|(name, spanned)| {
+            let (offset, name) = (name.span().start, name.get_ref().as_ref());
+            self.entry(name, offset, spanned.get_ref(), &values[name])
+        });
+        entries.collect()
+    }
+
+    fn entry(&self, name: &str, offset: usize, spans: &DeValue<'_>, value: &Value) -> Entry {
+        let children = match (spans, value) {
+            (DeValue::Table(spans), Value::Table(values)) => self.entries(spans, values),
+            (DeValue::Array(spans), Value::Array(values)) => (spans.iter().zip(values))
+                .map(|(item, value)| self.entry(name, item.span().start, item.get_ref(), value))
+                .collect(),
+            _ => Vec::new(),
+        };
+        let (name, place) = (name.to_owned(), self.place(offset));
+        Entry { name, place, value: value.clone(), is_untyped: false, children }
+    }
+}
