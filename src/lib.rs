@@ -13,6 +13,7 @@ mod model;
 mod progress;
 mod report;
 mod solve;
+mod sweep;
 mod threads;
 mod train;
 mod verify;
@@ -36,6 +37,7 @@ struct Acgym {
 #[derive(Subcommand)]
 enum Command {
     Train(train::Train),
+    Sweep(sweep::Sweep),
     Solve(solve::Solve),
     Verify(verify::Verify),
     Classify(classify::Classify),
@@ -53,6 +55,7 @@ pub fn acgym_main() -> ExitCode {
     let Acgym { command, threads } = Acgym::parse();
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),
+        Command::Sweep(sweep) => sweep.run(),
         Command::Solve(solve) => solve.run(),
         Command::Verify(verify) => verify.run(),
         Command::Classify(classify) => classify.run(),

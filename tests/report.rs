@@ -19,6 +19,22 @@ impl Desk {
         fs::write(self.0.path().join(name), lines).unwrap();
     }
 
+    /// A run of 100 steps an update, whose score and path length go through `scores`.
+    fn write_run(&self, name: &str, config: &str, scores: &[u64], more: Value) {
+        let folder = self.0.path().join(name);
+        fs::create_dir_all(&folder).unwrap();
+        fs::write(folder.join("config.toml"), config).unwrap();
+        let mut summary = json!({"version": 1, "steps": 100 * scores.len(), "seconds": 30.0,
+            "benchmark_solved": scores.last(), "benchmark_rows": 640, "finished": true});
+        summary.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+        self.write(&format!("{name}/summary.json"), &[summary]);
+        let points = (1..).zip(scores).map(|(update, score)| {
+            json!({"version": 1, "step": 100 * update, "benchmark/solved": score,
+                   "benchmark/path_length": score})
+        });
+        self.write(&format!("{name}/metrics.jsonl"), &points.collect::<Vec<_>>());
+    }
+
     fn read(&self, name: &str) -> String {
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
@@ -156,4 +172,101 @@ fn bad_files_are_named_and_nothing_is_written() {
     }
     assert_eq!(desk.run(&["report", "missing.jsonl"]).status.code(), Some(2));
     assert!(!desk.0.path().join("report").exists());
+}
+
+#[test]
+fn results_without_steps_are_compared_in_moves_alone() {
+    let desk = Desk::new();
+    desk.write("a.jsonl", &[solved("a", 2, 0, 5)]);
+    desk.write("b.jsonl", &[with(solved("b", 2, 1, 7), "steps", json!(null))]);
+    let table = desk.lines(&["report", "a.jsonl", "b.jsonl", "--format", "csv"]);
+    assert_eq!(table[1..], ["a,1,1,5,2.00,2.00", "b,1,1,7,,4.00"]);
+    // Two in the legend, two of moves, and one of steps.
+    assert_eq!(desk.read("report/lengths.svg").matches("stroke-width=\"2\"").count(), 5);
+}
+
+/// The points of each element of this name that is not a line of the grid.
+fn shapes<'a>(svg: &'a str, element: &str) -> Vec<&'a str> {
+    let lines = svg.lines().filter(|line| line.starts_with(element) && !line.contains("h=\"1\""));
+    lines.filter_map(|line| line.split('"').nth(1)).collect()
+}
+
+#[test]
+fn runs_are_grouped_over_seeds_and_the_unfinished_are_left_out() {
+    let desk = Desk::new();
+    desk.write_run("runs/a-0", "seed = 0", &[0, 600], json!({"held_out_solved": 10}));
+    desk.write_run(
+        "runs/a-1",
+        "seed = 1\nkernels = 'plain'",
+        &[200, 800],
+        json!({"held_out_solved": 15}),
+    );
+    desk.write_run("runs/a-2", "seed = 2", &[7], json!({"finished": false}));
+    desk.write_run("runs/b", "reward.kind = 'sparse'", &[400, 400], json!({}));
+    let table = desk.lines(&["report", "runs", "runs/a-1"]);
+    assert_eq!(
+        table[0],
+        "| Method | Solved (seen) | Of | Held out | Seeds | Steps | Time | Unfinished |"
+    );
+    assert_eq!(
+        table[2..4],
+        [
+            "| a (reward.kind=clipped_length) | 700.0 (600–800) | 640 | 12.5 (10–15) | 0, 1 | 200 | 30 s | seed 2 at step 100 |",
+            "| b (reward.kind=sparse) | 400 | 640 | - | 0 | 200 | 30 s | - |",
+        ]
+    );
+    // The plot is 274 high from 318 up, for scores from 0 to 800.
+    let svg = desk.read("report/curves.svg");
+    assert_eq!(shapes(&svg, "<polygon")[0], "400.0,249.5 730.0,44.0 730.0,112.5 400.0,318.0");
+    assert_eq!(shapes(&svg, "<polyline")[1], "400.0,181.0 730.0,181.0");
+    assert!(svg.contains("2 seeds, without 1 unfinished"));
+}
+
+#[test]
+fn path_lengths_of_runs_get_a_panel_for_each_unit() {
+    let desk = Desk::new();
+    desk.write_run("a", "seed = 0", &[5, 4], json!({}));
+    desk.write_run("b", "env.action_space = 'ac12'", &[50], json!({}));
+    desk.lines(&["report", "a", "b", "--curve", "benchmark/path_length"]);
+    let svg = desk.read("report/curves.svg");
+    let (steps, moves) = svg.split_once("path_length, in elementary moves").unwrap();
+    assert!(steps.contains("path_length, in substitution steps") && !svg.contains("NaN"));
+    assert_eq!([steps, moves].map(|panel| shapes(panel, "<polygon").len()), [1, 1]);
+}
+
+#[test]
+fn a_stored_sweep_opens_and_its_labels_stay_text() {
+    let desk = Desk::new();
+    desk.write_run("sweep/b/seed-0", "seed = 0", &[5], json!({}));
+    let stored = include_str!("fixtures/sweep-v1.json");
+    fs::write(desk.0.path().join("sweep/sweep.json"), stored).unwrap();
+    let table = desk.lines(&["report", "sweep"]);
+    assert_eq!(table[2], r"| =\<b\> \| x_y | 5 | 640 | 0 | 100 | 30 s | - |");
+    assert_eq!(table[3], "| a | - | - | - | - | - | seed 0 not begun |");
+    assert!(
+        desk.lines(&["report", "sweep", "--format", "csv"])[1].starts_with("\"'=<b> | x_y\",5,")
+    );
+    assert!(desk.read("report/curves.svg").contains("=&lt;b&gt; | x_y: 1 seed"));
+}
+
+#[test]
+fn bad_runs_are_named_and_a_line_being_written_is_not_bad() {
+    let desk = Desk::new();
+    let refused = |arguments: &[&str], cause: &str| {
+        let output = desk.run(&[&["report"], arguments].concat());
+        assert_eq!(output.status.code(), Some(2), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains(cause), "{output:?}");
+    };
+    refused(&["."], "holds no run");
+    desk.write_run("new", "seed = 0", &[1], json!({"version": 2}));
+    refused(&["new"], "summary.json has format version 2");
+    desk.write_run("run", "seed = 0", &[1], json!({}));
+    refused(&["run", "--curve", "solved"], "they have benchmark/path_length, benchmark/solved");
+    refused(&["run", "run/metrics.jsonl"], "apart");
+    let cut = desk.read("run/metrics.jsonl") + "{\"version\":1,\"st";
+    fs::write(desk.0.path().join("run/metrics.jsonl"), format!("{cut}\n")).unwrap();
+    refused(&["run"], "metrics.jsonl: line 2 is damaged");
+    assert!(!desk.0.path().join("report").exists());
+    fs::write(desk.0.path().join("run/metrics.jsonl"), cut).unwrap();
+    desk.lines(&["report", "run"]);
 }

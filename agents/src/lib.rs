@@ -5,6 +5,7 @@
 //! - [`decode`] solves presentations with a trained network.
 //! - [`generator`] is the paper's game that makes presentations harder.
 //! - [`config`] reads an experiment from TOML, and [`run`] carries it out in a run folder.
+//! - [`sweep`] carries out many runs from one file, and gathers their scores.
 //!
 //! Work is spread over rayon's threads, a chunk of states to each. Set `CANDLE_NUM_THREADS=1`, as
 //! the `acgym` command does, or Candle's own pool will compete with them for the same cores.
@@ -21,6 +22,7 @@ pub mod model;
 pub mod policy;
 pub mod ppo;
 pub mod run;
+pub mod sweep;
 pub mod weights;
 
 #[cfg(test)]

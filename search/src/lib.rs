@@ -28,6 +28,7 @@ mod method;
 mod orbits;
 pub mod priority;
 mod seen;
+mod shard;
 mod shorten;
 
 pub use auto::Auto;
@@ -36,4 +37,5 @@ pub use classify::{Classes, Member, Round, classify};
 pub use greedy::Greedy;
 pub use limits::Limits;
 pub use method::{Attempt, Method, Outcome, Solution, Stop};
+pub use shard::{InvalidShard, Shard};
 pub use shorten::{Measure, Shortener};

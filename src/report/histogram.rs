@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use acgym_env::id;
+
 use super::series::Series;
 use super::svg::{Axis, COLOURS, Style, Svg};
 
@@ -31,7 +33,7 @@ pub fn draw(series: &[Series]) -> String {
         let (bottom, colour) = (top + PANEL - 48.0, COLOURS[index % COLOURS.len()]);
         let up = Axis::logarithmic(FOOT, ceiling, [bottom, top + 52.0]);
         let solved = format!("{} of {} solved", series.solved.len(), series.rows());
-        svg.text((SOLVED[0], top + 18.0), Style::Left, &series.label);
+        svg.text((SOLVED[0], top + 18.0), Style::Left, &id::to_text(&series.label));
         svg.text((SOLVED[0], top + 35.0), Style::Left, &solved);
         svg.text((20.0, up.pixels[1].midpoint(bottom)), Style::Upright, "presentations");
         svg.text((SOLVED[0].midpoint(SOLVED[1]), bottom + 36.0), Style::Centred, "nodes");

@@ -1,5 +1,7 @@
 //! Path lengths between methods: the share of rows solved within each length, a panel for each unit.
 
+use acgym_env::id;
+
 use super::series::{Comparison, Series, Unit};
 use super::svg::{Axis, Point, Style, Svg};
 
@@ -33,7 +35,7 @@ pub fn draw(series: &[Series], comparison: &Comparison) -> String {
     for (index, series) in series.iter().enumerate() {
         let y = LEGEND + LINE * index as f64;
         svg.curve(&[(LEFT, y - 4.0), (LEFT + 28.0, y - 4.0)], index);
-        svg.text((LEFT + 36.0, y), Style::Left, &series.label);
+        svg.text((LEFT + 36.0, y), Style::Left, &id::to_text(&series.label));
     }
     svg.finish()
 }

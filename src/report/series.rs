@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
+use acgym_env::Presentation;
 use acgym_env::solutions::{self, Cost, Costs};
-use acgym_env::{Presentation, id};
 use anyhow::anyhow;
 
 use crate::failure::{Failure, Outcome};
@@ -12,10 +12,11 @@ use crate::failure::{Failure, Outcome};
 const MAX_SERIES: usize = 21;
 
 pub struct Series {
-    /// One line of the user's text.
+    /// The user's text, as it came.
     pub label: String,
     pub solved: Vec<Cost>,
     pub unsolved: usize,
+    lacks_steps: bool,
 }
 
 impl Series {
@@ -44,18 +45,18 @@ pub fn load(inputs: &[String]) -> Outcome<Vec<Series>> {
     }
     let label = |(file, Costs { search, .. }): &(&str, Costs)| {
         let namesakes = all.iter().filter(|(_, other)| other.search == *search).count();
-        let label = match namesakes {
+        match namesakes {
             _ if search.is_empty() => file.to_string(),
             1 => search.clone(),
             _ => format!("{file}: {search}"),
-        };
-        id::to_text(&label).into_owned()
+        }
     };
     let labels: Vec<String> = all.iter().map(label).collect();
     let series = labels.into_iter().zip(all).map(|(label, (_, costs))| Series {
         label,
         solved: costs.solved,
         unsolved: costs.unsolved,
+        lacks_steps: costs.lacks_steps,
     });
     Ok(series.collect())
 }
@@ -72,6 +73,7 @@ pub enum Unit {
 pub struct Comparison<'a> {
     /// For each series, its first result for each of them.
     costs: Vec<Vec<&'a Cost>>,
+    series: &'a [Series],
 }
 
 impl<'a> Comparison<'a> {
@@ -85,20 +87,20 @@ impl<'a> Comparison<'a> {
             let mut left = shared.clone();
             series.solved.iter().filter(|cost| left.remove(&cost.presentation)).collect()
         });
-        Self { costs: costs.collect() }
+        Self { costs: costs.collect(), series }
     }
 
     pub fn rows(&self) -> usize {
         self.costs.first().map_or(0, Vec::len)
     }
 
-    /// The path lengths of one series, shortest first.
+    /// The path lengths of one series, shortest first. None in a unit that it does not count.
     pub fn lengths(&self, series: usize, unit: Unit) -> Vec<u64> {
         let length = |cost: &&Cost| match unit {
-            Unit::Steps => cost.steps,
-            Unit::Moves => cost.moves,
+            Unit::Steps => (!self.series[series].lacks_steps).then_some(cost.steps),
+            Unit::Moves => Some(cost.moves),
         };
-        let mut lengths: Vec<u64> = self.costs[series].iter().map(length).collect();
+        let mut lengths: Vec<u64> = self.costs[series].iter().filter_map(length).collect();
         lengths.sort_unstable();
         lengths
     }

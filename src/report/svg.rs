@@ -74,6 +74,18 @@ impl Svg {
         self.line(points, colour, 2, DASHES[series / COLOURS.len() % DASHES.len()]);
     }
 
+    /// What there is of a curve with a single point.
+    pub fn dot(&mut self, (x, y): Point, series: usize) {
+        let colour = COLOURS[series % COLOURS.len()];
+        self.0 += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"/>\n");
+    }
+
+    /// A pale area in the colour of the series with this index.
+    pub fn band(&mut self, outline: &[Point], series: usize) {
+        let (points, colour) = (listed(outline), COLOURS[series % COLOURS.len()]);
+        self.0 += &format!("<polygon points=\"{points}\" fill=\"{colour}\" opacity=\"0.18\"/>\n");
+    }
+
     /// Draws the grid lines, their labels and the baseline of a plot.
     pub fn frame(&mut self, across: &Axis, up: &Axis) {
         let ([left, right], [bottom, top]) = (across.pixels, up.pixels);
@@ -93,11 +105,10 @@ impl Svg {
     }
 
     fn line(&mut self, points: &[Point], colour: &str, width: u8, dashes: &str) {
-        let points: Vec<String> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
         self.0 += &format!(
             "<polyline points=\"{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" \
              stroke-dasharray=\"{dashes}\"/>\n",
-            points.join(" ")
+            listed(points)
         );
     }
 }
@@ -111,6 +122,7 @@ pub struct Axis {
 
 enum Scale {
     Logarithmic { least: f64, greatest: f64 },
+    Linear { least: f64, greatest: f64, tick: f64 },
     Share,
 }
 
@@ -118,6 +130,19 @@ impl Axis {
     /// Lesser values are drawn at `least`.
     pub fn logarithmic(least: f64, greatest: f64, pixels: [f64; 2]) -> Self {
         Self { scale: Scale::Logarithmic { least, greatest: greatest.max(10.0) }, pixels }
+    }
+
+    /// With ticks at round numbers.
+    pub fn linear(least: f64, greatest: f64, pixels: [f64; 2]) -> Self {
+        let (least, greatest, tick) = ruled(least, greatest);
+        Self { scale: Scale::Linear { least, greatest, tick }, pixels }
+    }
+
+    /// The same, widened to begin and end at a tick.
+    pub fn rounded(least: f64, greatest: f64, pixels: [f64; 2]) -> Self {
+        let (least, greatest, tick) = ruled(least, greatest);
+        let (least, greatest) = ((least / tick).floor() * tick, (greatest / tick).ceil() * tick);
+        Self { scale: Scale::Linear { least, greatest, tick }, pixels }
     }
 
     /// From 0 to 1, labelled in per cent.
@@ -130,12 +155,20 @@ impl Axis {
             Scale::Logarithmic { least, greatest } => {
                 (value.max(least) / least).log(greatest / least)
             }
+            Scale::Linear { least, greatest, .. } => (value - least) / (greatest - least),
             Scale::Share => value,
         };
         self.pixels[0] + part * (self.pixels[1] - self.pixels[0])
     }
 
     fn ticks(&self) -> Vec<(f64, String)> {
+        if let Scale::Linear { least, greatest, tick } = self.scale {
+            let ticks =
+                (least / tick - 1e-6).ceil() as i64..=(greatest / tick + 1e-6).floor() as i64;
+            let size = least.abs().max(greatest.abs());
+            let values = ticks.map(|n| n as f64 * tick);
+            return values.map(|value| (self.at(value), tick_label(value, tick, size))).collect();
+        }
         let Scale::Logarithmic { greatest, .. } = self.scale else {
             let quarter = |n: u8| (self.at(f64::from(n) / 4.0), format!("{}%", 25 * n));
             return (0..=4).map(quarter).collect();
@@ -147,6 +180,39 @@ impl Axis {
         };
         (0..=decades).step_by(if decades > 8 { 3 } else { 1 }).map(tick).collect()
     }
+}
+
+/// A range that is not empty, and a round distance that cuts it into three to eight parts.
+fn ruled(least: f64, greatest: f64) -> (f64, f64, f64) {
+    let (least, greatest) = (least.clamp(-1e300, 1e300), greatest.clamp(-1e300, 1e300));
+    let is_flat = greatest - least <= 1e-9 * greatest.abs().max(1e-9);
+    let margin = match greatest.abs() / 10.0 {
+        _ if !is_flat => 0.0,
+        ..1e-18 => 1.0,
+        tenth => tenth,
+    };
+    let part = (greatest - least + 2.0 * margin) / 8.0;
+    let power = 10_f64.powf(part.log10().floor());
+    let tick = [1.0, 2.0, 5.0].into_iter().find(|n| n * power >= part).unwrap_or(10.0) * power;
+    (least - margin, greatest + margin, tick)
+}
+
+/// `value` with the digits that `tick` needs, in a unit that suits numbers up to `size`.
+fn tick_label(value: f64, tick: f64, size: f64) -> String {
+    let (unit, suffix) = match size {
+        _ if value == 0.0 => return "0".into(),
+        ..1e-3 | 1e12.. => return format!("{value:.1e}"),
+        1e9.. => (1e9, "G"),
+        1e6.. => (1e6, "M"),
+        1e4.. => (1e3, "k"),
+        _ => (1.0, ""),
+    };
+    let decimals = (-(tick / unit).log10() - 1e-6).ceil().max(0.0) as usize;
+    format!("{:.decimals$}{suffix}", value / unit)
+}
+
+fn listed(points: &[Point]) -> String {
+    points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
 }
 
 /// Without its middle if it is too long: labels differ at their ends.

@@ -1,36 +1,80 @@
-//! The table on standard output.
+//! A table on standard output, in each format. Users' text passes through here, and stays text.
 
-use super::series::{Comparison, Series, Unit};
+use acgym_env::id;
 
-const HEADER: [&str; 5] = ["rows", "solved", "median nodes", "mean steps", "mean moves"];
-
-pub fn text(series: &[Series], comparison: &Comparison) -> String {
-    let mut lines = vec![(HEADER.map(str::to_owned), "search")];
-    for (index, series) in series.iter().enumerate() {
-        let mut nodes: Vec<u64> = series.solved.iter().map(|cost| cost.nodes).collect();
-        nodes.sort_unstable();
-        let cells = [
-            Some(series.rows().to_string()),
-            Some(series.solved.len().to_string()),
-            nodes.get(nodes.len().saturating_sub(1) / 2).map(u64::to_string),
-            mean(&comparison.lengths(index, Unit::Steps)),
-            mean(&comparison.lengths(index, Unit::Moves)),
-        ];
-        lines.push((cells.map(|cell| cell.unwrap_or_else(|| "-".into())), &series.label));
-    }
-    let width = |column: usize| lines.iter().map(|(cells, _)| cells[column].len()).max();
-    let mut text = String::new();
-    // Labels come last, where their width on a terminal does not matter.
-    for (cells, label) in &lines {
-        for (column, cell) in cells.iter().enumerate() {
-            text += &format!("{cell:>0$}  ", width(column).unwrap_or(0));
-        }
-        text.extend([label, "\n"]);
-    }
-    format!("{text}{}.\n", comparison.caption())
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// Aligned columns
+    Text,
+    /// A table for a document
+    #[value(alias = "md")]
+    Markdown,
+    /// One number a cell, for a spreadsheet
+    Csv,
 }
 
-fn mean(lengths: &[u64]) -> Option<String> {
-    let sum: f64 = lengths.iter().map(|&length| length as f64).sum();
-    (!lengths.is_empty()).then(|| format!("{:.2}", sum / lengths.len() as f64))
+/// A row is a label and its cells, of which an empty one is a figure that there is not.
+pub struct Table {
+    pub header: (&'static str, Vec<&'static str>),
+    pub rows: Vec<(String, Vec<String>)>,
+    /// Sentences for people, which CSV leaves out.
+    pub notes: Vec<String>,
+}
+
+impl Table {
+    pub fn render(&self, format: Format) -> String {
+        let header = (self.header.0.into(), self.header.1.iter().map(|&n| n.into()).collect());
+        let lines = std::iter::once(header).chain(self.rows.iter().cloned());
+        let notes: String = self.notes.iter().map(|note| format!("{note}\n")).collect();
+        match format {
+            Format::Text => {
+                // Labels come last, where their width on a terminal does not matter.
+                let (labels, cells): (Vec<String>, Vec<Vec<String>>) = lines.unzip();
+                let lines = aligned(cells, 0).into_iter().zip(labels);
+                let line = |(cells, label): (Vec<String>, String)| {
+                    format!("{}  {}\n", cells.join("  "), id::to_text(&label))
+                };
+                lines.map(line).collect::<String>() + &notes
+            }
+            Format::Markdown => {
+                let lines = lines.map(|(label, cells)| [vec![markdown(&label)], cells].concat());
+                let mut lines = aligned(lines.collect(), 1);
+                let rule = lines[0].iter().enumerate().map(|(column, name)| {
+                    "-".repeat(name.chars().count() - 1) + if column == 0 { "-" } else { ":" }
+                });
+                lines.insert(1, rule.collect());
+                let lines = lines.iter().map(|cells| format!("| {} |\n", cells.join(" | ")));
+                lines.collect::<String>() + "\n" + &notes
+            }
+            Format::Csv => lines
+                .map(|(label, cells)| format!("{},{}\n", id::to_csv(&label), cells.join(",")))
+                .collect(),
+        }
+    }
+}
+
+/// Pads each column to one width: the first `left` of them on their right, the others on their left.
+fn aligned(lines: Vec<Vec<String>>, left: usize) -> Vec<Vec<String>> {
+    let width = |column: usize| lines.iter().map(|cells| cells[column].chars().count()).max();
+    let widths: Vec<usize> = (0..lines[0].len()).filter_map(width).collect();
+    let padded = |(column, cell): (usize, &String)| {
+        let (cell, width) = (if cell.is_empty() { "-" } else { cell }, widths[column]);
+        if column < left { format!("{cell:<width$}") } else { format!("{cell:>width$}") }
+    };
+    lines.iter().map(|cells| cells.iter().enumerate().map(padded).collect()).collect()
+}
+
+fn markdown(label: &str) -> String {
+    let letters: Vec<char> = id::to_text(label).chars().collect();
+    let mut text = String::new();
+    for (at, &letter) in letters.iter().enumerate() {
+        let is_word = |at: usize| letters.get(at).is_some_and(|letter| letter.is_alphanumeric());
+        // Inside a word, as in `learning_rate`, an underscore starts no emphasis.
+        let is_plain = letter == '_' && is_word(at.wrapping_sub(1)) && is_word(at + 1);
+        if "\\`*_[]<>|&~$".contains(letter) && !is_plain {
+            text.push('\\');
+        }
+        text.push(letter);
+    }
+    text
 }

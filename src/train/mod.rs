@@ -1,7 +1,7 @@
 //! `acgym train`.
 
-mod bar;
-mod signals;
+pub mod bar;
+pub mod signals;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -129,6 +129,6 @@ pub fn notify(notice: Notice) {
 }
 
 /// Unlike `eprintln!`, this cannot end a run whose terminal or log has gone.
-fn tell(line: &str) {
+pub fn tell(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");
 }

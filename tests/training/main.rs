@@ -13,3 +13,4 @@ mod reference;
 #[cfg(unix)]
 mod stops;
 mod stored;
+mod sweeps;

@@ -18,7 +18,7 @@ fn shipped_configs_load_and_the_papers_are_the_defaults() {
                 *Experiment::<Recipe>::load(&path, &[]).unwrap().config(),
                 Recipe::default()
             );
-        } else {
+        } else if path.is_file() {
             load(&path);
         }
     }

@@ -21,6 +21,8 @@ pub struct Costs {
     pub unsolved: usize,
     /// The results that say that they are solved, and are not.
     pub faults: Vec<Fault>,
+    /// Whether the results have no `steps`, like those of an agent that makes elementary moves.
+    pub lacks_steps: bool,
 }
 
 /// What it took to solve one presentation.
@@ -31,7 +33,7 @@ pub struct Cost {
     pub presentation: Presentation,
     /// The nodes spent, as the method counts them.
     pub nodes: u64,
-    /// The substitutions, as the result counts them.
+    /// The substitutions, as the result counts them: 0 where [`Costs::lacks_steps`].
     pub steps: u64,
     /// The elementary moves in the certificate.
     pub moves: u64,
@@ -97,11 +99,18 @@ impl Ledger {
         let (Goal::Trivial, Some(presentation)) = (&claim.goal, claim.relators.clone()) else {
             return Err("a solved result needs its `relators` and `moves`, to be replayed".into());
         };
+        let lacks_steps = object.get(&["steps"])?.is_none();
+        if costs.solved.is_empty() {
+            costs.lacks_steps = lacks_steps;
+        } else if costs.lacks_steps != lacks_steps {
+            let has = if lacks_steps { "has no" } else { "has" };
+            return Err(format!("the solved result {has} `steps`, unlike those before it").into());
+        }
         match replay(&presentation, &claim).and_then(|end| Ok(end.ends_trivial()?)) {
             Ok(()) => costs.solved.push(Cost {
                 presentation,
                 nodes: count(object, "nodes")?,
-                steps: count(object, "steps")?,
+                steps: if lacks_steps { 0 } else { count(object, "steps")? },
                 moves: claim.steps.map_or(0, |moves| moves.len() as u64),
             }),
             Err(cause) => costs.faults.push(Fault { id, line, cause: cause.to_string() }),
