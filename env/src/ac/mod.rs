@@ -4,6 +4,7 @@ mod config;
 mod episode;
 mod rules;
 mod seams;
+mod steering;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
