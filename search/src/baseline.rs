@@ -50,6 +50,7 @@ impl Baseline {
         numbers.insert_unique(hasher.hash_one(start), 0u32, |_| hasher.hash_one(start));
         let mut queue = BinaryHeap::from([Reverse((0, 0u32, 0u32))]);
         while let Some(Reverse((_, depth, parent))) = queue.pop() {
+            crate::interrupt::check();
             for step in Move::AC12 {
                 let Some(state) = step.apply(seen[parent as usize].state, cap) else { continue };
                 let state = if self.cyclic { state.cyclically_reduced() } else { state };

@@ -224,6 +224,7 @@ impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
     }
 
     fn discover_batch(&mut self) -> Result<(), End> {
+        crate::interrupt::check();
         for (node, state) in &self.batch {
             self.seen[state.total_length()].fetch(node.key);
         }

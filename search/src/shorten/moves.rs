@@ -54,6 +54,7 @@ pub(super) fn search(
     while cost < limit {
         let on_route = beam.on_route.remove(&cost).unwrap_or_default();
         for node in on_route.into_iter().chain(beam.layers[cost % OPEN_LAYERS].take()) {
+            crate::interrupt::check();
             let class = State {
                 relators: node.state.cyclically_reduced().relators.map(Relator::canonical),
             };

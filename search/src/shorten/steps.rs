@@ -27,6 +27,7 @@ pub(super) fn search(start: State, known: &Route, mut limit: usize, width: usize
     let (mut depth, mut first) = (0, 0);
     while depth < limit && first < nodes.len() {
         for (number, &Node { state, .. }) in (first as u32..).zip(&nodes[first..]) {
+            crate::interrupt::check();
             let offer = |layer: &mut Layer<Node>, estimate, state| {
                 let print = fingerprint(state);
                 if !seen.contains(&print) {
