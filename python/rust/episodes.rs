@@ -1,0 +1,312 @@
+//! Gymnasium's episodes, played by an [`AcEnv`].
+//!
+//! The `AcEnv` makes the moves, and decides rewards and endings. The starts that it draws are
+//! overruled: here each environment has its own seed, and stays at an episode's end until it is
+//! restarted. So an environment behaves the same alone as in a batch.
+
+use std::sync::Arc;
+
+use acgym_env::reward::Reward;
+use acgym_env::starts::Starts;
+use acgym_env::vector::{Action, LegalList, Spec, StepError, VecEnv};
+use acgym_env::{
+    AcEnv, Certificate, CertifyError, EnvConfig, InvalidSetting, Presentation, Rules, State,
+    Unplayable,
+};
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::rows::Playable;
+
+/// Fewer environments than this are not worth a thread.
+pub const ENVS_PER_THREAD: usize = 128;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("call reset() first")]
+    NotStarted,
+    #[error("an episode has ended: call reset() before step()")]
+    Ended,
+    #[error("no episode can start from ({0}): {1}")]
+    Unplayable(Presentation, Unplayable),
+    #[error("the dataset has no row that an episode can start from{0}")]
+    NoRows(String),
+    #[error("the saved episodes do not fit these settings and this dataset")]
+    Mismatch,
+    #[error("a solved episode does not replay, which is a bug in acgym: {0}")]
+    Uncertified(CertifyError),
+    #[error(transparent)]
+    Setting(#[from] InvalidSetting),
+    #[error(transparent)]
+    Step(#[from] StepError),
+}
+
+/// Where an episode started.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Origin {
+    Row(usize),
+    Given(Presentation),
+}
+
+/// All that fixes an environment's present and future. Pickles hold it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct History {
+    rng: Xoshiro256PlusPlus,
+    /// `None` until the first reset.
+    origin: Option<Origin>,
+    /// No-ops included.
+    actions: Vec<Action>,
+}
+
+#[derive(Clone)]
+struct Seat {
+    history: History,
+    state: State,
+    /// Otherwise, what the `AcEnv` does in this place means nothing.
+    running: bool,
+}
+
+/// What a step did in one environment.
+#[derive(Default)]
+pub struct Outcome {
+    pub reward: f32,
+    pub terminated: bool,
+    pub truncated: bool,
+    pub illegal: bool,
+    pub noop: bool,
+}
+
+/// What some environments show, one after another.
+pub struct Frame {
+    pub observations: Vec<i8>,
+    pub masks: Vec<i8>,
+    /// The position of each start in the dataset, or −1.
+    pub rows: Vec<i64>,
+}
+
+/// The environment that solved its episode, the start as it was written, and the proof.
+pub type Proof = (usize, Presentation, Certificate);
+
+pub struct Episodes {
+    env: AcEnv,
+    rows: Arc<Playable>,
+    seats: Vec<Seat>,
+}
+
+impl Episodes {
+    pub fn new(
+        config: &EnvConfig,
+        reward: Box<dyn Reward>,
+        rows: Arc<Playable>,
+    ) -> Result<Self, Error> {
+        let rules = Rules::new(config)?;
+        let first = rows.positions.first().map(|&row| rules.start(&rows.all[row].presentation));
+        let Some(Ok(state)) = first else {
+            return Err(Error::NoRows(rows.skipped.iter().map(|why| format!("; {why}")).collect()));
+        };
+        let rng = Xoshiro256PlusPlus::seed_from_u64(0);
+        let history = History { rng, origin: None, actions: Vec::new() };
+        let seats = vec![Seat { history, state, running: false }; config.num_envs];
+        Ok(Self { env: AcEnv::new(config, reward, Starts::pinned(vec![state]))?, rows, seats })
+    }
+
+    pub fn spec(&self) -> Spec {
+        self.env.spec()
+    }
+
+    /// Fails where [`restart`](Self::restart) would, so that a batch can be checked beforehand.
+    pub fn admit(&self, start: &Presentation) -> Result<State, Error> {
+        self.env.rules().start(start).map_err(|why| Error::Unplayable(start.clone(), why))
+    }
+
+    pub fn seed(&mut self, env: usize, seed: u64) {
+        self.seats[env].history.rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+    }
+
+    /// Begins an episode at `start`, or else at a row that the environment draws.
+    pub fn restart(&mut self, env: usize, start: Option<Presentation>) -> Result<(), Error> {
+        let rng = &mut self.seats[env].history.rng;
+        let drawn = || Origin::Row(*self.rows.positions.choose(rng).expect("`new` found a row"));
+        let origin = start.map_or_else(drawn, Origin::Given);
+        self.begin(env, origin)
+    }
+
+    fn begin(&mut self, env: usize, origin: Origin) -> Result<(), Error> {
+        let (seat, start) = (&mut self.seats[env], origin.presentation(&self.rows)?);
+        let first = self.env.begin_at(env, start);
+        seat.state = first.map_err(|why| Error::Unplayable(start.clone(), why))?;
+        (seat.history.origin, seat.running) = (Some(origin), true);
+        seat.history.actions.clear();
+        Ok(())
+    }
+
+    /// Takes one action in each environment. One whose episode had ended is an error, unless with
+    /// `autoreset` it restarts instead.
+    pub fn step(
+        &mut self,
+        actions: &[Action],
+        autoreset: bool,
+    ) -> Result<(Vec<Outcome>, Vec<Proof>), Error> {
+        let idle: Vec<usize> = (0..self.seats.len()).filter(|&e| !self.seats[e].running).collect();
+        self.check_started(&idle)?;
+        if !idle.is_empty() && !autoreset {
+            return Err(Error::Ended);
+        }
+        let outcomes = self.play(actions)?;
+        let proofs = self.certify(&outcomes)?;
+        idle.into_iter().try_for_each(|env| self.restart(env, None))?;
+        Ok((outcomes, proofs))
+    }
+
+    /// Makes a move in each running episode.
+    fn play(&mut self, actions: &[Action]) -> Result<Vec<Outcome>, Error> {
+        self.spec().check(actions)?;
+        let batch = self.env.batch();
+        let illegal = actions.par_iter().enumerate().with_min_len(ENVS_PER_THREAD);
+        let illegal: Vec<bool> = illegal
+            .map(|(env, action)| batch.legal_actions(env).binary_search(action).is_err())
+            .collect();
+
+        self.env.step(actions)?;
+        let (batch, running) = (self.env.batch(), self.env.running());
+        let (ended, finished) = (self.ended(), self.env.finished());
+        let seats = self.seats.par_iter_mut().enumerate().with_min_len(ENVS_PER_THREAD);
+        let outcomes = seats.map(|(env, seat)| {
+            if !seat.running {
+                return Outcome::default();
+            }
+            let episode = ended.binary_search(&env).map_or(&running[env], |nth| &finished[nth]);
+            let noop = episode.state() == seat.state;
+            (seat.state, seat.running) = (episode.state(), !batch.ended(env));
+            seat.history.actions.push(actions[env]);
+            Outcome {
+                reward: batch.rewards()[env],
+                terminated: batch.terminated()[env],
+                truncated: batch.truncated()[env],
+                illegal: illegal[env],
+                noop,
+            }
+        });
+        Ok(outcomes.collect())
+    }
+
+    /// The environments of [`AcEnv::finished`].
+    fn ended(&self) -> Vec<usize> {
+        (0..self.seats.len()).filter(|&env| self.env.batch().ended(env)).collect()
+    }
+
+    /// The proofs from the episodes that the latest step terminated.
+    fn certify(&self, outcomes: &[Outcome]) -> Result<Vec<Proof>, Error> {
+        let ended = self.ended().into_iter().zip(self.env.finished());
+        let terminated: Vec<_> = ended.filter(|&(env, _)| outcomes[env].terminated).collect();
+        let proofs = terminated.into_par_iter().map(|(env, episode)| {
+            let origin = self.seats[env].history.origin.as_ref().ok_or(Error::NotStarted)?;
+            let start = origin.presentation(&self.rows)?;
+            match self.env.rules().certify(start, episode.actions()) {
+                Ok(certificate) => Ok(Some((env, start.clone(), certificate))),
+                Err(cause) if episode.state().is_solved() => Err(Error::Uncertified(cause)),
+                // It ran out of legal actions, or its proof is too long to write.
+                Err(_) => Ok(None),
+            }
+        });
+        proofs.filter_map(Result::transpose).collect()
+    }
+
+    fn check_started(&self, envs: &[usize]) -> Result<(), Error> {
+        let started = envs.iter().all(|&env| self.seats[env].history.origin.is_some());
+        if started { Ok(()) } else { Err(Error::NotStarted) }
+    }
+
+    /// Fresh buffers, for Python to keep.
+    pub fn show(&self, envs: &[usize]) -> Result<Frame, Error> {
+        self.check_started(envs)?;
+        let (spec, batch, rules) = (self.spec(), self.env.batch(), self.env.rules());
+        let mut observations = vec![0; envs.len() * spec.observation_len];
+        let mut masks = vec![0; envs.len() * spec.actions];
+        let views = (
+            envs,
+            observations.par_chunks_mut(spec.observation_len),
+            masks.par_chunks_mut(spec.actions),
+        );
+        let views = views.into_par_iter().with_min_len(ENVS_PER_THREAD);
+        let rows = views.map(|(&env, observation, mask)| {
+            let (seat, mut last) = (&self.seats[env], LegalList::default());
+            let legal = if seat.running {
+                observation.copy_from_slice(batch.observation(env));
+                batch.legal_actions(env)
+            } else {
+                rules.observe(seat.state, observation);
+                rules.list_legal(seat.state, &mut last);
+                last.as_slice()
+            };
+            legal.iter().for_each(|&action| mask[usize::from(action)] = 1);
+            // With next-step autoreset a policy sees this mask, and a softmax of nothing is NaN.
+            if legal.is_empty() {
+                mask.fill(1);
+            }
+            match seat.history.origin {
+                Some(Origin::Row(row)) => row as i64,
+                _ => -1,
+            }
+        });
+        let rows = rows.collect();
+        Ok(Frame { observations, masks, rows })
+    }
+
+    /// Each environment's state, and the steps that led to it.
+    pub fn positions(&self) -> Result<Vec<(State, usize)>, Error> {
+        let position = |seat: &Seat| match seat.history.origin {
+            Some(_) => Ok((seat.state, seat.history.actions.len())),
+            None => Err(Error::NotStarted),
+        };
+        self.seats.iter().map(position).collect()
+    }
+
+    pub fn save(&self) -> Vec<&History> {
+        self.seats.iter().map(|seat| &seat.history).collect()
+    }
+
+    /// Replays saved episodes in environments that have not started. They can only step together,
+    /// so each joins in time to arrive with the rest.
+    pub fn restore(&mut self, saved: &[History]) -> Result<(), Error> {
+        if saved.len() != self.seats.len() {
+            return Err(Error::Mismatch);
+        }
+        let longest = saved.iter().map(|history| history.actions.len()).max().unwrap_or(0);
+        for left in (0..=longest).rev() {
+            for (env, history) in saved.iter().enumerate() {
+                if let Some(origin) =
+                    history.origin.as_ref().filter(|_| history.actions.len() == left)
+                {
+                    self.begin(env, origin.clone())?;
+                }
+            }
+            if left > 0 {
+                let next = |History { actions, .. }: &History| {
+                    actions.len().checked_sub(left).map_or(0, |at| actions[at])
+                };
+                self.play(&saved.iter().map(next).collect::<Vec<_>>())?;
+            }
+        }
+        for (seat, history) in self.seats.iter_mut().zip(saved) {
+            if seat.history.actions != history.actions {
+                return Err(Error::Mismatch);
+            }
+            seat.history.rng = history.rng.clone();
+        }
+        Ok(())
+    }
+}
+
+impl Origin {
+    fn presentation<'a>(&'a self, rows: &'a Playable) -> Result<&'a Presentation, Error> {
+        match self {
+            Self::Row(row) => Ok(&rows.all.get(*row).ok_or(Error::Mismatch)?.presentation),
+            Self::Given(presentation) => Ok(presentation),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! `acgym._native`, the private half of the Python package. `src/acgym/_native.pyi` has its types.
+
+mod arrays;
+mod episodes;
+mod proofs;
+mod rows;
+mod settings;
+mod threads;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::arrays::Environments;
+    #[pymodule_export]
+    use super::proofs::{VerifyError, solve, verify};
+    #[pymodule_export]
+    use super::rows::{Rows, parse, parse_relators};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
+
+fn value_error(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(cause.to_string())
+}

@@ -1,0 +1,214 @@
+"""Many environments, stepped in Rust."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.utils import seeding
+from gymnasium.vector import AutoresetMode
+from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike, NDArray
+
+from acgym._dataset import Dataset, Relators, Source, parse
+from acgym._episodes import (
+    METADATA,
+    Episodes,
+    checked_actions,
+    checked_options,
+    checked_render_mode,
+    native_seed,
+)
+
+_FLAGS = ("illegal_action", "noop", "is_success")
+
+
+class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[Any]]):
+    """What a ``SyncVectorEnv`` of `Env` would return, much sooner and without holding the GIL.
+
+    Args:
+        num_envs: How many environments step together.
+        autoreset_mode: An ``AutoresetMode``, or ``"NextStep"``, ``"SameStep"`` or ``"Disabled"``.
+        threads: The most threads to use: by default one for each core. Each takes at least 128
+            environments, and no result depends on their number.
+        max_episode_steps: Gymnasium's name for ``max_steps``.
+
+    The other arguments are those of `Env`.
+    """
+
+    metadata = METADATA | {"autoreset_mode": AutoresetMode.NEXT_STEP}
+
+    def __init__(
+        self,
+        num_envs: int = 1,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        threads: int | None = None,
+        max_episode_steps: int | None = None,
+        dataset: Source = "ac19",
+        reward: Mapping[str, Any] | str | None = None,
+        render_mode: str | None = None,
+        **settings: Any,
+    ) -> None:
+        if max_episode_steps is not None:
+            if "max_steps" in settings:
+                raise ValueError("max_episode_steps and max_steps are one setting: give only one")
+            settings["max_steps"] = max_episode_steps
+        try:
+            self.autoreset_mode = AutoresetMode(autoreset_mode)
+        except ValueError:
+            modes = ", ".join(repr(mode.value) for mode in AutoresetMode)
+            raise ValueError(f"autoreset_mode is one of {modes}, not {autoreset_mode!r}") from None
+        self.metadata = METADATA | {"autoreset_mode": self.autoreset_mode}
+        self.render_mode = checked_render_mode(render_mode)
+        self._episodes = Episodes(dataset, {**settings, "num_envs": num_envs}, reward, threads)
+        self._episodes.warn_of_skipped_rows()
+        self.num_envs = int(num_envs)
+        self.single_observation_space, self.single_action_space = self._episodes.single_spaces()
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self._seeded = False
+
+    @property
+    def dataset(self) -> Dataset:
+        """The rows that ``info["row"]`` counts."""
+        return self._episodes.dataset
+
+    @property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        """The ``env`` and ``reward`` tables, with their defaults filled in."""
+        return self._episodes.settings()
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[NDArray[np.int8], dict[str, Any]]:
+        """Start new episodes. Environment ``i`` gets the seed ``seed + i``, or ``seed[i]``.
+
+        The options are ``presentation``, a start for all; ``presentations``, one for each; and
+        ``reset_mask``, a boolean array of the environments to reset.
+        """
+        given = checked_options(options, "presentation", "presentations", "reset_mask")
+        chosen = self._chosen(given.get("reset_mask"))
+        starts, seeds = self._starts(given), self._seeds(seed)
+        envs: list[int] = np.flatnonzero(chosen).tolist()
+        shown = self._episodes.native.reset([(env, seeds[env], starts[env]) for env in envs])
+        self._seeded = True
+        observations, masks, rows = shown if chosen.all() else self._episodes.native.show()
+        flags = {key: np.zeros_like(chosen) for key in _FLAGS}
+        return observations, _only({"action_mask": masks, "row": rows, **flags}, chosen)
+
+    def step(
+        self, actions: ArrayLike
+    ) -> tuple[
+        NDArray[np.int8], NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_], dict[str, Any]
+    ]:
+        """Take an action in each environment. After an error nothing has changed."""
+        shown, rewards, flags, proofs = self._episodes.native.step(
+            checked_actions(actions, (self.num_envs,)),
+            autoreset=self.autoreset_mode is AutoresetMode.NEXT_STEP,
+        )
+        observations, masks, rows = shown
+        terminated, truncated, illegal, noop = flags
+        info: dict[str, Any] = {
+            "action_mask": masks,
+            "row": rows,
+            "illegal_action": illegal,
+            "noop": noop,
+            "is_success": np.zeros_like(noop),
+        }
+        # Where the proofs go: beside the rest of what the last step of an episode showed.
+        last = info
+        if self.autoreset_mode is AutoresetMode.SAME_STEP:
+            ended = terminated | truncated
+            if ended.any():
+                last = self._restart(ended, observations, info)
+        for key in ("action_mask", "row", *_FLAGS):
+            info[f"_{key}"] = np.ones(self.num_envs, np.bool_)
+        if proofs:
+            last["start"], last["certificate"] = self._objects(), self._objects()
+            for env, start, certificate in proofs:
+                last["is_success"][env] = True
+                last["start"][env], last["certificate"][env] = start, certificate
+            last["_start"], last["_certificate"] = (last["is_success"].copy() for _ in range(2))
+        return observations, rewards, terminated, truncated, info
+
+    def action_masks(self) -> NDArray[np.bool_]:
+        """Which actions are legal, a row for each environment."""
+        return self._episodes.native.show()[1].view(np.bool_)
+
+    def render(self) -> tuple[str, ...]:
+        """What `Env.render` gives, for each environment."""
+        return tuple(self._episodes.native.render())
+
+    def close_extras(self, **kwargs: Any) -> None:
+        self._episodes.native.stop_threads()
+
+    def _restart(
+        self, ended: NDArray[np.bool_], observations: NDArray[np.int8], info: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Show new episodes in place of those that ended, and return the info of the old."""
+        envs = np.flatnonzero(ended)
+        final_info, final_obs = _only(info, ended), self._objects()
+        for env, observation in zip(envs, observations[envs], strict=True):
+            final_obs[env] = observation
+        shown = self._episodes.native.reset([(env, None, None) for env in envs.tolist()])
+        observations[envs], info["action_mask"][envs], info["row"][envs] = shown
+        for key in _FLAGS:
+            info[key][envs] = False
+        info.update(
+            final_obs=final_obs, _final_obs=ended, final_info=final_info, _final_info=ended.copy()
+        )
+        return final_info
+
+    def _objects(self) -> NDArray[np.object_]:
+        return np.full(self.num_envs, None, object)
+
+    def _chosen(self, reset_mask: object) -> NDArray[np.bool_]:
+        if reset_mask is None:
+            return np.ones(self.num_envs, np.bool_)
+        chosen = np.asarray(reset_mask)
+        if chosen.dtype != np.bool_ or chosen.shape != (self.num_envs,):
+            raise ValueError(f"reset_mask must be {self.num_envs} booleans")
+        if not self._seeded and not chosen.all():
+            raise gymnasium.error.ResetNeeded("the first reset() must be of all environments")
+        return chosen
+
+    def _starts(self, options: Mapping[str, Any]) -> list[Relators | None]:
+        one, each = options.get("presentation"), options.get("presentations")
+        if each is None:
+            return [None if one is None else parse(one)] * self.num_envs
+        if one is not None:
+            raise ValueError("give presentation or presentations, not both")
+        rows = Dataset(each)
+        if len(rows) != self.num_envs:
+            raise ValueError(f"got {len(rows)} presentations for {self.num_envs} environments")
+        return [row.relators for row in rows]
+
+    def _seeds(self, seed: int | Sequence[int | None] | None) -> list[int | None]:
+        """The new seed of each environment, or None where its generator goes on."""
+        if isinstance(seed, Sequence):
+            if len(seed) != self.num_envs:
+                raise ValueError(f"got {len(seed)} seeds for {self.num_envs} environments")
+            # `np_random` refuses a bad seed, and makes one up for None.
+            return [
+                None if one is None and self._seeded else native_seed(seeding.np_random(one)[1])
+                for one in seed
+            ]
+        if seed is None and self._seeded:
+            return [None] * self.num_envs
+        self._np_random, first = seeding.np_random(seed)
+        self._np_random_seed = first
+        return [native_seed(first + env) for env in range(self.num_envs)]
+
+
+def _only(info: Mapping[str, NDArray[Any]], chosen: NDArray[np.bool_]) -> dict[str, Any]:
+    """A copy of the chosen environments' part, in Gymnasium's form: zeros elsewhere, and under
+    ``_key`` which environments have ``key``."""
+    envs, part = np.flatnonzero(chosen), {}
+    for key, values in info.items():
+        part[key], part[f"_{key}"] = np.zeros(values.shape, values.dtype), chosen.copy()
+        part[key][envs] = values[envs]
+    return part

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+import acgym
+
+
+@pytest.mark.parametrize(
+    ("method", "search"),
+    [
+        ("auto", {}),
+        ("greedy", {}),
+        ("greedy", {"priority": "automorphic"}),
+        ("greedy", {"priority": "blocks"}),
+        ("greedy-ac", {}),
+        ("bfs", {"cyclic": True}),
+    ],
+)
+def test_every_method_gives_a_certificate(method, search):
+    result = acgym.solve("MS(1, y)", method, **search)
+    assert (result.solved, result.reason, result.shortest) == (True, None, ("x", "y"))
+    assert 0 < result.steps <= len(result.moves)
+    assert acgym.verify("MS(1, y)", result.moves)
+
+
+def test_shortening_shortens():
+    plain, moves, steps = (
+        acgym.solve("AK(2)", "greedy", shorten=unit) for unit in (False, True, "steps")
+    )
+    assert len(moves.moves) < len(plain.moves)
+    assert steps.steps < plain.steps
+    assert all(acgym.verify(result.relators, result.moves) for result in (moves, steps))
+
+
+@pytest.mark.parametrize(
+    ("presentation", "search", "reason"),
+    [
+        ("AK(3)", {"nodes": 1e2}, "budget"),
+        ("AK(3)", {"memory": 10_000}, "memory"),
+        ("AK(3)", {"max_length": 7}, "exhausted"),
+        ("AK(40)", {}, "too-long"),
+        ("xx, y", {}, "not-trivial-group"),
+    ],
+)
+def test_an_unsolved_result_says_why(presentation, search, reason):
+    result = acgym.solve(presentation, "greedy", **search)
+    assert (result.solved, result.steps, result.moves, result.reason) == (False, None, None, reason)
+
+
+def test_solves_all_of_ms640_in_order():
+    rows = acgym.Dataset("ms640")
+    results = acgym.solve_all("ms640", threads=2)
+    assert [acgym.Row(result.id, result.relators) for result in results] == list(rows)
+    assert all(acgym.verify(result.relators, result.moves) for result in results)
+    assert acgym.solve(rows[600]) == results[600]
+    assert acgym.solve_all([]) == []
+
+
+@pytest.mark.parametrize(
+    "search",
+    [
+        {"method": "beam"},
+        {"nodes": -1},
+        {"max_length": 64},
+        {"priority": "blocks"},
+        {"cyclic": True},
+        {"shorten": "yes"},
+        {"shorten_width": 5},
+        {"threads": 0},
+        {"budget": 5},
+    ],
+)
+def test_bad_keywords_are_refused_by_name(search):
+    with pytest.raises(ValueError, match=next(iter(search))):
+        acgym.solve_all("AK(2)", **search)
+
+
+def test_moves_may_be_integers_in_any_form():
+    for moves in ([3], (3,), np.array([3], np.int8), iter([3])):
+        assert acgym.verify("xy, y", moves)
+    assert acgym.verify("x, y", [])
+
+
+@pytest.mark.parametrize(
+    ("moves", "message"),
+    [
+        ([2], r"the presentation is \(xyy, y\), not \(x, y\)"),
+        ([3, 0], r"\(X, y\)"),
+        ([0, 14], "move 2 is 14"),
+        ([259], "move 1 is 259"),
+        ([3.0], "move 1 is 3.0"),
+        ([2, 4] * 40, "over the limit"),
+    ],
+)
+def test_a_bad_certificate_raises(moves, message):
+    with pytest.raises(acgym.VerifyError, match=message):
+        acgym.verify("xy, y", moves)
+
+
+def test_an_unsolved_result_is_no_certificate():
+    with pytest.raises(TypeError, match="list of integers"):
+        acgym.verify("xx, y", acgym.solve("xx, y").moves)
