@@ -9,6 +9,7 @@ mod data;
 mod failure;
 mod input;
 mod memory;
+mod merge;
 mod model;
 mod progress;
 mod report;
@@ -27,6 +28,10 @@ use crate::threads::Threads;
 /// Reinforcement learning and search for the Andrews-Curtis conjecture.
 #[derive(Parser)]
 #[command(name = "acgym", version)]
+#[command(after_help = "Examples:
+  acgym solve 'AK(2)'
+  acgym init
+  acgym train --config configs/drt_quick.toml")]
 struct Acgym {
     #[command(subcommand)]
     command: Command,
@@ -46,6 +51,7 @@ enum Command {
     #[command(subcommand)]
     Model(model::ModelCommand),
     Report(report::Report),
+    Merge(merge::Merge),
     Bench(bench::Bench),
 }
 
@@ -62,6 +68,7 @@ pub fn acgym_main() -> ExitCode {
         Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),
         Command::Report(report) => report.run(),
+        Command::Merge(merge) => merge.run(),
         Command::Bench(bench) => bench.run(),
     }))
 }

@@ -155,6 +155,6 @@ fn list(trials: &[&Trial]) -> Outcome {
     Ok(())
 }
 
-fn failure(error: SweepError) -> Failure {
+pub fn failure(error: SweepError) -> Failure {
     if error.is_bad_input() { Failure::bad_input(error) } else { error.into() }
 }

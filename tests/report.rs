@@ -264,7 +264,7 @@ fn bad_runs_are_named_and_a_line_being_written_is_not_bad() {
     refused(&["run", "--curve", "solved"], "they have benchmark/path_length, benchmark/solved");
     refused(&["run", "run/metrics.jsonl"], "apart");
     let cut = desk.read("run/metrics.jsonl") + "{\"version\":1,\"st";
-    fs::write(desk.0.path().join("run/metrics.jsonl"), format!("{cut}\n")).unwrap();
+    fs::write(desk.0.path().join("run/metrics.jsonl"), format!("{cut}\n{cut}")).unwrap();
     refused(&["run"], "metrics.jsonl: line 2 is damaged");
     assert!(!desk.0.path().join("report").exists());
     fs::write(desk.0.path().join("run/metrics.jsonl"), cut).unwrap();

@@ -3,13 +3,16 @@
 use std::collections::HashMap;
 use std::io::{self, BufWriter, Write};
 
+use acgym_env::State;
 use acgym_env::dataset::{Row, write};
-use acgym_search::Limits;
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
+use acgym_search::{Limits, Shard};
+use flate2::CrcWriter;
 use rayon::prelude::*;
 
 use crate::count;
 use crate::failure::{Failure, Outcome};
+use crate::merge::enumerated::{closing, opening};
 use crate::progress::Progress;
 
 /// Rows judged between two writes: enough to keep many threads busy.
@@ -38,6 +41,9 @@ pub struct Enumerate {
     /// The most cosets in one enumeration, up to 100M
     #[arg(long, value_name = "N", default_value_t = Census::COSETS, value_parser = cosets)]
     cosets: usize,
+    /// Take only every Nth row, from row I on, for merge to join; I is from 0 to N-1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -73,23 +79,51 @@ fn cosets(text: &str) -> Result<usize, &'static str> {
 
 impl Enumerate {
     pub fn run(self) -> Outcome {
-        let mut rows = short_presentations(self.max_length)
-            .map_err(Failure::bad_input)?
-            .enumerate()
-            .map(|(position, state)| Row::new(position.to_string(), state.to_presentation()));
-        let mut out = BufWriter::new(io::stdout());
+        let mut rows =
+            self.states()?.map(|(id, state)| Row::new(id.to_string(), state.to_presentation()));
+        let mut out = BufWriter::new(CrcWriter::new(io::stdout()));
+        if let Some(shard) = self.shard {
+            writeln!(out, "{}", opening(shard, &self.job()))?;
+        }
         writeln!(out, "{}{}", write::CSV_HEADER, if self.verdicts { ",verdict" } else { "" })?;
-        if self.verdicts || self.keep.only().is_some() {
+        if self.is_judged() {
             self.judge(rows, &mut out)?;
         } else {
             rows.try_for_each(|row| write::csv(&mut out, &row))?;
         }
+        if self.shard.is_some() {
+            out.flush()?;
+            let crc32 = out.get_ref().crc().sum();
+            writeln!(out, "{}", closing(crc32))?;
+        }
         Ok(out.flush()?)
+    }
+
+    /// This job's short presentations, each with its position among all of them.
+    fn states(&self) -> Outcome<impl Iterator<Item = (usize, State)>> {
+        let all = short_presentations(self.max_length).map_err(Failure::bad_input)?;
+        Ok(self.shard.unwrap_or(Shard::WHOLE).select(all.enumerate()))
+    }
+
+    fn is_judged(&self) -> bool {
+        self.verdicts || self.keep.only().is_some()
+    }
+
+    /// The command, with the flags that decide what it prints.
+    fn job(&self) -> String {
+        let Self { max_length, nodes, cosets, .. } = self;
+        let flags = [
+            Some(format!("data enumerate --max-length {max_length}")),
+            self.keep.only().map(|verdict| format!("--keep {verdict}")),
+            self.verdicts.then(|| "--verdicts".to_owned()),
+            self.is_judged().then(|| format!("--nodes {nodes} --cosets {cosets}")),
+        ];
+        flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     fn judge(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Outcome {
         let census = Census::new(Descent::new(Limits::nodes(self.nodes))).with_cosets(self.cosets);
-        let mut progress = Progress::new(short_presentations(self.max_length)?.count());
+        let mut progress = Progress::new(self.states()?.count());
         let mut counts = HashMap::new();
         loop {
             let batch: Vec<Row> = rows.by_ref().take(BATCH).collect();

@@ -8,6 +8,7 @@ use acgym_env::{Certificate, Move, Presentation, Word, id};
 use acgym_search::{Outcome, Solution, Stop};
 
 use super::method::Settings;
+use super::shard::Place;
 use crate::count::counted;
 
 /// The version of JSONL results.
@@ -38,6 +39,8 @@ struct Json<'a> {
     shortest: Option<&'a Presentation>,
     #[serde(flatten)]
     settings: &'a Settings,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shard: Option<Place>,
 }
 
 impl Format {
@@ -52,13 +55,13 @@ impl Format {
     pub fn record(self, row: &Row, outcome: &Outcome, settings: &Settings) -> String {
         match self {
             Self::Text => fmt::from_fn(|f| text(f, row, outcome)).to_string(),
-            Self::Jsonl => json(row, outcome, settings),
+            Self::Jsonl => json(row, outcome, settings, None),
             Self::Submission => submission(row, outcome),
         }
     }
 }
 
-fn json(row: &Row, outcome: &Outcome, settings: &Settings) -> String {
+pub fn json(row: &Row, outcome: &Outcome, settings: &Settings, shard: Option<Place>) -> String {
     let (solution, reason) = (outcome.result.as_ref().ok(), outcome.result.as_ref().err().copied());
     let json = Json {
         version: VERSION,
@@ -71,6 +74,7 @@ fn json(row: &Row, outcome: &Outcome, settings: &Settings) -> String {
         reason,
         shortest: reason.map(|_| &outcome.shortest),
         settings,
+        shard,
     };
     serde_json::to_string(&json).expect("every key is a string") + "\n"
 }

@@ -78,7 +78,7 @@ enum Unit {
 }
 
 /// What decides a row's result, as JSONL results record it.
-#[derive(PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Settings {
     pub method: String,
     /// The other flags, with the budget always among them.

@@ -5,16 +5,20 @@ pub mod job;
 pub mod method;
 mod network;
 mod resume;
+pub mod shard;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
 use acgym_env::dataset::Row;
+use acgym_search::Shard;
+use anyhow::anyhow;
 
 use self::format::Format;
 use self::method::Search;
 use self::resume::Existing;
+use self::shard::Part;
 use crate::failure::{Failure, Outcome};
 use crate::memory::Memory;
 
@@ -28,7 +32,7 @@ pub struct Solve {
     input: String,
     #[command(flatten)]
     memory: Memory,
-    /// How to write results [default: jsonl if --out ends in .jsonl, else text]
+    /// How to write results [default: jsonl with --shard or if --out ends in .jsonl, else text]
     #[arg(long)]
     format: Option<Format>,
     /// Write to a file. One with JSONL results of the same search is continued
@@ -40,17 +44,22 @@ pub struct Solve {
     /// Discard what --out holds
     #[arg(long, requires = "out", conflicts_with = "resume")]
     overwrite: bool,
+    /// Take only every Nth row, from row I on, for merge to join; I is from 0 to N-1
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     #[command(flatten)]
     search: Search,
 }
 
 impl Solve {
     pub fn run(self) -> Outcome {
-        let rows = crate::input::rows(&self.input)?;
+        let format = self.format()?;
+        let input = crate::input::rows(&self.input)?;
+        let part = self.shard.map(|shard| Part::new(shard, &input));
+        let rows: Vec<Row> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
         let memory = self.memory.share(rows.len());
         let ((solver, settings), shortener) =
             (self.search.solver(memory)?, self.search.shortener(memory));
-        let format = self.format.unwrap_or_else(|| Format::suited_to(self.out.as_deref()));
 
         let (mut out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
             None => (Box::new(io::stdout()), rows.iter().collect()),
@@ -60,8 +69,8 @@ impl Solve {
                     (_, true) => Existing::Keep,
                     _ => Existing::KeepIfFrom(&settings),
                 };
-                let (file, left) =
-                    resume::open(path, existing, format, &rows).map_err(Failure::bad_input)?;
+                let (file, left) = resume::open(path, existing, format, part, &rows)
+                    .map_err(Failure::bad_input)?;
                 (Box::new(file), left)
             }
         };
@@ -79,12 +88,26 @@ impl Solve {
                 }
                 Ok(outcome)
             },
-            |row, outcome| format.record(row, outcome, &settings),
+            |row, outcome| match part.zip(rows.element_offset(row)) {
+                Some((part, at)) => format::json(row, outcome, &settings, Some(part.place(at))),
+                None => format.record(row, outcome, &settings),
+            },
             &mut out,
         )?;
         if left.len() > 1 || self.out.is_some() && !left.is_empty() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
         }
         Ok(())
+    }
+
+    fn format(&self) -> Outcome<Format> {
+        match (self.format, self.shard) {
+            (None, None) => Ok(Format::suited_to(self.out.as_deref())),
+            (Some(format), None) => Ok(format),
+            (None | Some(Format::Jsonl), Some(_)) => Ok(Format::Jsonl),
+            (Some(_), Some(_)) => Err(Failure::bad_input(anyhow!(
+                "a shard is always JSONL: give this --format to `acgym merge` instead"
+            ))),
+        }
     }
 }

@@ -12,6 +12,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 
 use super::format::{self, Format};
 use super::method::Settings;
+use super::shard::Part;
 
 /// What to do with results that are already in the file.
 #[derive(Clone, Copy)]
@@ -30,6 +31,7 @@ pub fn open<'a>(
     path: &Path,
     existing: Existing,
     format: Format,
+    part: Option<Part>,
     rows: &'a [Row],
 ) -> anyhow::Result<(File, Vec<&'a Row>)> {
     let name = path.display();
@@ -44,7 +46,7 @@ pub fn open<'a>(
     if let Err(TryLockError::WouldBlock) = file.try_lock() {
         bail!("another job is writing to {name}");
     }
-    let mut left = Unfinished::new(rows, format);
+    let mut left = Unfinished::new(rows, format, part);
     let whole = match existing {
         Existing::Discard => 0,
         Existing::KeepIfFrom(_) if format != Format::Jsonl && file.metadata()?.len() > 0 => {
@@ -71,17 +73,19 @@ struct Json {
     moves: Option<Vec<Move>>,
     #[serde(flatten)]
     settings: Settings,
+    shard: Option<Part>,
 }
 
 struct Unfinished<'a> {
     rows: &'a [Row],
     format: Format,
+    part: Option<Part>,
     /// The positions of the rows, by id, or in text by heading.
     by_name: HashMap<Cow<'a, str>, Vec<usize>>,
 }
 
 impl<'a> Unfinished<'a> {
-    fn new(rows: &'a [Row], format: Format) -> Self {
+    fn new(rows: &'a [Row], format: Format, part: Option<Part>) -> Self {
         let mut by_name: HashMap<_, Vec<usize>> = HashMap::new();
         for (position, row) in rows.iter().enumerate() {
             let name = match format {
@@ -90,7 +94,7 @@ impl<'a> Unfinished<'a> {
             };
             by_name.entry(name).or_default().push(position);
         }
-        Self { rows, format, by_name }
+        Self { rows, format, part, by_name }
     }
 
     fn rows(self) -> Vec<&'a Row> {
@@ -154,6 +158,10 @@ impl<'a> Unfinished<'a> {
                     result.version == format::VERSION,
                     "a result of version {}",
                     result.version
+                );
+                ensure!(
+                    result.shard == self.part,
+                    "a result of another --shard, or a shard of another input"
                 );
                 if let Existing::KeepIfFrom(settings) = existing {
                     let Settings { method, options } = &result.settings;

@@ -167,3 +167,25 @@ fn every_config_is_checked_before_any_run_starts() {
     }
     assert!(!lab.path("runs").exists());
 }
+
+#[test]
+fn shards_in_folders_of_their_own_merge_into_the_sweep_of_one_job() {
+    let lab = lab(SWEEP);
+    sweep(&lab, "--out whole", 0);
+    sweep(&lab, "--out a --shard 0/3", 0);
+    sweep(&lab, "--out b --shard 1/3", 0);
+    let said = lab.acgym("merge a b --out joined", 2);
+    assert_says(&said, &["lacks 1 of its 4 runs", "sparse-more/seed-1 is missing"]);
+    sweep(&lab, "--out other --shard 2/3 --set ppo.gamma=0.5", 0);
+    assert_says(&lab.acgym("merge a b other --out joined", 2), &["has other settings than"]);
+    assert!(!lab.path("joined").exists());
+
+    sweep(&lab, "--out b --shard 2/3", 0);
+    assert_says(&lab.acgym("merge b a --out whole", 2), &["whole exists"]);
+    lab.acgym("merge b a --out joined", 0);
+    assert_says(&lab.acgym("merge joined", 0), &["4 finished runs"]);
+    for run in RUNS {
+        lab.assert_same_run(&format!("whole/{run}"), &format!("joined/{run}"));
+    }
+    assert_eq!(printed(&lab, "report a b"), printed(&lab, "report joined"));
+}

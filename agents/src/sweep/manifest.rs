@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
@@ -31,7 +31,17 @@ pub(super) struct Manifest {
 impl Manifest {
     pub fn read(folder: &Path) -> Result<Option<Self>, FileError> {
         let path = folder.join(FILE);
-        path.exists().then(|| FORMAT.parse(read_text(&path)?.as_bytes(), &path)).transpose()
+        if !path.exists() {
+            return Ok(None);
+        }
+        let manifest: Self = FORMAT.parse(read_text(&path)?.as_bytes(), &path)?;
+        let is_inside = |run: &Listed| {
+            Path::new(&run.folder).components().all(|part| matches!(part, Component::Normal(_)))
+        };
+        match manifest.runs.iter().all(is_inside) {
+            true => Ok(Some(manifest)),
+            false => Err(FileError::malformed(&path, "it lists a run outside its folder")),
+        }
     }
 
     /// Refuses a folder of other files, and one with a run that this list would leave out.

@@ -5,6 +5,7 @@
 //! scores afterwards.
 
 mod manifest;
+mod merge;
 mod plan;
 mod record;
 pub mod results;
@@ -13,6 +14,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use self::manifest::{Listed, Manifest};
+pub use self::merge::merge;
 use self::record::{Score, meaning, read_config};
 use crate::FileError;
 use crate::config::{ConfigError, DeviceKind, Experiment, Task};

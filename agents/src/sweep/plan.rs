@@ -133,6 +133,7 @@ impl Row {
         let lacking = || invalid(place, "there is no `config`, in a row or at the top of the file");
         let config = config.or(shared).ok_or_else(lacking)?.clone();
         let name = match name {
+            Some(name) if name.text()?.trim().is_empty() => return Err(name.refuse("is empty")),
             Some(name) => name.text()?.trim().to_owned(),
             None => Path::new(config.text()?).file_stem().unwrap_or_default().display().to_string(),
         };

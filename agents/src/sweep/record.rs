@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use acgym_env::text::{self, ReadError};
 use serde::Deserialize;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::Value;
 
 use super::Stage;
@@ -45,12 +46,14 @@ impl Score {
 }
 
 pub(super) fn read_text(path: &Path) -> Result<String, FileError> {
-    acgym_env::text::read_to_string(path).map_err(|error| {
-        // The message begins with the file's name, and so will ours.
-        let (message, name) = (error.to_string(), path.display().to_string());
-        let cause = message.strip_prefix(&name).unwrap_or(&message);
-        FileError::malformed(path, cause.trim_start_matches([':', ',', ' ']))
-    })
+    text::read_to_string(path).map_err(|error| unreadable(path, &error))
+}
+
+fn unreadable(path: &Path, error: &ReadError) -> FileError {
+    // The message begins with the file's name, and so will ours.
+    let (message, name) = (error.to_string(), path.display().to_string());
+    let cause = message.strip_prefix(&name).unwrap_or(&message);
+    FileError::malformed(path, cause.trim_start_matches([':', ',', ' ']))
 }
 
 /// A JSON object with a `version`, which is `part` of the file at `path`.
@@ -97,17 +100,19 @@ pub(super) fn read_curves(folder: &Path) -> Result<Curves, FileError> {
         scalars: BTreeMap<String, Option<f64>>,
     }
     let (path, mut curves) = (folder.join("metrics.jsonl"), Curves::new());
-    // Not `read_text`: a long run outgrows its limit, and a missing line end matters here.
-    let bytes = if path.exists() { crate::files::read(&path)? } else { Vec::new() };
-    let text = String::from_utf8_lossy(&bytes);
-    for (index, line) in text.trim_start_matches('\u{feff}').split_inclusive('\n').enumerate() {
-        let point: Point = match versioned(line, &path, &format!("line {}", index + 1)) {
-            // A last line without its end is still being written, or was cut short by a kill.
-            Err(FileError::Malformed { .. }) if !line.ends_with('\n') || line.trim().is_empty() => {
-                continue;
-            }
-            point => point?,
-        };
+    if !path.exists() {
+        return Ok(curves);
+    }
+    let mut lines =
+        text::lines(&path).map_err(|error| unreadable(&path, &error))?.zip(1..).peekable();
+    while let Some((line, number)) = lines.next() {
+        let line = line.map_err(|error| unreadable(&path, &error))?;
+        // A last line that stops short is still being written, or was cut by a kill.
+        let stops_short = || serde_json::from_str::<IgnoredAny>(&line).is_err_and(|e| e.is_eof());
+        if line.trim().is_empty() || (lines.peek().is_none() && stops_short()) {
+            continue;
+        }
+        let point: Point = versioned(&line, &path, &format!("line {number}"))?;
         for (tag, value) in point.scalars.into_iter().filter(|(tag, _)| tag != "version") {
             curves.entry(tag).or_default().extend(value.map(|value| (point.step, value)));
         }

@@ -186,14 +186,19 @@ impl Gathering {
         };
         let settings = new.settings();
         // A second run with one seed is no new sample, and so gets a row of its own.
+        let is_twin = |old: &Member| old.seed == seed && old.score.and(score).is_some();
         let fits = |(group, shared): &&mut (Group, Shared)| {
             (group.is_listed, &group.label) == (new.is_listed, &new.label)
                 && (shared.is_none() || settings.is_none() || *shared == settings)
-                && group.members.iter().all(|member| member.seed != seed)
+                && !group.members.iter().any(is_twin)
         };
         match self.groups.iter_mut().find(fits) {
             Some((group, shared)) => {
-                group.members.extend(new.members);
+                // Shards with a folder each list every run, and have begun only their own.
+                group.members.retain(|old| old.seed != seed || old.score.is_some());
+                if group.members.iter().all(|old| old.seed != seed) {
+                    group.members.extend(new.members);
+                }
                 group.config = group.config.take().or(new.config);
                 *shared = shared.take().or(settings);
             }

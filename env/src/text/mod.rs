@@ -33,6 +33,20 @@ pub fn read_to_string(path: &Path) -> Result<String, ReadError> {
     Ok(text)
 }
 
+/// The lines of a file of any length, one at a time, without their endings. The first error is the
+/// last item.
+pub fn lines(
+    path: &Path,
+) -> Result<impl Iterator<Item = Result<String, ReadError>> + use<>, ReadError> {
+    let mut open = Some(Lines::open(path)?);
+    Ok(std::iter::from_fn(move || {
+        let lines = open.as_mut()?;
+        let line = lines.advance().map(|found| found.then(|| lines.text().to_owned()));
+        open.take_if(|_| line.is_err());
+        line.transpose()
+    }))
+}
+
 /// A column's name or a key without case, spaces and punctuation: `R_1` is `r1`.
 pub(crate) fn field_name(written: &str) -> String {
     written.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()

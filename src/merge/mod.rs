@@ -1,0 +1,136 @@
+//! `acgym merge`.
+
+pub mod enumerated;
+mod results;
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use acgym_env::text;
+use anyhow::{Context, anyhow, bail, ensure};
+
+use crate::count::counted;
+use crate::failure::{Failure, Outcome};
+use crate::solve::format::Format;
+
+/// Join the shards of solve, data enumerate or sweep, if none is missing or cut off
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  acgym solve ms1190 --shard 0/2 --out shard-0.jsonl
+  acgym solve ms1190 --shard 1/2 --out shard-1.jsonl
+  acgym merge shard-0.jsonl shard-1.jsonl --out results.jsonl")]
+pub struct Merge {
+    /// What each job with --shard wrote, in any order: files, or the folders of a sweep
+    #[arg(required = true, value_name = "SHARD")]
+    shards: Vec<PathBuf>,
+    /// How to write results of solve [default: jsonl]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to a new file, or for a sweep to a new folder
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
+
+impl Merge {
+    pub fn run(self) -> Outcome {
+        let kind = kind(&self.shards).map_err(Failure::bad_input)?;
+        if self.format.is_some() && kind != Kind::Results {
+            return Err(Failure::bad_input(anyhow!("--format is for results of solve")));
+        }
+        let merged = match kind {
+            Kind::Sweep => {
+                let runs = acgym_agents::sweep::merge(&self.shards, self.out.as_deref());
+                counted(runs.map_err(crate::sweep::failure)?, "finished run", "finished runs")
+            }
+            Kind::Results => {
+                let format = self.format.unwrap_or(Format::Jsonl);
+                let records = results::gather(&self.shards, format).map_err(Failure::bad_input)?;
+                self.write(|out| {
+                    Ok(records.iter().try_for_each(|r| out.write_all(r.as_bytes()))?)
+                })?;
+                counted(records.len(), "result", "results")
+            }
+            Kind::Enumerated => {
+                let shards = enumerated::check(&self.shards).map_err(Failure::bad_input)?;
+                self.write(|out| enumerated::join(&shards, out))?;
+                counted(shards.iter().map(|shard| shard.rows).sum::<usize>(), "row", "rows")
+            }
+        };
+        eprintln!("{merged}, and no shard is missing");
+        Ok(())
+    }
+
+    fn write(&self, write: impl FnOnce(&mut dyn Write) -> anyhow::Result<()>) -> Outcome {
+        let sink: Box<dyn Write> = match &self.out {
+            None => Box::new(io::stdout()),
+            Some(path) if path.metadata().is_ok_and(|there| there.len() > 0) => {
+                let error =
+                    anyhow!("{} exists: remove it, or choose another --out", path.display());
+                return Err(Failure::bad_input(error));
+            }
+            Some(path) => Box::new(
+                File::create(path)
+                    .with_context(|| format!("cannot write to {}", path.display()))
+                    .map_err(Failure::bad_input)?,
+            ),
+        };
+        let mut out = BufWriter::new(sink);
+        let written = write(&mut out).and_then(|()| Ok(out.flush()?));
+        // Part of a merge would pass for the whole.
+        if let Some(path) = self.out.as_ref().filter(|path| written.is_err() && path.is_file()) {
+            let _ = std::fs::remove_file(path);
+        }
+        Ok(written.context("cannot write the merged shards")?)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Results,
+    Enumerated,
+    Sweep,
+}
+
+/// By the first shard with anything in it. The reader for that kind refuses those of another.
+fn kind(shards: &[PathBuf]) -> anyhow::Result<Kind> {
+    if shards[0].is_dir() {
+        return Ok(Kind::Sweep);
+    }
+    // Each is opened more than once, which a pipe does not allow.
+    if let Some(other) = shards.iter().find(|path| path.exists() && !path.is_file()) {
+        bail!("{} is not a regular file", other.display());
+    }
+    for path in shards {
+        if let Some(line) = lines(path)?.next() {
+            return Ok(if line?.1.starts_with('{') { Kind::Results } else { Kind::Enumerated });
+        }
+    }
+    bail!("{}: every shard is empty", shards[0].display())
+}
+
+/// The lines that are not blank, trimmed, each with its number.
+fn lines(
+    path: &Path,
+) -> anyhow::Result<impl Iterator<Item = anyhow::Result<(u64, String)>> + use<>> {
+    let lines = (1..).zip(text::lines(path)?).filter_map(|(number, line)| match line {
+        Ok(line) if line.trim().is_empty() => None,
+        Ok(line) => Some(Ok((number, line.trim().to_owned()))),
+        Err(error) => Some(Err(error.into())),
+    });
+    Ok(lines)
+}
+
+/// Refuses to go on if there are `faults`, and names the first few.
+fn refuse(faults: impl Iterator<Item = impl Display>) -> anyhow::Result<()> {
+    const SHOWN: usize = 20;
+    let faults: Vec<String> = faults.map(|fault| format!("\n  {fault}")).collect();
+    let more = match faults.len().saturating_sub(SHOWN) {
+        0 => String::new(),
+        more => format!("\n  and {more} more"),
+    };
+    let shown = faults[..faults.len().min(SHOWN)].concat();
+    ensure!(faults.is_empty(), "nothing is merged, because{shown}{more}");
+    Ok(())
+}

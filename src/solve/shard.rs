@@ -1,0 +1,42 @@
+//! What each result of `solve --shard` says of its place, so that `merge` can tell what it lacks.
+
+use acgym_env::dataset::Row;
+use acgym_search::Shard;
+use serde::{Deserialize, Serialize};
+
+/// One job's part of one input.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Part {
+    pub index: usize,
+    pub count: usize,
+    /// In the whole input.
+    pub rows: usize,
+    /// Of the whole input's ids and relators, whatever their notation.
+    pub crc32: u32,
+}
+
+/// The `shard` of a JSONL result.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Place {
+    #[serde(flatten)]
+    pub part: Part,
+    /// Of the row in the whole input.
+    pub position: usize,
+}
+
+impl Part {
+    pub fn new(shard: Shard, input: &[Row]) -> Self {
+        let mut hasher = crc32fast::Hasher::new();
+        for Row { id, presentation, .. } in input {
+            let [r1, r2] = &presentation.relators;
+            hasher.update(format!("{id}\0{r1}\0{r2}\0").as_bytes());
+        }
+        let (rows, crc32) = (input.len(), hasher.finalize());
+        Self { index: shard.index(), count: shard.count(), rows, crc32 }
+    }
+
+    /// Of the row at `offset` among this part's own.
+    pub fn place(self, offset: usize) -> Place {
+        Place { part: self, position: self.index + offset * self.count }
+    }
+}
