@@ -4,9 +4,13 @@
 
 mod bench;
 mod classify;
+mod completions;
 mod count;
 mod data;
+#[cfg(test)]
+mod examples;
 mod failure;
+mod init;
 mod input;
 mod memory;
 mod merge;
@@ -53,6 +57,8 @@ enum Command {
     Report(report::Report),
     Merge(merge::Merge),
     Bench(bench::Bench),
+    Init(init::Init),
+    Completions(completions::Completions),
 }
 
 /// The `main` of the `acgym` binary.
@@ -70,6 +76,8 @@ pub fn acgym_main() -> ExitCode {
         Command::Report(report) => report.run(),
         Command::Merge(merge) => merge.run(),
         Command::Bench(bench) => bench.run(),
+        Command::Init(init) => init.run(),
+        Command::Completions(completions) => completions.run(),
     }))
 }
 

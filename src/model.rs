@@ -7,13 +7,15 @@ use anyhow::anyhow;
 
 use crate::failure::{Failure, Outcome};
 
+const EXAMPLE: &str =
+    "Example:\n  acgym model import drt_released.safetensors --out paper.safetensors";
+
 /// Convert trained networks
 #[derive(clap::Subcommand)]
+#[command(after_help = EXAMPLE)]
 pub enum ModelCommand {
     /// Convert the weights that the paper's authors released into an acgym model
-    #[command(
-        after_help = "Example:\n  acgym model import drt_released.safetensors --out paper.safetensors"
-    )]
+    #[command(after_help = EXAMPLE)]
     Import {
         /// A safetensors file with the authors' tensor names
         file: PathBuf,

@@ -26,8 +26,7 @@ pub mod sweep;
 pub mod weights;
 
 #[cfg(test)]
-#[path = "../../env/tests/reference/mod.rs"]
-mod reference;
+use acgym_env::reference;
 
 pub use files::FileError;
 pub use kernels::Kernels;

@@ -42,6 +42,10 @@ pub mod id;
 mod moves;
 pub mod notation;
 mod overlap;
+// For the tests of the other crates, whose packages cannot reach this one's files.
+#[doc(hidden)]
+#[path = "../tests/reference/mod.rs"]
+pub mod reference;
 mod relator;
 pub mod reward;
 mod setting;

@@ -1,8 +1,6 @@
 //! The enumeration of short presentations, and the built-in set that is made from it.
 
-#[path = "../../env/tests/reference/mod.rs"]
-mod reference;
-
+use acgym_env::reference;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 

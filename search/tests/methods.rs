@@ -1,8 +1,6 @@
 //! The methods of search, against the paper's table and against a plain search.
 
-#[path = "../../env/tests/reference/mod.rs"]
-mod reference;
-
+use acgym_env::reference;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 

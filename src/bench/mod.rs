@@ -26,12 +26,16 @@ pub struct Bench {
 #[derive(clap::Subcommand)]
 enum Workload {
     /// Step 2,380 environments with random legal actions
+    #[command(after_help = "Example:\n  acgym bench env --threads 1")]
     Env,
     /// Evaluate the paper's network on the rows of ms1190, with each kind of kernel
+    #[command(after_help = "Example:\n  acgym bench net --threads 2 --json")]
     Net(net::Net),
     /// Make the first updates of a training run, and write nothing
+    #[command(after_help = "Example:\n  acgym bench train --set env.num_envs=1000 --updates 1")]
     Train(train::Train),
     /// Solve, shorten and classify rows of ms1190, and search from AK(3)
+    #[command(after_help = "Example:\n  acgym bench search --json")]
     Search,
 }
 

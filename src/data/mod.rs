@@ -9,6 +9,9 @@ use crate::failure::Outcome;
 
 /// Print and make datasets
 #[derive(clap::Subcommand)]
+#[command(after_help = "Examples:
+  acgym data show ms640
+  acgym data enumerate --max-length 13")]
 pub enum Data {
     /// Print a dataset, or turn it into another format
     Show(show::Show),

@@ -8,9 +8,9 @@ mod folder;
 mod generator;
 mod lab;
 mod manual;
-#[path = "../../env/tests/reference/mod.rs"]
-mod reference;
 #[cfg(unix)]
 mod stops;
 mod stored;
 mod sweeps;
+
+use acgym_env::reference;

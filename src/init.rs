@@ -1,0 +1,57 @@
+//! `acgym init`.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, anyhow};
+
+use crate::failure::{Failure, Outcome};
+
+/// Each file under `configs/`, with its path.
+const SHIPPED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
+
+/// Write the shipped configs to configs/, and keep any file that is already there
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  acgym init\n  train --config configs/drt_quick.toml")]
+pub struct Init {
+    /// Where to make configs/ [default: the working folder]
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
+}
+
+impl Init {
+    pub fn run(self) -> Outcome {
+        let (folder, mut log) = (self.folder.unwrap_or_default(), String::new());
+        let mut homes = SHIPPED.iter().flat_map(|(name, _)| Path::new(name).ancestors().skip(1));
+        if let Some(file) = homes.find_map(|home| {
+            Some(folder.join(home).components().collect::<PathBuf>()).filter(|path| path.is_file())
+        }) {
+            return Err(Failure::bad_input(anyhow!("{} is not a folder", file.display())));
+        }
+        for (name, contents) in SHIPPED {
+            let path = folder.join(name);
+            let done = write_new(&path, contents)
+                .with_context(|| format!("cannot write {}", path.display()))?;
+            log += &format!("{}: {done}\n", path.display());
+        }
+        Ok(write!(io::stdout(), "{log}")?)
+    }
+}
+
+/// Says what became of the file.
+fn write_new(path: &Path, contents: &[u8]) -> io::Result<&'static str> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mut file = match File::create_new(path) {
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+            return Ok(match fs::read(path).is_ok_and(|there| there == contents) {
+                true => "up to date",
+                false => "kept as it is; remove it to get the shipped one",
+            });
+        }
+        file => file?,
+    };
+    // Half a file would be kept next time, as if the user had edited it.
+    file.write_all(contents).inspect_err(|_| drop(fs::remove_file(path)))?;
+    Ok("written")
+}
