@@ -11,7 +11,9 @@ fn random_play(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("random play");
     for space in [ActionSpace::Substitution, ActionSpace::Ac14, ActionSpace::Ac12] {
         for overflow in [Overflow::Noop, Overflow::Mask] {
-            let mut play = RandomPlay::new(space, overflow).unwrap();
+            let play =
+                RandomPlay::new(|it| (it.env.action_space, it.env.overflow) = (space, overflow));
+            let mut play = play.unwrap();
             group.throughput(Throughput::Elements(play.envs() as u64));
             group.bench_function(format!("{space:?}, {overflow:?}"), |b| {
                 b.iter(|| play.step().unwrap())

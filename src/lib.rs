@@ -7,7 +7,7 @@ mod classify;
 mod completions;
 mod count;
 mod data;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod examples;
 mod failure;
 mod init;
@@ -29,6 +29,10 @@ use clap::{Parser, Subcommand};
 
 use crate::threads::Threads;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/extending.md")]
+struct Manual;
+
 /// Reinforcement learning and search for the Andrews-Curtis conjecture.
 #[derive(Parser)]
 #[command(name = "acgym", version)]
@@ -47,6 +51,7 @@ struct Acgym {
 enum Command {
     Train(train::Train),
     Sweep(sweep::Sweep),
+    Pretrain(train::Pretrain),
     Solve(solve::Solve),
     Verify(verify::Verify),
     Classify(classify::Classify),
@@ -68,6 +73,7 @@ pub fn acgym_main() -> ExitCode {
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),
         Command::Sweep(sweep) => sweep.run(),
+        Command::Pretrain(pretrain) => pretrain.run(),
         Command::Solve(solve) => solve.run(),
         Command::Verify(verify) => verify.run(),
         Command::Classify(classify) => classify.run(),

@@ -6,19 +6,20 @@ use std::path::Path;
 use std::time::Instant;
 
 use acgym_env::vector::{Action, StepError, VecEnv};
-use acgym_env::{AcEnv, ActionSpace, EnvConfig, Overflow, Rules, dataset};
+use acgym_env::{AcEnv, EnvConfig, Rules, dataset};
 use candle_core::{Device, Result, Tensor, Var};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Kernels;
 use crate::config::{Config, Experiment, Task};
-use crate::drt::{Drt, DrtConfig};
+use crate::drt::Drt;
 use crate::kernels::{InstructionSet, Isa, Lanes, with_isa};
+use crate::networks::ModelConfig;
 use crate::policy::{Evaluation, Network, Policy, States};
 use crate::ppo::rollout::Sample;
 use crate::ppo::{PpoConfig, loss};
-use crate::run::{Generating, Job, Notice, RunError, Solving, StartRows, Trainer};
+use crate::run::{Generating, Imitating, Learning, Notice, RunError, Solving, StartRows, Trainer};
 
 /// The main job's environments and starts, under uniformly random legal actions.
 pub struct RandomPlay {
@@ -28,13 +29,10 @@ pub struct RandomPlay {
 }
 
 impl RandomPlay {
-    /// Sets the workload up.
-    pub fn new(
-        action_space: ActionSpace,
-        overflow: Overflow,
-    ) -> std::result::Result<Self, RunError> {
+    /// Sets the workload up, with any changes that `edit` makes to the main job.
+    pub fn new(edit: impl FnOnce(&mut Config)) -> std::result::Result<Self, RunError> {
         let mut config = Config::default();
-        (config.env.action_space, config.env.overflow) = (action_space, overflow);
+        edit(&mut config);
         let experiment = Experiment::parse(&config.to_toml(), Path::new("defaults"), &[])?;
         let env = StartRows::load(&experiment, &mut drop)?.environments(&experiment)?;
         Ok(Self { env, rng: Xoshiro256PlusPlus::seed_from_u64(0), actions: Vec::new() })
@@ -75,7 +73,7 @@ impl Forward {
             rows.iter().map(|row| rules.start(&row.presentation).map_err(candle_core::Error::wrap));
         let states = States::observed(&rules, starts.collect::<Result<Vec<_>>>()?);
         let drt =
-            Drt::new(&DrtConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
+            Drt::new(&ModelConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
         let weights = drt.layout().initialise(&mut Xoshiro256PlusPlus::seed_from_u64(0));
         let weights = Var::new(weights, device)?;
         Ok(Self { network: drt.bind(&weights.as_detached_tensor())?, drt, weights, states })
@@ -115,17 +113,18 @@ pub fn time_updates(
     notify: &mut dyn FnMut(Notice),
 ) -> std::result::Result<Vec<f64>, RunError> {
     match experiment.config().task {
-        Task::Solver => time_job::<Solving>(experiment, updates, notify),
-        Task::Generator => time_job::<Generating>(experiment, updates, notify),
+        Task::Solver => time_learning::<Trainer<Solving>>(experiment, updates, notify),
+        Task::Generator => time_learning::<Trainer<Generating>>(experiment, updates, notify),
+        Task::Imitation => time_learning::<Imitating>(experiment, updates, notify),
     }
 }
 
-fn time_job<J: Job>(
+fn time_learning<L: Learning>(
     experiment: &Experiment,
     updates: usize,
     notify: &mut dyn FnMut(Notice),
 ) -> std::result::Result<Vec<f64>, RunError> {
-    let mut trainer = Trainer::<J>::new(experiment, &J::rows(experiment, notify)?)?;
+    let mut trainer = L::new(experiment, &L::rows(experiment, notify)?)?;
     let timed = (0..updates).map(|_| {
         let start = Instant::now();
         trainer.update(&mut |_| ControlFlow::Continue(()))?;

@@ -23,6 +23,18 @@ pub trait Policy: Send + Sync {
     fn bind(&self, weights: &Tensor) -> Result<Box<dyn Network<Self::Token>>>;
 }
 
+impl<P: Policy + ?Sized> Policy for Box<P> {
+    type Token = P::Token;
+
+    fn layout(&self) -> &Layout {
+        (**self).layout()
+    }
+
+    fn bind(&self, weights: &Tensor) -> Result<Box<dyn Network<Self::Token>>> {
+        (**self).bind(weights)
+    }
+}
+
 /// A [`Policy`] with its weights.
 pub trait Network<T>: Send + Sync {
     /// Evaluates at least one state.

@@ -19,12 +19,12 @@
 //!
 //! let (mut rng, mut actions) = (rand::rngs::StdRng::seed_from_u64(0), Vec::new());
 //! env.reset(0);
-//! while !env.finished().iter().any(|episode| episode.state().is_solved()) {
+//! while !env.finished().iter().any(|episode| episode.is_solved()) {
 //!     env.batch().sample_actions(&mut rng, &mut actions);
 //!     let batch = env.step(&actions)?;
 //!     assert_eq!(batch.observations().len(), 64 * 48);
 //! }
-//! for episode in env.finished().iter().filter(|episode| episode.state().is_solved()) {
+//! for episode in env.finished().iter().filter(|episode| episode.is_solved()) {
 //!     let certificate = env.rules().certify(&presentation, episode.actions())?;
 //!     verify(&presentation, certificate.moves())?;
 //! }

@@ -199,18 +199,18 @@ impl Episodes {
         (0..self.seats.len()).filter(|&env| self.env.batch().ended(env)).collect()
     }
 
-    /// The proofs from the episodes that the latest step terminated.
+    /// The proofs from the episodes that the latest step solved, but for any too long to write.
     fn certify(&self, outcomes: &[Outcome]) -> Result<Vec<Proof>, Error> {
         let ended = self.ended().into_iter().zip(self.env.finished());
-        let terminated: Vec<_> = ended.filter(|&(env, _)| outcomes[env].terminated).collect();
-        let proofs = terminated.into_par_iter().map(|(env, episode)| {
+        let solved: Vec<_> =
+            ended.filter(|&(env, it)| outcomes[env].terminated && it.is_solved()).collect();
+        let proofs = solved.into_par_iter().map(|(env, episode)| {
             let origin = self.seats[env].history.origin.as_ref().ok_or(Error::NotStarted)?;
             let start = origin.presentation(&self.rows)?;
             match self.env.rules().certify(start, episode.actions()) {
                 Ok(certificate) => Ok(Some((env, start.clone(), certificate))),
-                Err(cause) if episode.state().is_solved() => Err(Error::Uncertified(cause)),
-                // It ran out of legal actions, or its proof is too long to write.
-                Err(_) => Ok(None),
+                Err(CertifyError::TooLong) => Ok(None),
+                Err(cause) => Err(Error::Uncertified(cause)),
             }
         });
         proofs.filter_map(Result::transpose).collect()

@@ -56,6 +56,16 @@ impl Attempt {
         Self { path: path.map(Path::Substitutions), nodes, shortest, longest: 0 }
     }
 
+    /// The states of the path, if one was found and is made of substitutions. Nothing has checked
+    /// it. Those of [`Auto`](crate::Auto) are shortest images under automorphisms, and end at a
+    /// primitive relator.
+    pub fn states(&self) -> Option<&[State]> {
+        match &self.path {
+            Ok(Path::Substitutions(states) | Path::ToPrimitive(states)) => Some(states),
+            _ => None,
+        }
+    }
+
     /// `lead_in` goes from `start` to where the search began.
     pub(crate) fn certify(
         self,

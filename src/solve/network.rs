@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use acgym_agents::config::DeviceKind;
 use acgym_agents::decode::{Beam, Decoder, Decoding};
 use acgym_agents::model::Model;
-use acgym_agents::run::MODEL_FILE;
 use acgym_env::InvalidSetting;
 use acgym_search::Limits;
 use anyhow::anyhow;
@@ -13,16 +12,19 @@ use anyhow::anyhow;
 use crate::count;
 use crate::failure::{Failure, Outcome};
 
+/// The built-in model holds its course over paths far longer than the paper's limit allows.
+const BUILT_IN_BEAM_STEPS: usize = 1000;
+
 #[derive(clap::Args)]
 #[command(next_help_heading = "Options of policy and beam")]
 pub struct Network {
-    /// A model file, or a run folder
+    /// A model file, or a run folder [default: the built-in model]
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
     /// Where the network runs: cpu or cuda [default: cpu]
     #[arg(long)]
     device: Option<DeviceKind>,
-    /// The most actions in a path [default: 96 for policy, 150 for beam]
+    /// The most actions in a path [default: 96 for policy; 1000 for beam, or 150 with --model]
     #[arg(long, value_name = "N", value_parser = count::parse)]
     max_steps: Option<u64>,
     /// How many paths beam keeps [default: 1024]
@@ -66,6 +68,9 @@ impl Network {
 
     pub fn beam(&self) -> Decoding {
         let mut beam = Beam::default();
+        if self.model.is_none() {
+            beam.max_steps = BUILT_IN_BEAM_STEPS;
+        }
         beam.max_steps = self.max_steps.map_or(beam.max_steps, |steps| steps as usize);
         beam.width = self.width.map_or(beam.width, |width| width as usize);
         beam.noise = self.noise.unwrap_or(beam.noise);
@@ -77,12 +82,10 @@ impl Network {
     /// The decoder, and the options that results record for it. They name the model by a checksum
     /// of its weights, since a run replaces its model file as it trains.
     pub fn decoder(&self, decoding: Decoding, limits: Limits) -> Outcome<(Decoder, String)> {
-        let Some(path) = &self.model else {
-            let advice = "make one with `train` or `acgym model import`";
-            return Err(Failure::bad_input(anyhow!("this method needs --model FILE: {advice}")));
+        let model = match &self.model {
+            Some(path) => Model::load(path).map_err(Failure::bad_input)?,
+            None => Model::built_in(),
         };
-        let file = if path.is_dir() { path.join(MODEL_FILE) } else { path.clone() };
-        let model = Model::load(&file).map_err(Failure::bad_input)?;
         let refuse = |InvalidSetting { key, cause, .. }| {
             Failure::bad_input(anyhow!("--{} {cause}", key.replace('_', "-")))
         };

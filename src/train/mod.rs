@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::config::Experiment;
+use acgym_agents::config::{Experiment, Task};
 use acgym_agents::run::{CONFIG_FILE, HeldOut, Notice, Run, RunError, Summary};
 use anyhow::anyhow;
 use indicatif::HumanCount;
@@ -28,7 +28,7 @@ pub struct Train {
     /// Override a setting; strings need no quotes
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
-    /// The run folder [default: runs/<the config's name>]
+    /// The run folder [default: runs/<the config's name>, and _pretrain after it for pretrain]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Go on from the folder's last checkpoint, or start if it has no run yet
@@ -36,9 +36,32 @@ pub struct Train {
     resume: bool,
 }
 
+/// Train an agent to imitate shortened search solutions, for PPO to start from
+#[derive(clap::Args)]
+#[command(after_help = "Example:
+  acgym pretrain --config configs/held_out.toml
+  train --config configs/held_out.toml --set start_from=runs/held_out_pretrain")]
+pub struct Pretrain {
+    #[command(flatten)]
+    train: Train,
+}
+
+impl Pretrain {
+    pub fn run(mut self) -> Outcome {
+        self.train.overrides.insert(0, "task=imitation".into());
+        // A folder of its own, so that the same config can then go to `train`.
+        self.train.run_in("_pretrain")
+    }
+}
+
 impl Train {
     pub fn run(self) -> Outcome {
-        let (config, out) = self.paths()?;
+        self.run_in("")
+    }
+
+    /// `suffix` ends the name of the default folder.
+    fn run_in(self, suffix: &str) -> Outcome {
+        let (config, out) = self.paths(suffix)?;
         let experiment = Experiment::load(&config, &self.overrides).map_err(Failure::bad_input)?;
         let signals = Signals::catch()?;
         let run = Run::open(&experiment, &out, self.resume, &mut |notice| {
@@ -57,7 +80,9 @@ impl Train {
             }
             _ => format!("resuming {folder} from step {}", HumanCount(steps)),
         });
-        let mut bar = Bar::new(steps, experiment.config().ppo.max_seconds - seconds);
+        let is_timed = experiment.config().task != Task::Imitation;
+        let allowed = if is_timed { experiment.config().ppo.max_seconds } else { f64::INFINITY };
+        let mut bar = Bar::new(steps, allowed - seconds);
         let trained = run.train(&mut |progress| {
             bar.show(progress);
             if signals.caught().is_some() {
@@ -68,9 +93,7 @@ impl Train {
         });
         drop(bar);
 
-        let Summary {
-            steps, seconds, benchmark_solved, benchmark_rows, finished, held_out, ..
-        } = *run.saved();
+        let Summary { steps, seconds, finished, .. } = *run.saved();
         let steps = HumanCount(steps);
         let way_on = format!("{folder} holds step {steps}: go on with `--resume --out {folder}`");
         if let Err(error) = trained {
@@ -81,15 +104,12 @@ impl Train {
         if let (Some(signal), false) = (signals.caught(), finished) {
             return Err(Failure::interrupted(signal, format!("stopped and saved. {way_on}")));
         }
-        let score = match held_out {
-            Some(held_out) => side_by_side(&held_out),
-            None => format!("{benchmark_solved} of {benchmark_rows} benchmark rows solved (seen)"),
-        };
-        Ok(writeln!(io::stdout(), "{folder}: {steps} steps in {seconds:.0} s, {score}")?)
+        let score = scores(run.saved());
+        Ok(writeln!(io::stdout(), "{folder}: {steps} steps in {seconds:.0} s{score}")?)
     }
 
     /// The config file and the run folder.
-    fn paths(&self) -> Outcome<(PathBuf, PathBuf)> {
+    fn paths(&self, suffix: &str) -> Outcome<(PathBuf, PathBuf)> {
         match (self.config.clone(), self.out.clone()) {
             (Some(config), Some(out)) => Ok((config, out)),
             (Some(config), None) => {
@@ -98,7 +118,11 @@ impl Train {
                     && config.with_file_name("checkpoints").is_dir();
                 let out = match own {
                     true => Path::new(".").join(&config).with_file_name(""),
-                    false => Path::new("runs").join(config.file_stem().unwrap_or_default()),
+                    false => {
+                        let mut name = config.file_stem().unwrap_or_default().to_owned();
+                        name.push(suffix);
+                        Path::new("runs").join(name)
+                    }
                 };
                 Ok((config, out))
             }
@@ -108,6 +132,18 @@ impl Train {
             }
         }
     }
+}
+
+/// Each score that the run has, after a comma.
+fn scores(summary: &Summary) -> String {
+    let Summary { benchmark_solved: seen, benchmark_rows: rows, .. } = *summary;
+    let held_out = summary.held_out_solved.zip(summary.held_out_rows);
+    let scores = [
+        (rows > 0).then(|| format!("{seen} of {rows} benchmark rows solved (seen)")),
+        held_out.map(|(solved, rows)| format!("{solved} of {rows} held-out rows solved")),
+        summary.held_out.as_ref().map(side_by_side),
+    ];
+    scores.iter().flatten().map(|score| format!(", {score}")).collect()
 }
 
 fn side_by_side(HeldOut { rows, budget, original, random, trained, .. }: &HeldOut) -> String {

@@ -4,21 +4,9 @@ use std::collections::HashSet;
 
 use acgym_agents::model::Model;
 use acgym_env::{Presentation, State, Substitution};
-use serde_json::Value;
 
-use crate::lab::{Lab, assert_says};
+use crate::lab::{Lab, assert_says, solved};
 use crate::reference;
-
-/// The results of a search, all of whose certificates `acgym verify` has replayed.
-fn solve(lab: &Lab, input: &str, flags: &str) -> Vec<Value> {
-    lab.acgym(&format!("solve {input} --out results.jsonl --overwrite {flags}"), 0);
-    lab.acgym(&format!("verify {input} results.jsonl"), 0);
-    lab.json_lines("results.jsonl")
-}
-
-fn solved(results: &[Value]) -> usize {
-    results.iter().filter(|result| result["solved"] == true).count()
-}
 
 /// The fewest substitutions that solve `start` with at most `cap` letters in a relator.
 fn distance(start: State, cap: usize) -> usize {
@@ -37,17 +25,15 @@ fn the_released_policy_solves_what_the_authors_does_and_beam_search_more() {
     let Some(released) = reference::file("drt_released.safetensors") else { return };
     let lab = Lab::new();
     Model::import(&released).unwrap().save(&lab.path("paper")).unwrap();
-    let policy = solve(&lab, "ms640", "--method policy --model paper");
+    let policy = lab.solve("ms640", "--method policy --model paper");
     assert!(solved(&policy).abs_diff(598) <= 2, "{} solved", solved(&policy));
 
     let missed = policy.iter().filter(|result| result["solved"] == false);
     lab.write("missed.jsonl", missed.map(|result| format!("{result}\n")).collect::<String>());
     assert!(
-        solved(&solve(
-            &lab,
-            "missed.jsonl",
-            "--method beam --model paper --width 16 --value-weight 1"
-        )) > 0
+        solved(
+            &lab.solve("missed.jsonl", "--method beam --model paper --width 16 --value-weight 1")
+        ) > 0
     );
 }
 
@@ -55,7 +41,7 @@ fn the_released_policy_solves_what_the_authors_does_and_beam_search_more() {
 fn a_beam_that_drops_nothing_finds_a_shortest_path() {
     let lab = Lab::new();
     lab.train("--config tiny.toml --out run --set ppo.total_steps=1", 0);
-    for result in solve(&lab, "pinned.csv", "--method beam --model run --width 1M --max-length 8") {
+    for result in lab.solve("pinned.csv", "--method beam --model run --width 1M --max-length 8") {
         let start: Presentation = serde_json::from_value(result["relators"].clone()).unwrap();
         let start = State::from_presentation(&start).unwrap().cyclically_reduced();
         assert_eq!(result["steps"], distance(start, 8), "{result}");
@@ -68,7 +54,7 @@ fn noise_follows_its_seed_on_any_threads() {
     lab.train("--config tiny.toml --out run --set ppo.total_steps=1", 0);
     let found = |flags: &str| {
         let results =
-            solve(&lab, "dataset.txt", &format!("--method beam --model run --width 2 {flags}"));
+            lab.solve("dataset.txt", &format!("--method beam --model run --width 2 {flags}"));
         results
             .iter()
             .map(|result| format!("{} {}", result["nodes"], result["moves"]))
@@ -84,8 +70,7 @@ fn every_action_space_proves_or_says_why_not() {
     lab.write("rows.txt", "yxyY, y\nY, yxY\nxx, y\nx^11 y, x\nAK(3)\n");
     for space in ["substitution", "ac14", "ac12"] {
         lab.train(&format!("--config tiny.toml --out {space} --set env.action_space={space}"), 0);
-        let results =
-            solve(&lab, "rows.txt", &format!("--method beam --model {space} --nodes 3000"));
+        let results = lab.solve("rows.txt", &format!("--method beam --model {space} --nodes 3000"));
         let reasons: Vec<_> = results.iter().map(|result| result["reason"].as_str()).collect();
         assert_eq!(
             reasons,
@@ -94,7 +79,7 @@ fn every_action_space_proves_or_says_why_not() {
         );
         assert!(results[4]["nodes"].as_u64().unwrap() <= 3000);
     }
-    let results = solve(&lab, "AK(3)", "--method beam --model ac14 --memory 100K");
+    let results = lab.solve("AK(3)", "--method beam --model ac14 --memory 100K");
     assert_eq!(results[0]["reason"], "memory");
 }
 
@@ -103,7 +88,6 @@ fn bad_flags_and_models_are_refused() {
     let lab = Lab::new();
     lab.train("--config tiny.toml --out run --set ppo.total_steps=1", 0);
     for (flags, cause) in [
-        ("--method policy", "needs --model"),
         ("--method policy --model absent", "cannot read absent"),
         ("--method policy --model tiny.toml", "tiny.toml: not a whole safetensors file"),
         ("--method policy --model run --width 4", "--width is for --method beam"),

@@ -53,14 +53,37 @@ mod on_a_gpu {
     }
 
     #[test]
+    fn networks_with_no_kernels_of_their_own_learn_as_on_the_cpu() {
+        let lab = Lab::new();
+        let job = "--config tiny.toml --set env.num_envs=4 --set ppo.rollout_steps=2 \
+                   --set ppo.total_steps=1 --set ppo.epochs=1 --set model.residual_width=8 \
+                   --set pretrain.minibatch=4 --set pretrain.total_steps=8";
+        for (command, setting) in [
+            ("train", "model.kind=resnet"),
+            ("train", "model.positions=absolute"),
+            ("train", "model.lookahead=true"),
+            ("pretrain", "model.lookahead=true"),
+        ] {
+            let [cpu, cuda] = ["cpu", "cuda"].map(|device| {
+                let run = format!("{command},{setting},{device}");
+                let flags = format!("--set {setting} --set device={device} --out {run}");
+                lab.acgym(&format!("{command} {job} {flags}"), 0);
+                lab.curves(&run).remove(0)
+            });
+            for tag in ["losses/grad_norm", "losses/value_loss", "losses/entropy"] {
+                let ratio = cuda[tag].as_f64().unwrap() / cpu[tag].as_f64().unwrap();
+                assert!((ratio - 1.0).abs() < 1e-3, "{setting}: {tag} differs by {ratio} times");
+            }
+        }
+    }
+
+    #[test]
     fn the_decoders_prove_what_they_do_on_the_cpu() {
         let lab = Lab::new();
         train(&lab, "run", &["cpu"]);
         let solved = |method: &str, device: &str| -> Vec<bool> {
             let flags = format!("--method {method} --model run --device {device} --max-steps 8");
-            lab.acgym(&format!("solve pinned.csv {flags} --out results.jsonl --overwrite"), 0);
-            lab.acgym("verify pinned.csv results.jsonl", 0);
-            lab.json_lines("results.jsonl").iter().map(|result| result["solved"] == true).collect()
+            lab.solve("pinned.csv", &flags).iter().map(|result| result["solved"] == true).collect()
         };
         assert_eq!(solved("policy", "cuda"), solved("policy", "cpu"));
         let beam = solved("beam --width 16", "cuda");

@@ -84,6 +84,14 @@ impl Lab {
         said(self.command(env!("CARGO_BIN_EXE_acgym"), arguments).output().unwrap(), status)
     }
 
+    /// The results of a search, all of whose certificates `acgym verify` has replayed.
+    #[track_caller]
+    pub fn solve(&self, input: &str, flags: &str) -> Vec<Value> {
+        self.acgym(&format!("solve {input} --out results.jsonl --overwrite {flags}"), 0);
+        self.acgym(&format!("verify {input} results.jsonl"), 0);
+        self.json_lines("results.jsonl")
+    }
+
     pub fn json_lines(&self, name: &str) -> Vec<Value> {
         let bytes = self.read(name);
         serde_json::Deserializer::from_slice(&bytes).into_iter().map(Result::unwrap).collect()
@@ -136,6 +144,10 @@ impl Lab {
         assert_eq!(self.curves(first), self.curves(second));
         assert_eq!([self.events(first), self.events(second)], [self.curves(first).len(); 2]);
     }
+}
+
+pub fn solved(results: &[Value]) -> usize {
+    results.iter().filter(|result| result["solved"] == true).count()
 }
 
 #[track_caller]

@@ -1,13 +1,17 @@
 //! `train`, and `solve` with what it trains, as a user runs them.
 
 mod bad_input;
+mod built_in;
+mod combinations;
 mod decoding;
 mod devices;
 mod extends;
 mod folder;
 mod generator;
+mod held_out;
 mod lab;
 mod manual;
+mod pretraining;
 #[cfg(unix)]
 mod stops;
 mod stored;

@@ -1,10 +1,10 @@
 //! The shipped configs load, and the manual covers every key and every curve.
 
-use std::fs;
 use std::path::Path;
 
 use acgym_agents::config::{Config, Experiment, Task};
 use acgym_agents::generator::Recipe;
+use acgym_agents::sweep::Sweep;
 
 use crate::lab::Lab;
 
@@ -12,13 +12,15 @@ use crate::lab::Lab;
 fn shipped_configs_load_and_the_papers_are_the_defaults() {
     let configs = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs");
     let load = |path: &Path| Experiment::<Config>::load(path, &[]).unwrap().config().clone();
-    for path in fs::read_dir(&configs).unwrap().map(|entry| entry.unwrap().path()) {
+    for path in Lab::new().files(&configs).into_keys() {
         if path.ends_with("ac1m.toml") {
             assert_eq!(
                 *Experiment::<Recipe>::load(&path, &[]).unwrap().config(),
                 Recipe::default()
             );
-        } else if path.is_file() {
+        } else if path.starts_with(configs.join("sweeps")) {
+            Sweep::load(&path, &[], Path::new("runs")).unwrap();
+        } else {
             load(&path);
         }
     }
@@ -69,6 +71,11 @@ pub fn assert_documents_curves(page: &str, lab: &Lab, run: &str, groups: &[&str]
 #[test]
 fn every_curve_is_documented() {
     let (page, lab) = (include_str!("../../docs/training.md"), Lab::new());
-    lab.train("--config tiny.toml --out run", 0);
-    assert_documents_curves(page, &lab, "run", &["benchmark", "charts", "losses", "time"]);
+    let (ppo, imitation) = page.split_once("## Pretraining").unwrap();
+    let groups = ["benchmark", "charts", "held_out", "losses", "time"];
+    let job = "--config tiny.toml --set held_out.dataset=AK(3) --set held_out.every_steps=1";
+    lab.train(&format!("{job} --out run"), 0);
+    assert_documents_curves(ppo, &lab, "run", &groups);
+    lab.acgym(&format!("pretrain {job} --set pretrain.total_steps=1 --out pupil"), 0);
+    assert_documents_curves(imitation, &lab, "pupil", &groups);
 }

@@ -52,6 +52,19 @@ fn a_version_1_model_computes_what_it_did() {
 }
 
 #[test]
+fn a_version_1_pretraining_opens_whole_and_goes_on() {
+    let lab = with_stored("pretraining-v1");
+    let load = || Model::load(&lab.path("run")).unwrap();
+    let contents = || (load(), lab.summary("run"), lab.curves("run"));
+    let stored = contents();
+    lab.acgym("pretrain --resume --out run", 0);
+    assert_eq!(contents(), stored);
+    lab.acgym("pretrain --resume --out run --set pretrain.total_steps=16", 0);
+    assert_eq!(lab.curves("run").len(), stored.2.len() + 1);
+    assert_ne!(load(), stored.0);
+}
+
+#[test]
 fn a_version_1_game_opens_whole_and_goes_on() {
     let lab = with_stored("game-v1");
     let load = || Generator::load(&lab.path("run/model.safetensors")).unwrap();

@@ -9,7 +9,7 @@ KERNEL := $(CXX) $(CXXFLAGS) $(SANITIZE) -O3 -fno-sanitize-address-use-after-sco
 
 OURS := $(patsubst ../%.cu,$(OUT)/%.o,$(wildcard ../*.cu))
 CANDLES := $(patsubst %,$(OUT)/candle-%.o,affine binary cast fill indexing reduce ternary unary)
-DRIVER := $(OUT)/driver.o $(OUT)/threads.o $(OUT)/unused.o
+DRIVER := $(OUT)/blas.o $(OUT)/driver.o $(OUT)/threads.o $(OUT)/unused.o
 # Other libraries that the build links, and headers for half precision, which is left out.
 EMPTY := $(patsubst %,$(OUT)/lib%.so,cublas cublasLt cudart curand nvrtc) \
 	$(patsubst %,$(OUT)/include/%,cuda.h cuda_bf16.h cuda_fp16.h cuda_fp8.h cuda/std/limits)

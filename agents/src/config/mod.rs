@@ -8,16 +8,20 @@ mod settings;
 
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::Sampler;
-use acgym_env::{EnvConfig, InvalidSetting};
+use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules};
+use candle_core::Device;
 use serde::{Deserialize, Serialize};
+use toml::Value;
 
 pub use self::device::DeviceKind;
 pub use self::reader::{ConfigError, Experiment};
 pub(crate) use self::settings::Settings;
 use crate::Kernels;
-use crate::drt::DrtConfig;
 use crate::generator::{GeneratorConfig, SolverConfig, SourcesConfig};
+use crate::imitation::PretrainConfig;
+use crate::networks::{self, AnyPolicy, ModelConfig, ModelKind};
 use crate::ppo::PpoConfig;
+use crate::run::HeldOutConfig;
 
 /// Every setting of a training run. The defaults are the paper's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -32,6 +36,8 @@ pub struct Config {
     pub device: DeviceKind,
     /// Which code evaluates the network on the processor.
     pub kernels: Kernels,
+    /// A model file or run folder whose weights replace the initial ones, or empty for none.
+    pub start_from: String,
     /// The environments.
     pub env: EnvConfig,
     /// Where episodes start.
@@ -39,7 +45,7 @@ pub struct Config {
     /// The reward.
     pub reward: RewardConfig,
     /// The network.
-    pub model: DrtConfig,
+    pub model: ModelConfig,
     /// The generator.
     pub generator: GeneratorConfig,
     /// Its opponent.
@@ -48,11 +54,15 @@ pub struct Config {
     pub sources: SourcesConfig,
     /// The learning algorithm.
     pub ppo: PpoConfig,
+    /// Imitation.
+    pub pretrain: PretrainConfig,
+    /// The rows that training keeps clear of, and is scored on.
+    pub held_out: HeldOutConfig,
     /// The run folder.
     pub run: RunConfig,
 }
 
-/// What is trained. The settings of one task are refused in a config for the other.
+/// What is trained. A generator's settings are refused in a config for a solver, and the reverse.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
@@ -62,6 +72,8 @@ pub enum Task {
     Solver,
     /// An agent that makes them harder.
     Generator,
+    /// A solver, by imitation of search instead of by PPO.
+    Imitation,
 }
 
 /// The `[starts]` table. A source is whatever [`acgym_env::dataset::load`] takes, or empty for none.
@@ -71,6 +83,8 @@ pub enum Task {
 pub struct StartsConfig {
     /// The benchmark: rows that each have an environment to themselves.
     pub pinned: String,
+    /// If not 0, only this many environments share them, and favour those not yet mastered.
+    pub pinned_envs: usize,
     /// The rows that the other environments draw from.
     pub dataset: String,
     /// How they draw.
@@ -79,7 +93,12 @@ pub struct StartsConfig {
 
 impl Default for StartsConfig {
     fn default() -> Self {
-        Self { pinned: "ms640".into(), dataset: "ac19".into(), sampler: Sampler::Adaptive }
+        Self {
+            pinned: "ms640".into(),
+            pinned_envs: 0,
+            dataset: "ac19".into(),
+            sampler: Sampler::Adaptive,
+        }
     }
 }
 
@@ -110,6 +129,12 @@ impl Config {
         self.solver.validate()?;
         self.sources.validate()?;
         self.ppo.validate(self.env.num_envs)?;
+        self.pretrain.validate()?;
+        self.held_out.validate()?;
+        InvalidSetting::check("starts.pinned_envs", self.starts.pinned_envs, 0..=1_000_000)?;
+        if self.task == Task::Imitation {
+            self.validate_imitation()?;
+        }
         InvalidSetting::check(
             "run.checkpoint_seconds",
             self.run.checkpoint_seconds,
@@ -117,6 +142,47 @@ impl Config {
         )?;
         InvalidSetting::check("run.keep_checkpoints", self.run.keep_checkpoints, 1..=1_000_000)?;
         InvalidSetting::check("seed", self.seed, 0..=i64::MAX.cast_unsigned())
+    }
+
+    fn validate_imitation(&self) -> Result<(), InvalidSetting> {
+        let (key, cause) = if self.env.action_space != ActionSpace::Substitution {
+            (
+                "env.action_space",
+                "must be substitution to pretrain: search solutions are made of those",
+            )
+        } else if self.model.kind == ModelKind::LengthWalk {
+            ("model.kind", "is length_walk, which has no weights to pretrain")
+        } else if self.starts.dataset.is_empty() {
+            ("starts.dataset", "is empty, so there is nothing to search and imitate")
+        } else {
+            return Ok(());
+        };
+        Err(InvalidSetting::new(key, cause))
+    }
+
+    /// The rules that a solver's environments play by.
+    pub(crate) fn rules(&self) -> Result<Rules, InvalidSetting> {
+        Ok(Rules::new(&self.env)?.ending_at_primitive(self.reward.build()?.ends_at_primitive()))
+    }
+
+    /// A solver's policy, and a device that can run it.
+    pub(crate) fn policy(&self) -> Result<(AnyPolicy, Device), InvalidSetting> {
+        let (policy, device) = (self.model.build(&self.env, self.kernels)?, self.device.open()?);
+        // A GPU may refuse a tensor of no weights, and would have nothing to do with it.
+        let device = if policy.layout().size() == 0 { Device::Cpu } else { device };
+        networks::check(&policy, &device)?;
+        Ok((policy, device))
+    }
+
+    /// Each key that has another value in `other`, with its value here and there.
+    pub(crate) fn differences(
+        &self,
+        other: &Self,
+    ) -> impl Iterator<Item = (String, Value, Value)> + use<> {
+        let pairs = self.settings().into_iter().zip(other.settings().into_values());
+        pairs
+            .filter(|((_, here), there)| here != there)
+            .map(|((key, here), there)| (key, here, there))
     }
 
     /// Every setting of its task, as a file that gives this config again.
@@ -144,6 +210,8 @@ impl Settings for Config {
 
     fn paths(&mut self) -> Vec<&mut String> {
         vec![
+            &mut self.start_from,
+            &mut self.held_out.dataset,
             &mut self.starts.pinned,
             &mut self.starts.dataset,
             &mut self.sources.dataset,
@@ -155,7 +223,7 @@ impl Settings for Config {
         let table = key.split('.').next().unwrap_or_default();
         let is_shared = ["task", "seed", "ppo", "run"].contains(&table) || key == "env.num_envs";
         match (self.task, ["generator", "solver", "sources"].contains(&table)) {
-            (Task::Solver, true) => Some("needs task = \"generator\""),
+            (Task::Solver | Task::Imitation, true) => Some("needs task = \"generator\""),
             (Task::Generator, false) if !is_shared => {
                 Some("has no meaning when task = \"generator\"")
             }

@@ -103,7 +103,7 @@ impl Beam {
             {
                 let child = decoder.child(tips[tip as usize].state, action);
                 let Some(state) = child.filter(|&child| seen.insert(key(child))) else { continue };
-                if state.is_solved() {
+                if decoder.rules.is_goal(state) {
                     return Ok(Ok(path_to((tip, action), &steps)));
                 }
                 effort.reach(state);

@@ -4,13 +4,17 @@ mod beam;
 
 use acgym_env::vector::Action;
 use acgym_env::{
-    ActionSpace, CertifyError, InvalidSetting, Presentation, Rules, State, Unplayable,
+    ActionSpace, Certificate, CertifyError, InvalidSetting, Presentation, Rules, State, Unplayable,
 };
 use acgym_search::{Limits, Outcome, Stop};
 
 pub use self::beam::Beam;
+use crate::memo::Memo;
 use crate::model::Model;
 use crate::policy::{Evaluation, Network, States};
+
+/// The most first states whose paths a decoder remembers.
+const REMEMBERED: usize = 1 << 16;
 
 /// Why a decoder has no answer, not even "not found".
 #[derive(Debug, thiserror::Error)]
@@ -41,18 +45,22 @@ pub enum Decoding {
 }
 
 /// A network that plays by the rules that it was trained under. A node is a state that it evaluates.
+///
+/// Presentations with the same first state share a decoding, so use one decoder for many.
 pub struct Decoder {
     network: Box<dyn Network<i8>>,
     rules: Rules,
     action_space: ActionSpace,
     decoding: Decoding,
     limits: Limits,
+    decoded: Memo<(Found, Effort)>,
 }
 
 /// The actions that solve, or why there are none.
 type Found = Result<Vec<Action>, Stop>;
 
 /// What a decoding has spent and reached so far.
+#[derive(Clone, Copy)]
 struct Effort {
     nodes: u64,
     shortest: State,
@@ -75,7 +83,7 @@ impl Decoder {
         decoding: Decoding,
         limits: Limits,
     ) -> Result<Self, InvalidSetting> {
-        let (rules, action_space) = (Rules::new(model.env())?, model.env().action_space);
+        let (rules, action_space) = (model.rules(), model.env().action_space);
         InvalidSetting::check(
             "max_length",
             limits.max_length.unwrap_or(1),
@@ -84,7 +92,7 @@ impl Decoder {
         if let Decoding::Beam(beam) = decoding {
             beam.validate()?;
         }
-        Ok(Self { network, rules, action_space, decoding, limits })
+        Ok(Self { network, rules, action_space, decoding, limits, decoded: Memo::new(REMEMBERED) })
     }
 
     /// Decodes from a presentation as it was written, and certifies what is found.
@@ -94,25 +102,41 @@ impl Decoder {
             return unstarted(Stop::NotTrivialGroup);
         }
         let first = match self.rules.start(start) {
-            Ok(first) => first,
-            Err(Unplayable::Solved) => {
-                return Ok(Outcome::new(start, Ok(self.rules.certify(start, &[])?), 0));
+            Ok(first) if !self.rules.is_goal(first) => first,
+            Ok(_) | Err(Unplayable::Solved) => {
+                let proof = self.certify(start, Ok(Vec::new()))?;
+                return Ok(Outcome::new(start, proof.map_err(|stop| (stop, start.clone())), 0));
             }
             Err(Unplayable::TooLong(_)) => return unstarted(Stop::TooLong),
             Err(_) => return unstarted(Stop::Exhausted),
         };
+        let (found, effort) = self.decoded.get_or_try(first, || self.decode(first))?;
+        let result = self.certify(start, found)?;
+        let result = result.map_err(|stop| (stop, effort.shortest.to_presentation()));
+        let mut outcome = Outcome::new(start, result, effort.nodes);
+        outcome.longest = effort.longest;
+        Ok(outcome)
+    }
+
+    fn decode(&self, first: State) -> Result<(Found, Effort), DecodeError> {
         let mut effort = Effort { nodes: 0, shortest: first, longest: 0 };
         let found = match self.decoding {
             Decoding::Likeliest { max_steps } => self.likeliest(first, max_steps, &mut effort)?,
             Decoding::Beam(beam) => beam.search(self, first, &mut effort)?,
         };
-        let result = match found {
-            Ok(actions) => Ok(self.rules.certify(start, &actions)?),
-            Err(stop) => Err((stop, effort.shortest.to_presentation())),
-        };
-        let mut outcome = Outcome::new(start, result, effort.nodes);
-        outcome.longest = effort.longest;
-        Ok(outcome)
+        Ok((found, effort))
+    }
+
+    fn certify(
+        &self,
+        start: &Presentation,
+        found: Found,
+    ) -> Result<Result<Certificate, Stop>, CertifyError> {
+        match found.map(|actions| self.rules.certify(start, &actions)) {
+            Ok(Err(CertifyError::TooLong)) => Ok(Err(Stop::TooLong)),
+            Ok(certificate) => certificate.map(Ok),
+            Err(stop) => Ok(Err(stop)),
+        }
     }
 
     fn likeliest(
@@ -132,7 +156,7 @@ impl Decoder {
             state = child;
             path.push(action);
             effort.reach(state);
-            if state.is_solved() {
+            if self.rules.is_goal(state) {
                 return Ok(Ok(path));
             }
         }

@@ -5,7 +5,8 @@
 //! each pair of positions, and the value is read from the rings' means.
 //!
 //! `plain.rs` is the definition, in ordinary Candle operations. `tuned/` computes the same function
-//! as one custom op on the CPU, and `gpu/` as one on CUDA.
+//! as one custom op on the CPU, and `gpu/` as one on CUDA. The CUDA kernels are those of the paper's
+//! network: with absolute positions or lookahead, a GPU runs the plain model.
 
 #[cfg(feature = "cuda")]
 mod gpu;
@@ -19,66 +20,18 @@ mod tuned;
 use std::sync::Arc;
 
 use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules};
-use candle_core::{DType, Device, Result, Tensor};
-use serde::{Deserialize, Serialize};
+use candle_core::{Result, Tensor};
 
 use self::parameters::Parameters;
 pub(crate) use self::released::convert_released;
 use crate::Kernels;
 use crate::kernels::InstructionSet;
+use crate::networks::{ModelConfig, Positions};
 use crate::policy::{Network, Policy, States};
 use crate::weights::Layout;
 
 /// The ε of every layer normalisation.
 const NORM_EPSILON: f64 = 1e-6;
-
-/// The sizes of the network: the `[model]` table. The defaults are the paper's.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct DrtConfig {
-    /// The number of transformer blocks.
-    pub blocks: usize,
-    /// The number of attention heads.
-    pub heads: usize,
-    /// The width of a head. A token is `heads · head_dim` wide.
-    pub head_dim: usize,
-    /// The hidden width of a feed-forward layer.
-    pub feed_forward: usize,
-    /// The hidden width of the policy head.
-    pub policy_hidden: usize,
-    /// The width of both hidden layers of the value head.
-    pub value_hidden: usize,
-}
-
-impl Default for DrtConfig {
-    fn default() -> Self {
-        Self {
-            blocks: 2,
-            heads: 4,
-            head_dim: 8,
-            feed_forward: 32,
-            policy_hidden: 128,
-            value_hidden: 256,
-        }
-    }
-}
-
-impl DrtConfig {
-    /// Checks that each size is in range.
-    pub fn validate(&self) -> std::result::Result<(), InvalidSetting> {
-        InvalidSetting::check("model.blocks", self.blocks, 1..=16)?;
-        InvalidSetting::check("model.heads", self.heads, 1..=16)?;
-        InvalidSetting::check("model.head_dim", self.head_dim, 1..=64)?;
-        InvalidSetting::check("model.feed_forward", self.feed_forward, 1..=2048)?;
-        InvalidSetting::check("model.policy_hidden", self.policy_hidden, 1..=2048)?;
-        InvalidSetting::check("model.value_hidden", self.value_hidden, 1..=2048)
-    }
-
-    fn width(&self) -> usize {
-        self.heads * self.head_dim
-    }
-}
 
 /// How actions are numbered: `(k1 · side + k2) · outputs + output`, at tokens `k1` and `k2`.
 ///
@@ -93,7 +46,8 @@ struct ActionGrid {
 /// All that both implementations know of a network.
 #[derive(Debug)]
 struct Architecture {
-    config: DrtConfig,
+    config: ModelConfig,
+    rules: Rules,
     max_length: usize,
     grid: ActionGrid,
     layout: Layout,
@@ -101,6 +55,18 @@ struct Architecture {
 }
 
 impl Architecture {
+    /// `[L, width]`: what is added to the inputs of attention, if positions are absolute.
+    fn sinusoids(&self) -> Option<Vec<f32>> {
+        let width = self.config.width();
+        let wave = |index: usize| {
+            let (position, column) = (index / width, index % width);
+            let angle = position as f64 / 1e4f64.powf((column & !1) as f64 / width as f64);
+            (if column % 2 == 0 { angle.sin() } else { angle.cos() }) as f32
+        };
+        let is_absolute = self.config.positions == Positions::Absolute;
+        is_absolute.then(|| (0..self.max_length * width).map(wave).collect())
+    }
+
     /// The lengths of each state's relators, once its tokens have been checked.
     fn lengths(&self, states: &States<i8>) -> Result<Vec<[usize; 2]>> {
         let length = |ring: &[i8]| {
@@ -137,20 +103,26 @@ pub struct Drt {
 impl Drt {
     /// The network of these sizes for environments with these settings.
     pub fn new(
-        config: &DrtConfig,
+        config: &ModelConfig,
         env: &EnvConfig,
         kernels: Kernels,
     ) -> std::result::Result<Self, InvalidSetting> {
         config.validate()?;
-        let (max_length, actions) = (env.max_length, Rules::new(env)?.action_count());
+        let (max_length, rules) = (env.max_length, Rules::new(env)?);
         let grid = match env.action_space {
             ActionSpace::Substitution => ActionGrid { side: max_length, outputs: 4 },
-            _ => ActionGrid { side: 1, outputs: actions },
+            _ => ActionGrid { side: 1, outputs: rules.action_count() },
         };
         let mut layout = Layout::default();
         let parameters = Parameters::new(config, max_length, grid.outputs, &mut layout);
-        let architecture =
-            Arc::new(Architecture { config: config.clone(), max_length, grid, layout, parameters });
+        let architecture = Arc::new(Architecture {
+            config: config.clone(),
+            rules,
+            max_length,
+            grid,
+            layout,
+            parameters,
+        });
         let tuned = match InstructionSet::new(kernels) {
             Some(set) => Some(Arc::new(tuned::Plan::new(architecture.clone(), set))),
             None if kernels == Kernels::Plain => None,
@@ -160,15 +132,6 @@ impl Drt {
             }
         };
         Ok(Self { architecture, tuned })
-    }
-
-    /// Checks that `device` can run this network, so that a job fails before it writes anything.
-    pub(crate) fn check(&self, device: &Device) -> std::result::Result<(), InvalidSetting> {
-        let weights = Tensor::zeros(self.layout().size(), DType::F32, device);
-        let network = weights.and_then(|weights| self.bind(&weights));
-        network.map(drop).map_err(|error| {
-            InvalidSetting::new("device", format!("cannot run the network: {error}"))
-        })
     }
 
     /// The floating-point operations in the matrix products of one forward pass, with no padding
@@ -204,10 +167,10 @@ impl Policy for Drt {
             );
         }
         #[cfg(feature = "cuda")]
-        if weights.device().is_cuda() {
+        if weights.device().is_cuda() && gpu::covers(&self.architecture.config) {
             return Ok(Box::new(gpu::Gpu::new(self.architecture.clone(), weights)?));
         }
-        Ok(match &self.tuned {
+        Ok(match self.tuned.as_ref().filter(|_| weights.device().is_cpu()) {
             Some(plan) => Box::new(tuned::Tuned::new(plan.clone(), weights)?),
             None => Box::new(plain::Plain::new(self.architecture.clone(), weights)),
         })

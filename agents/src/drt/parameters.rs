@@ -2,7 +2,8 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::DrtConfig;
+use crate::networks::lookahead::CHANGE_ROWS;
+use crate::networks::{ModelConfig, Positions};
 use crate::weights::{Init, Layout, Parameter};
 
 /// `weight` is `[inputs, outputs]`.
@@ -24,7 +25,7 @@ pub(super) struct Attention {
     pub norm: LayerNorm,
     pub query: Dense,
     pub key_value: Dense,
-    /// `E` as `[head, distance, head_dim]`, in self-attention only.
+    /// `E` as `[head, distance, head_dim]`, in self-attention with relative positions only.
     pub relative: Option<Parameter>,
     pub output: Dense,
 }
@@ -44,6 +45,15 @@ pub(super) struct Block {
     pub feed_forward: [FeedForward; 2],
 }
 
+/// Both start at zero, so that a row which training never meets does no harm.
+#[derive(Debug)]
+pub(super) struct Lookahead {
+    /// For each ring, `[L, width]`: a row for each length, added to every token's residual stream.
+    pub lengths: [Parameter; 2],
+    /// `[CHANGE_ROWS, policy_hidden]`: an action's row is added to the policy's hidden layer.
+    pub changes: Parameter,
+}
+
 #[derive(Debug)]
 pub(super) struct Parameters {
     /// `[5, width]`, a row for each token from −2 to 2.
@@ -51,6 +61,7 @@ pub(super) struct Parameters {
     pub blocks: Vec<Block>,
     pub policy: [Dense; 2],
     pub value: [Dense; 3],
+    pub lookahead: Option<Lookahead>,
 }
 
 impl Dense {
@@ -77,7 +88,12 @@ impl LayerNorm {
 }
 
 impl Attention {
-    fn new(layout: &mut Layout, name: &str, config: &DrtConfig, distances: Option<usize>) -> Self {
+    fn new(
+        layout: &mut Layout,
+        name: &str,
+        config: &ModelConfig,
+        distances: Option<usize>,
+    ) -> Self {
         let width = config.width();
         Self {
             norm: LayerNorm::new(layout, name, width),
@@ -93,7 +109,7 @@ impl Attention {
 }
 
 impl FeedForward {
-    fn new(layout: &mut Layout, name: &str, config: &DrtConfig) -> Self {
+    fn new(layout: &mut Layout, name: &str, config: &ModelConfig) -> Self {
         let (width, hidden) = (config.width(), config.feed_forward);
         Self {
             norm: LayerNorm::new(layout, name, width),
@@ -104,15 +120,20 @@ impl FeedForward {
 }
 
 impl Parameters {
-    pub fn new(config: &DrtConfig, max_length: usize, outputs: usize, layout: &mut Layout) -> Self {
+    pub fn new(
+        config: &ModelConfig,
+        max_length: usize,
+        outputs: usize,
+        layout: &mut Layout,
+    ) -> Self {
         let width = config.width();
         let embedding =
             layout.add("embedding", &[5, width], Init::Normal((width as f64).sqrt().recip()));
+        let distances = (config.positions == Positions::Relative).then_some(max_length);
         let block = |block| {
             let names = |layer| [0, 1].map(|ring| format!("blocks.{block}.{layer}.{ring}"));
             Block {
-                within: names("self")
-                    .map(|name| Attention::new(layout, &name, config, Some(max_length))),
+                within: names("self").map(|name| Attention::new(layout, &name, config, distances)),
                 across: names("cross").map(|name| Attention::new(layout, &name, config, None)),
                 feed_forward: names("feed_forward")
                     .map(|name| FeedForward::new(layout, &name, config)),
@@ -133,6 +154,15 @@ impl Parameters {
                 head("value.1", [value, value], SQRT_2),
                 head("value.2", [value, 1], 1.0),
             ],
+            lookahead: config.lookahead.then(|| {
+                let mut table =
+                    |name, shape: [usize; 2]| layout.add(name, &shape, Init::Constant(0.0));
+                Lookahead {
+                    lengths: ["lengths.0", "lengths.1"]
+                        .map(|name| table(name, [max_length, width])),
+                    changes: table("policy.changes", [CHANGE_ROWS, policy]),
+                }
+            }),
         }
     }
 }

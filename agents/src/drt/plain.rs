@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use candle_core::{D, Result, Tensor};
 
-use super::parameters::{Attention, Dense, FeedForward, LayerNorm};
-use super::{Architecture, NORM_EPSILON, each_ring};
+use super::parameters::{Attention, Dense, FeedForward, LayerNorm, Lookahead};
+use super::{ActionGrid, Architecture, NORM_EPSILON, each_ring};
+use crate::networks::lookahead::changes;
 use crate::policy::{Network, Output, States};
 
 pub(super) struct Plain {
@@ -102,6 +103,44 @@ impl Plain {
         self.dense(output, &self.dense(hidden, &pairs)?.gelu()?)?.flatten_from(1)
     }
 
+    /// The same with lookahead, where each legal action has a hidden layer of its own.
+    fn sighted_logits(
+        &self,
+        x: &[Tensor; 2],
+        lookahead: &Lookahead,
+        states: &States<i8>,
+    ) -> Result<Tensor> {
+        let Architecture {
+            rules, max_length, grid: ActionGrid { side, outputs }, parameters, ..
+        } = &*self.architecture;
+        let (actions, device) = (side * side * outputs, self.weights.device());
+        // For each of the N legal actions: its two tokens, row, output, and place in the result.
+        let (mut indices, mut priors) = (Vec::new(), Vec::new());
+        for state in 0..states.len() {
+            for (&action, change) in states.legal(state).iter().zip(changes(rules, states, state)?)
+            {
+                let (action, first) = (usize::from(action), state * max_length);
+                let (pair, output) = (action / outputs, action % outputs);
+                let [k1, k2] = [first + pair / side, first + pair % side];
+                indices.push([k1, k2, change.row().into(), output, state * actions + action]);
+                priors.push(change.prior());
+            }
+        }
+        let logits = Tensor::zeros(states.len() * actions, self.weights.dtype(), device)?;
+        if priors.is_empty() {
+            return logits.reshape((states.len(), actions));
+        }
+        let column = |at: usize| Tensor::from_iter(indices.iter().map(|it| it[at] as u32), device);
+        let (rows, picks, places) = (column(2)?, column(3)?.unsqueeze(1)?, column(4)?);
+        let tokens = each_ring(|r| x[r].flatten_to(1)?.index_select(&column(r)?, 0))?; // [N, D]
+        let told = lookahead.changes.of(&self.weights)?.index_select(&rows, 0)?;
+        let [hidden, output] = &parameters.policy;
+        let hidden = (self.dense(hidden, &Tensor::cat(&tokens, 1)?)? + told)?.gelu()?;
+        let legal = self.dense(output, &hidden)?.gather(&picks, 1)?.squeeze(1)?;
+        let legal = (legal + Tensor::new(priors, device)?)?;
+        logits.index_add(&places, &legal, 0)?.reshape((states.len(), actions))
+    }
+
     /// `[B]`, from the mean token of each ring.
     fn values(&self, x: &[Tensor; 2], rings: &[Ring; 2]) -> Result<Tensor> {
         let means = each_ring(|r| {
@@ -117,29 +156,53 @@ impl Plain {
 impl Network<i8> for Plain {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
         let Architecture { parameters, max_length, .. } = &*self.architecture;
-        let lengths = self.architecture.lengths(states)?;
+        let (lengths, device) = (self.architecture.lengths(states)?, self.weights.device());
         let rings = each_ring(|r| self.ring(&lengths, r))?;
 
         let rows = states.observations().iter().map(|&token| (token + 2) as u32);
-        let rows = Tensor::from_iter(rows, self.weights.device())?;
+        let rows = Tensor::from_iter(rows, device)?;
         let tokens = parameters.embedding.of(&self.weights)?.index_select(&rows, 0)?;
         let tokens = tokens.reshape((states.len(), 2, *max_length, ()))?;
         let mut x = each_ring(|r| tokens.narrow(1, r, 1)?.squeeze(1))?; // [B, L, D]
+        // The first attention reads the letters alone: the lengths join the stream after it.
+        let mut told_lengths = parameters.lookahead.as_ref().map(|lookahead| &lookahead.lengths);
+        let sinusoids = self.architecture.sinusoids();
+        let sinusoids =
+            sinusoids.map(|all| Tensor::from_vec(all, (*max_length, ()), device)).transpose()?;
 
         for block in &parameters.blocks {
             for (layers, sources) in [(&block.within, [0, 1]), (&block.across, [1, 0])] {
-                let normed = each_ring(|r| self.norm(&layers[r].norm, &x[r]))?;
+                let normed = each_ring(|r| {
+                    let normed = self.norm(&layers[r].norm, &x[r])?;
+                    sinusoids.iter().try_fold(normed, |normed, waves| normed.broadcast_add(waves))
+                })?;
                 x = each_ring(|r| {
                     let source = sources[r];
                     &x[r] + self.attend(&layers[r], &normed[r], &normed[source], &rings[source])?
                 })?;
+                if let Some(tables) = told_lengths.take() {
+                    x = each_ring(|r| {
+                        let rows =
+                            Tensor::from_iter(lengths.iter().map(|n| n[r] as u32 - 1), device)?;
+                        let rows = tables[r].of(&self.weights)?.index_select(&rows, 0)?;
+                        x[r].broadcast_add(&rows.unsqueeze(1)?)
+                    })?;
+                }
             }
             x = each_ring(|r| &x[r] + self.feed_forward(&block.feed_forward[r], &x[r])?)?;
         }
-        Output::from_logits(&self.logits(&x)?, self.values(&x, &rings)?, states)
+        let logits = match &parameters.lookahead {
+            Some(lookahead) => self.sighted_logits(&x, lookahead, states)?,
+            None => self.logits(&x)?,
+        };
+        Output::from_logits(&logits, self.values(&x, &rings)?, states)
     }
 
     fn chunk_size(&self) -> usize {
-        32
+        if self.runs_on_threads() { 32 } else { 512 }
+    }
+
+    fn runs_on_threads(&self) -> bool {
+        self.weights.device().is_cpu()
     }
 }

@@ -9,6 +9,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 use crate::config::DeviceKind;
 use crate::model::Model;
+use crate::networks::ModelKind;
 use crate::ppo::rollout::Sample;
 use crate::ppo::{PpoConfig, loss};
 use crate::reference;
@@ -74,7 +75,7 @@ pub(super) fn noisy_weights(drt: &Drt, rng: &mut impl Rng) -> Vec<f32> {
 
 #[test]
 fn the_papers_network_has_its_number_of_parameters() {
-    let drt = Drt::new(&DrtConfig::default(), &EnvConfig::default(), Kernels::Auto).unwrap();
+    let drt = Drt::new(&ModelConfig::default(), &EnvConfig::default(), Kernels::Auto).unwrap();
     assert_eq!(drt.layout().size(), 137_765);
 }
 
@@ -166,19 +167,43 @@ fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
         ([2, 2, 16, 48, 24, 32], 9, Ac14),
         ([1, 8, 2, 16, 48, 16], 5, Ac12),
     ] {
-        compare_with_plain(sizes, max_length, space, &others)?;
+        compare_with_plain(&sized(sizes), max_length, space, &others)?;
     }
     Ok(())
 }
 
+#[test]
+fn kernels_match_the_plain_model_with_absolute_positions_and_with_lookahead() -> Result<()> {
+    use ActionSpace::{Ac12, Ac14, Substitution};
+    use Positions::{Absolute, Relative};
+    let others = Kernels::available().into_iter().filter(|&kernels| kernels != Kernels::Plain);
+    let others: Vec<_> = others.map(|kernels| (kernels, Device::Cpu)).collect();
+    for (sizes, max_length, space, positions, lookahead) in [
+        ([2, 4, 8, 32, 32, 16], 14, Substitution, Absolute, false),
+        ([2, 4, 8, 32, 64, 16], 24, Substitution, Relative, true),
+        ([1, 3, 5, 20, 37, 9], 11, Substitution, Absolute, true),
+        ([1, 2, 4, 8, 20, 8], 9, Ac14, Relative, true),
+        ([1, 2, 4, 8, 20, 8], 9, Ac12, Absolute, true),
+    ] {
+        let config = ModelConfig { positions, lookahead, ..sized(sizes) };
+        compare_with_plain(&config, max_length, space, &others)?;
+    }
+    Ok(())
+}
+
+pub(super) fn sized(sizes: [usize; 6]) -> ModelConfig {
+    let [blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden] = sizes;
+    let defaults = ModelConfig::default();
+    ModelConfig { blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden, ..defaults }
+}
+
 pub(super) fn compare_with_plain(
-    [blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden]: [usize; 6],
+    config: &ModelConfig,
     max_length: usize,
     space: ActionSpace,
     implementations: &[(Kernels, Device)],
 ) -> Result<()> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    let config = DrtConfig { blocks, heads, head_dim, feed_forward, policy_hidden, value_hidden };
     let mut env = EnvConfig::default();
     (env.max_length, env.action_space) = (max_length, space);
     // Every length in each ring, with all, some and none of the actions legal.
@@ -193,7 +218,7 @@ pub(super) fn compare_with_plain(
         states.push(all.observation(state), &some.collect::<Vec<_>>());
     }
 
-    let plain = Drt::new(&config, &env, Kernels::Plain).unwrap();
+    let plain = Drt::new(config, &env, Kernels::Plain).unwrap();
     let weights = Tensor::new(noisy_weights(&plain, &mut rng), &Device::Cpu)?;
     let [outputs, gradient] = outputs_and_gradient(&plain, &weights, &states)?;
     for parameter in plain.layout().parameters() {
@@ -205,7 +230,7 @@ pub(super) fn compare_with_plain(
     }
     for (kernels, device) in implementations {
         let (drt, weights) =
-            (Drt::new(&config, &env, *kernels).unwrap(), weights.to_device(device)?);
+            (Drt::new(config, &env, *kernels).unwrap(), weights.to_device(device)?);
         let what = format!("{}, {config:?}", name_of(*kernels, device));
         // Another batch first, so that the workspace is dirty.
         outputs_and_gradient(&drt, &weights, &all.select((0..all.len()).rev()))?;
@@ -222,7 +247,7 @@ pub(super) fn compare_with_plain(
 fn rotating_a_relator_rotates_the_policy() -> Result<()> {
     let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
     for (kernels, device) in implementations() {
-        let drt = Drt::new(&DrtConfig::default(), &env, kernels).unwrap();
+        let drt = Drt::new(&ModelConfig::default(), &env, kernels).unwrap();
         let network = drt.bind(&Tensor::new(noisy_weights(&drt, &mut rng), &device)?)?;
         for ([n1, n2], [t1, t2]) in [([7, 24], [3, 0]), ([13, 5], [0, 4]), ([24, 18], [23, 9])] {
             let (r1, r2) = (random_ring(n1, &mut rng), random_ring(n2, &mut rng));
@@ -249,11 +274,39 @@ fn rotating_a_relator_rotates_the_policy() -> Result<()> {
 }
 
 #[test]
+fn absolute_positions_tell_rotations_apart() -> Result<()> {
+    let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
+    let config = ModelConfig { positions: Positions::Absolute, ..ModelConfig::default() };
+    let drt = Drt::new(&config, &env, Kernels::Auto).unwrap();
+    assert_eq!(drt.layout().size(), 137_765 - 2 * 2 * 24 * 32);
+    let network = drt.bind(&Tensor::new(noisy_weights(&drt, &mut rng), &Device::Cpu)?)?;
+    let (r1, r2) = (random_ring(7, &mut rng), random_ring(9, &mut rng));
+    let states = observed(&env, [State::new(r1, r2), State::new(r1.rotated(3), r2)]);
+    let values = network.forward(&states)?.values.to_vec1::<f32>()?;
+    assert!((values[0] - values[1]).abs() > 1e-3);
+    Ok(())
+}
+
+#[test]
+fn with_lookahead_an_untrained_network_plays_as_the_control_does() -> Result<()> {
+    let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
+    let states = observed(&env, [State::new(random_ring(12, &mut rng), random_ring(15, &mut rng))]);
+    let [network, control] = [ModelKind::Drt, ModelKind::LengthWalk].map(|kind| {
+        let config = ModelConfig { kind, lookahead: true, ..ModelConfig::default() };
+        let policy = config.build(&env, Kernels::Auto).unwrap();
+        let weights = Tensor::new(policy.layout().initialise(&mut rng), &Device::Cpu)?;
+        policy.bind(&weights)?.forward(&states)?.log_probs.to_vec1::<f32>()
+    });
+    assert_close(&network?, &control?, 0.1, "log-probabilities");
+    Ok(())
+}
+
+#[test]
 fn malformed_states_are_errors() -> Result<()> {
     let mut env = EnvConfig::default();
     env.max_length = 2;
     for (kernels, device) in implementations() {
-        let drt = Drt::new(&DrtConfig::default(), &env, kernels).unwrap();
+        let drt = Drt::new(&ModelConfig::default(), &env, kernels).unwrap();
         let network = drt.bind(&Tensor::new(vec![0.1f32; drt.layout().size()], &device)?)?;
         let works = |observation: &[i8], legal: &[u16]| {
             let mut states = States::new(observation.len());

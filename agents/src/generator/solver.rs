@@ -1,16 +1,15 @@
 //! The generator's opponent.
 
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use acgym_env::{InvalidSetting, State};
 use acgym_search::{Greedy, Limits, Method};
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use super::{SolverConfig, SolverMethod};
 use crate::Kernels;
 use crate::decode::{DecodeError, Decoder, Decoding};
+use crate::memo::Memo;
 use crate::model::Model;
 
 /// The memory is emptied at this many verdicts, which take about 300 MB.
@@ -37,14 +36,14 @@ enum Search {
 /// The answers are remembered; they are the same either way.
 pub(crate) struct Solver {
     search: Search,
-    verdicts: Mutex<HashMap<State, Verdict>>,
+    verdicts: Memo<Verdict>,
 }
 
 impl Solver {
     pub fn greedy(nodes: u64) -> Self {
         Self {
             search: Search::Greedy(Greedy::new(Limits::nodes(nodes))),
-            verdicts: Mutex::default(),
+            verdicts: Memo::new(REMEMBERED),
         }
     }
 
@@ -60,7 +59,7 @@ impl Solver {
         let network = model.network(Kernels::Auto).map_err(|error| unusable(&error))?;
         let decoding = Decoding::Likeliest { max_steps: model.env().max_steps as usize };
         let decoder = Decoder::new(&model, network, decoding, Limits::nodes(config.nodes))?;
-        Ok(Self { search: Search::Policy(decoder), verdicts: Mutex::default() })
+        Ok(Self { search: Search::Policy(decoder), verdicts: Memo::new(REMEMBERED) })
     }
 
     /// Searches from each state, in parallel.
@@ -72,25 +71,19 @@ impl Solver {
         // A network sees orientation and order, and greedy search does not.
         let state =
             if matches!(self.search, Search::Greedy(_)) { state.canonical() } else { state };
-        let verdicts = || self.verdicts.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&verdict) = verdicts().get(&state) {
-            return Ok(verdict);
-        }
+        self.verdicts.get_or_try(state, || self.search(state))
+    }
+
+    fn search(&self, state: State) -> Result<Verdict, DecodeError> {
         let outcome = match &self.search {
             Search::Greedy(greedy) => greedy.solve(&state.to_presentation())?,
             Search::Policy(decoder) => decoder.solve(&state.to_presentation())?,
         };
-        let verdict = Verdict {
+        Ok(Verdict {
             solved: outcome.result.is_ok(),
             steps: outcome.result.map_or(0, |solution| solution.steps as u32),
             increase: outcome.longest.saturating_sub(state.total_length()) as u32,
             nodes: outcome.nodes as u32,
-        };
-        let mut verdicts = verdicts();
-        if verdicts.len() == REMEMBERED {
-            verdicts.clear();
-        }
-        verdicts.insert(state, verdict);
-        Ok(verdict)
+        })
     }
 }

@@ -11,6 +11,7 @@ pub(crate) mod lookup;
 mod matrix;
 pub(crate) mod norm;
 pub(crate) mod pair_head;
+pub(crate) mod sighted_head;
 pub(crate) mod softmax;
 
 use serde::{Deserialize, Serialize};

@@ -26,12 +26,12 @@ pub(crate) struct PairHead {
 }
 
 #[inline(always)]
-fn row<T>(rows: &[T], index: impl Into<usize>, len: usize) -> &[T] {
+pub(super) fn row<T>(rows: &[T], index: impl Into<usize>, len: usize) -> &[T] {
     &rows[index.into() * len..][..len]
 }
 
 #[inline(always)]
-fn row_mut<T>(rows: &mut [T], index: impl Into<usize>, len: usize) -> &mut [T] {
+pub(super) fn row_mut<T>(rows: &mut [T], index: impl Into<usize>, len: usize) -> &mut [T] {
     &mut rows[index.into() * len..][..len]
 }
 

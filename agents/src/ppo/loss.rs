@@ -4,15 +4,12 @@ use candle_core::{Result, Tensor};
 
 use super::rollout::Sample;
 use super::{Losses, PpoConfig};
+use crate::minibatch::{self, Objective};
 use crate::policy::{Network, Output, States};
-
-/// The most parts that a minibatch is split into for the threads. Each makes a whole gradient.
-const TASKS: usize = 64;
 
 /// A minibatch's mean losses, and the gradient of the total.
 ///
-/// A state is evaluated once however many samples it has, in chunks that stay in cache. The
-/// gradients are added in a fixed tree, so the sum is the same on any number of threads.
+/// A state is evaluated once however many samples it has.
 pub(crate) fn differentiate<T: Copy + Sync>(
     network: &dyn Network<T>,
     weights: &Tensor,
@@ -30,11 +27,9 @@ pub(crate) fn differentiate<T: Copy + Sync>(
     }
     samples.sort_by_key(|sample| sample.state);
     let groups: Vec<&[Sample]> = samples.chunk_by(|a, b| a.state == b.state).collect();
-    let minibatch = Minibatch { network, weights, states, config, size: samples.len() };
-    let tasks = if network.runs_on_threads() { TASKS } else { 1 };
-    let (terms, gradient) =
-        minibatch.sum(&groups, groups.len().div_ceil(network.chunk_size()).min(tasks))?;
-    let terms: [f32; 7] = terms.to_vec1()?.try_into().expect("a loss stacks seven terms");
+    let objective = Surrogate { states, config, size: samples.len() };
+    let (terms, gradient) = minibatch::differentiate(network, weights, &objective, &groups)?;
+    let terms: [f32; 7] = terms.try_into().expect("a loss stacks seven terms");
     let [total, policy, value, entropy, old_approx_kl, approx_kl, clip_fraction] =
         terms.map(f64::from);
     Ok((
@@ -43,51 +38,29 @@ pub(crate) fn differentiate<T: Copy + Sync>(
     ))
 }
 
-struct Minibatch<'a, T> {
-    network: &'a dyn Network<T>,
-    weights: &'a Tensor,
+struct Surrogate<'a, T> {
     states: &'a States<T>,
     config: &'a PpoConfig,
+    /// The samples in the whole minibatch.
     size: usize,
 }
 
-impl<T: Copy + Sync> Minibatch<'_, T> {
-    /// The share of the terms and of the gradient that falls to `groups`, one group to a state.
-    fn sum(&self, groups: &[&[Sample]], tasks: usize) -> Result<(Tensor, Tensor)> {
-        if tasks == 1 {
-            return self.task(groups);
-        }
-        let (left, right) = groups.split_at(groups.len() * (tasks / 2) / tasks);
-        let (left, right) =
-            rayon::join(|| self.sum(left, tasks / 2), || self.sum(right, tasks - tasks / 2));
-        let (left, right) = (left?, right?);
-        Ok(((left.0 + right.0)?, (left.1 + right.1)?))
+impl<'a, T: Copy + Sync> Objective<T> for Surrogate<'a, T> {
+    /// The samples of one state.
+    type Item = &'a [Sample];
+
+    fn states(&self, groups: &[&[Sample]]) -> States<T> {
+        self.states.select(groups.iter().map(|group| group[0].state as usize))
     }
 
-    fn task(&self, groups: &[&[Sample]]) -> Result<(Tensor, Tensor)> {
-        let chunks = groups.len().div_ceil(self.network.chunk_size());
-        let chunks: Vec<_> = groups.chunks(groups.len().div_ceil(chunks)).collect();
-        let states = |chunk: &&[&[Sample]]| {
-            self.states.select(chunk.iter().map(|group| group[0].state as usize))
-        };
-        let states: Vec<_> = chunks.iter().map(states).collect();
-        let mut all_terms = Vec::new();
-        let gradient = self.network.gradient(self.weights, &states, &mut |chunk, output| {
-            let (loss, terms) = self.loss(chunks[chunk], &states[chunk], &output)?;
-            all_terms.push(terms);
-            Ok(loss)
-        })?;
-        Ok(((Tensor::cat(&all_terms, 1)?.sum(1)? / self.size as f64)?, gradient))
-    }
-
-    /// One chunk's share of the loss, and each term of [`Losses`] for each of its samples.
+    /// Measures each term of [`Losses`].
     fn loss(
         &self,
         groups: &[&[Sample]],
         states: &States<T>,
         output: &Output,
     ) -> Result<(Tensor, Tensor)> {
-        let (config, device) = (self.config, self.weights.device());
+        let (config, device) = (self.config, output.values.device());
         let samples = || {
             groups
                 .iter()
@@ -119,6 +92,7 @@ impl<T: Copy + Sync> Minibatch<'_, T> {
         let is_clipped = moved.abs()?.gt(config.clip)?.to_dtype(moved.dtype())?;
         let terms =
             [total, policy, value, entropy, log_ratio.neg()?, (moved - log_ratio)?, is_clipped];
-        Ok((loss, Tensor::stack(&terms.map(|term| term.detach()), 0)?))
+        let sums = Tensor::stack(&terms.map(|term| term.detach()), 0)?.sum(1)?;
+        Ok((loss, (sums / self.size as f64)?))
     }
 }

@@ -2,7 +2,6 @@
 //!
 //! `tests/corridor.rs` is a whole example, with an environment and a network of its own.
 
-mod adam;
 mod config;
 pub(crate) mod loss;
 pub(crate) mod rollout;
@@ -20,13 +19,13 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use self::adam::Adam;
 pub use self::config::{PpoConfig, RewardScaling, TimeLimit};
 use self::rollout::Rollout;
 use self::scaler::RewardScaler;
 pub use self::snapshot::Snapshot;
 use self::stats::PhaseTimer;
 pub use self::stats::{Losses, Phase, UpdateStats};
+use crate::adam::{Adam, finite_norm};
 use crate::policy::Policy;
 
 /// Why training cannot go on.
@@ -114,7 +113,7 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
         })
     }
 
-    /// Collects a rollout and learns from it.
+    /// Collects a rollout and learns from it. A policy with no weights only plays.
     ///
     /// An error leaves the learner partway through: [`restore`](Self::restore) it to go on.
     pub fn update(&mut self, watcher: &mut impl Watcher<E>) -> Result<UpdateStats, PpoError> {
@@ -130,7 +129,8 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
         let (mut losses, mut grad_norm) = (Losses::default(), 0.0);
         let (size, count) = (samples.len(), config.minibatches);
         let share = 1.0 / (config.epochs * count) as f64;
-        for epoch in 0..config.epochs {
+        let epochs = if weights.elem_count() == 0 { 0 } else { config.epochs };
+        for epoch in 0..epochs {
             samples.shuffle(rng);
             for index in 0..count {
                 let mut minibatch =
@@ -140,16 +140,19 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
                     loss::differentiate(&*network, weights, states, &mut minibatch, config)?;
                 timer.lap(Phase::Gradient);
 
-                finite(loss.total, "loss")?;
-                let norm = finite(norm(&gradient)?, "gradient")?;
-                adam.step(weights, &gradient, norm, learning_rate, config)?;
+                if !loss.total.is_finite() {
+                    return Err(PpoError::NotFinite("loss"));
+                }
+                let norm = adam.step(weights, &gradient, learning_rate, config)?;
                 losses.add(&loss, share);
                 grad_norm += norm * share;
                 timer.lap(Phase::Optimiser);
                 report(watcher, 1.0, (epoch * count + index + 1) as f64 * share)?;
             }
         }
-        finite(norm(weights)?, "norm of the weights")?;
+        if epochs > 0 {
+            finite_norm(weights, "norm of the weights")?;
+        }
 
         let (_, unexplained) = mean_and_variance(samples.iter().map(|sample| sample.advantage));
         let (_, variance) = mean_and_variance(samples.iter().map(|sample| sample.target));
@@ -217,14 +220,6 @@ fn report<E>(
     minibatches: f64,
 ) -> Result<(), PpoError> {
     watcher.progressed(rollout, minibatches).continue_value().ok_or(PpoError::Interrupted)
-}
-
-fn finite(value: f64, name: &'static str) -> Result<f64, PpoError> {
-    if value.is_finite() { Ok(value) } else { Err(PpoError::NotFinite(name)) }
-}
-
-fn norm(vector: &Tensor) -> candle_core::Result<f64> {
-    Ok(f64::from(vector.detach().sqr()?.sum_all()?.to_scalar::<f32>()?).sqrt())
 }
 
 /// The variance is the population's.

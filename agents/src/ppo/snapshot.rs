@@ -1,7 +1,6 @@
 //! Saving a learner between two updates.
 
 use acgym_env::vector::{Resumable, SnapshotMismatch};
-use candle_core::Tensor;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::{Deserialize, Serialize};
 
@@ -26,13 +25,13 @@ pub struct Snapshot<S> {
 impl<E: Resumable, P: Policy<Token = E::Token>> Ppo<E, P> {
     /// Saves the weights, the optimiser, the generator, the reward scaling and the environments.
     pub fn snapshot(&self) -> Result<Snapshot<E::Snapshot>, PpoError> {
-        let [mean, square] = &self.adam.moments;
+        let (tensors, adam_steps) = self.adam.save(&self.weights)?;
         Ok(Snapshot {
-            tensors: [self.weights.to_vec1()?, mean.to_vec1()?, square.to_vec1()?],
+            tensors,
             steps: self.steps,
             updates: self.updates,
             seconds: self.seconds,
-            adam_steps: self.adam.steps,
+            adam_steps,
             rng: self.rng.clone(),
             scaler: self.scaler.clone(),
             env: self.env.snapshot(),
@@ -46,10 +45,7 @@ impl<E: Resumable, P: Policy<Token = E::Token>> Ppo<E, P> {
             return Err(SnapshotMismatch.into());
         }
         self.env.restore(snapshot.env)?;
-        let [weights, mean, square] =
-            snapshot.tensors.map(|floats| Tensor::new(floats, self.weights.device()));
-        self.weights.set(&weights?)?;
-        (self.adam.moments, self.adam.steps) = ([mean?, square?], snapshot.adam_steps);
+        self.adam.restore(&self.weights, snapshot.tensors, snapshot.adam_steps)?;
         (self.steps, self.updates, self.seconds) =
             (snapshot.steps, snapshot.updates, snapshot.seconds);
         (self.rng, self.scaler) = (snapshot.rng, snapshot.scaler);

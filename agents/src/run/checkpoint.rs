@@ -21,11 +21,28 @@ const TENSORS: [&str; 3] = ["weights", "adam.mean", "adam.square"];
 
 /// A run between two updates.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Checkpoint<E, S> {
+pub(crate) struct Checkpoint<L, S> {
     /// The resolved config, as TOML.
     pub config: String,
-    pub learner: Snapshot<E>,
+    pub learner: L,
     pub solutions: S,
+}
+
+/// The saved form of a network, its optimiser and their progress.
+pub(crate) trait Learner: Serialize + DeserializeOwned {
+    /// The weights and Adam's two moments.
+    fn tensors(&mut self) -> &mut [Vec<f32>; 3];
+    fn steps(&self) -> u64;
+}
+
+impl<E: Serialize + DeserializeOwned> Learner for Snapshot<E> {
+    fn tensors(&mut self) -> &mut [Vec<f32>; 3] {
+        &mut self.tensors
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -41,9 +58,9 @@ fn checksum(tensors: &[Vec<f32>; 3], state: &[u8]) -> u32 {
     hasher.finalize()
 }
 
-impl<E: Serialize, S: Serialize> Checkpoint<E, S> {
+impl<L: Learner, S: Serialize> Checkpoint<L, S> {
     fn into_bytes(mut self) -> Vec<u8> {
-        let tensors = std::mem::take(&mut self.learner.tensors);
+        let tensors = std::mem::take(self.learner.tensors());
         let state = serde_json::to_vec(&self).expect("a checkpoint has string keys");
         let (shape, state_shape) = ([tensors[0].len()], [state.len()]);
         let header =
@@ -86,11 +103,9 @@ impl CheckpointFile {
         serde_json::from_slice(&self.state).map(|Start { config }| config)
     }
 
-    pub fn open<E: DeserializeOwned, S: DeserializeOwned>(
-        self,
-    ) -> serde_json::Result<Checkpoint<E, S>> {
-        let mut checkpoint: Checkpoint<E, S> = serde_json::from_slice(&self.state)?;
-        checkpoint.learner.tensors = self.tensors;
+    pub fn open<L: Learner, S: DeserializeOwned>(self) -> serde_json::Result<Checkpoint<L, S>> {
+        let mut checkpoint: Checkpoint<L, S> = serde_json::from_slice(&self.state)?;
+        *checkpoint.learner.tensors() = self.tensors;
         Ok(checkpoint)
     }
 }
@@ -136,10 +151,10 @@ impl Checkpoints {
     /// Writes a checkpoint, and only then removes all but `keep` of those up to it.
     pub fn save(
         &self,
-        checkpoint: Checkpoint<impl Serialize, impl Serialize>,
+        checkpoint: Checkpoint<impl Learner, impl Serialize>,
         keep: usize,
     ) -> Result<(), FileError> {
-        let steps = checkpoint.learner.steps;
+        let steps = checkpoint.learner.steps();
         let path = self.folder.join(format!("step-{steps:012}.safetensors"));
         files::write_atomically(&path, &checkpoint.into_bytes())?;
         // Any later one is damaged, or the run would have resumed from it. It is not ours to judge.

@@ -56,6 +56,8 @@ impl Log {
 pub(super) struct Curves {
     metrics: Log,
     events: Log,
+    /// The last value on each curve.
+    latest: BTreeMap<String, f64>,
 }
 
 impl Curves {
@@ -64,6 +66,7 @@ impl Curves {
         let path = folder.join(METRICS_FILE);
         let old = if path.exists() { files::read(&path)? } else { Vec::new() };
         let (mut kept, mut events, mut last) = (0, opening_events(), 0);
+        let mut latest = BTreeMap::new();
         // What follows the checkpoint's line may be cut short, so it is not even parsed.
         for (index, line) in old.split_inclusive(|&byte| byte == b'\n').enumerate() {
             if last >= steps || !line.ends_with(b"\n") {
@@ -80,6 +83,7 @@ impl Curves {
             if last <= steps {
                 kept += line.len();
                 point.write_event(&mut events);
+                latest.extend(point.scalars);
             }
         }
         let metrics = Log::replace(path, &old[..kept])?;
@@ -92,7 +96,7 @@ impl Curves {
         }
         // A new name, because a running TensorBoard keeps its place in a file that it knows.
         let name = format!("{EVENTS_PREFIX}{:.6}{EVENTS_SUFFIX}", now());
-        Ok(Self { metrics, events: Log::replace(folder.join(name), &events)? })
+        Ok(Self { metrics, events: Log::replace(folder.join(name), &events)?, latest })
     }
 
     /// Appends one update's point to both files. Scalars that are not finite are left out.
@@ -110,7 +114,13 @@ impl Curves {
         self.metrics.append(line.as_bytes())?;
         let mut event = Vec::new();
         point.write_event(&mut event);
+        self.latest.extend(point.scalars);
         self.events.append(&event)
+    }
+
+    /// The last value on a curve.
+    pub fn latest(&self, tag: &str) -> Option<f64> {
+        self.latest.get(tag).copied()
     }
 
     /// Puts the record on disk, as it must be before a checkpoint counts on it.

@@ -7,7 +7,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use serde::Serialize;
 
 use super::folder::Folder;
-use super::job::{Job, Learner, Scalars};
+use super::job::{Job, Learner};
+use super::learning::Scalars;
 use super::{MODEL_FILE, Notice, RunError, Summary};
 use crate::config::{Config, Experiment};
 use crate::generator::game::Game;

@@ -1,17 +1,16 @@
-//! What differs between the things that `train` can train.
+//! What differs between the things that PPO can train.
 
+use acgym_env::Presentation;
 use acgym_env::vector::{Resumable, VecEnv};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::folder::Folder;
+use super::learning::Scalars;
 use super::{Notice, RunError, Summary};
 use crate::config::{Config, Experiment};
 use crate::policy::Policy;
 use crate::ppo::Ppo;
-
-/// One update's point on some curves.
-pub(crate) type Scalars = Vec<(&'static str, f64)>;
 
 /// The learner of a job.
 pub(crate) type Learner<J> = Ppo<<J as Job>::Env, <J as Job>::Policy>;
@@ -32,6 +31,11 @@ pub(crate) trait Job: Sized + 'static {
         experiment: &Experiment,
         notify: &mut dyn FnMut(Notice),
     ) -> Result<Self::Rows, RunError>;
+
+    /// The rows of `held_out.dataset`.
+    fn held_out(_rows: &Self::Rows) -> &[Presentation] {
+        &[]
+    }
 
     fn new(experiment: &Experiment, rows: &Self::Rows) -> Result<(Self, Learner<Self>), RunError>;
 

@@ -5,7 +5,10 @@ mod curves;
 mod error;
 mod folder;
 mod generating;
+mod held_out;
+mod imitating;
 mod job;
+mod learning;
 mod rows;
 mod solving;
 mod trainer;
@@ -20,11 +23,13 @@ use serde::Serialize;
 pub use self::error::RunError;
 pub(crate) use self::generating::Generating;
 pub use self::generating::{Hardness, HeldOut};
-pub(crate) use self::job::Job;
+pub use self::held_out::HeldOutConfig;
+pub(crate) use self::imitating::Imitating;
+pub(crate) use self::learning::Learning;
 pub(crate) use self::rows::{StartRows, load};
 pub(crate) use self::solving::Solving;
 pub(crate) use self::trainer::Trainer;
-use self::underway::{AnyJob, Underway};
+use self::underway::{AnyRun, Underway};
 use crate::config::{Experiment, Task};
 
 /// The name of the resolved config in a run folder.
@@ -72,7 +77,7 @@ pub struct Progress {
 pub struct Summary {
     /// The version of this format.
     pub version: u32,
-    /// Environment steps.
+    /// Environment steps, or for imitation, examples.
     pub steps: u64,
     /// Updates.
     pub updates: u64,
@@ -82,15 +87,38 @@ pub struct Summary {
     pub benchmark_solved: usize,
     /// The rows in the benchmark.
     pub benchmark_rows: usize,
-    /// Whether the run has reached `ppo.total_steps` or `ppo.max_seconds`.
+    /// Whether the run has reached its `total_steps` or `ppo.max_seconds`.
     pub finished: bool,
     /// What a generator makes of rows that it has not seen.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub held_out: Option<HeldOut>,
+    /// How many rows of `held_out.dataset` the model solved when it was last scored.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_solved: Option<usize>,
+    /// The rows in `held_out.dataset`, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_rows: Option<usize>,
+}
+
+impl Summary {
+    fn new(progress: Progress, updates: u64, seconds: f64, finished: bool) -> Self {
+        Self {
+            version: 1,
+            steps: progress.steps,
+            updates,
+            seconds,
+            benchmark_solved: progress.solved,
+            benchmark_rows: progress.benchmark_rows,
+            finished,
+            held_out: None,
+            held_out_solved: None,
+            held_out_rows: None,
+        }
+    }
 }
 
 /// A run that has its folder to itself.
-pub struct Run(Box<dyn AnyJob>);
+pub struct Run(Box<dyn AnyRun>);
 
 impl Run {
     /// Starts a run in `out`, or with `resume` goes on with the one that is there, if any.
@@ -102,12 +130,12 @@ impl Run {
         resume: bool,
         notify: &mut dyn FnMut(Notice),
     ) -> Result<Self, RunError> {
-        Ok(Self(match experiment.config().task {
-            Task::Solver => Box::new(Underway::<Solving>::open(experiment, out, resume, notify)?),
-            Task::Generator => {
-                Box::new(Underway::<Generating>::open(experiment, out, resume, notify)?)
-            }
-        }))
+        let open = match experiment.config().task {
+            Task::Solver => Underway::<Trainer<Solving>>::open,
+            Task::Generator => Underway::<Trainer<Generating>>::open,
+            Task::Imitation => Underway::<Imitating>::open,
+        };
+        open(experiment, out, resume, notify).map(Self)
     }
 
     /// The run as of its last checkpoint.

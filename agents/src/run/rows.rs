@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use acgym_env::dataset::{self, Row};
 use acgym_env::starts::Starts;
-use acgym_env::{AcEnv, InvalidSetting, Presentation, Rules, State};
+use acgym_env::{AcEnv, InvalidSetting, Presentation, State, Unplayable};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::held_out::Orbits;
 use super::{Notice, RunError};
 use crate::config::{ConfigError, Experiment, Settings};
 use crate::generator;
@@ -25,27 +26,65 @@ pub(super) struct PinnedRow {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct StartRows {
     pub(super) pinned: Vec<PinnedRow>,
-    dataset: Vec<State>,
+    pub(super) dataset: Vec<State>,
+    #[serde(default)]
+    pub(super) held_out: Vec<Presentation>,
 }
 
 impl StartRows {
-    /// Reads both sources, and warns of the rows that it skips.
+    /// Reads all three sources, and tells of the rows that it skips.
     pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
-        let starts = &experiment.config().starts;
-        let pinned = playable(experiment, "starts.pinned", &starts.pinned, notify)?.into_iter();
+        let source = &experiment.config().starts.pinned;
+        let pinned = playable(experiment, "starts.pinned", source, notify)?.into_iter();
         let pinned =
             pinned.map(|(row, state)| PinnedRow { id: row.id, relators: row.presentation, state });
-        let dataset = playable(experiment, "starts.dataset", &starts.dataset, notify)?;
-        Ok(Self {
-            pinned: pinned.collect(),
-            dataset: dataset.into_iter().map(|(_, state)| state).collect(),
-        })
+        let rows = Self { pinned: pinned.collect(), ..Self::unpinned(experiment, notify)? };
+        let orbits = Orbits::of(&rows.held_out);
+        if let Some(PinnedRow { id, .. }) = rows.pinned.iter().find(|row| orbits.contain(row.state))
+        {
+            let cause = format!(
+                "is not held out: row {id:?} of starts.pinned lies in the orbit of one of its rows. \
+                 Set starts.pinned = \"\", or hold other rows out"
+            );
+            return Err(experiment.blame(&InvalidSetting::new("held_out.dataset", cause)).into());
+        }
+        Ok(rows)
+    }
+
+    /// Reads the held-out rows, and the dataset less their orbits.
+    pub fn unpinned(
+        experiment: &Experiment,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<Self, RunError> {
+        let config = experiment.config();
+        let held_out = match config.held_out.dataset.as_str() {
+            "" => Vec::new(),
+            source => load(experiment, "held_out.dataset", source, notify)?,
+        };
+        let held_out: Vec<_> = held_out.into_iter().map(|row| row.presentation).collect();
+        let source = &config.starts.dataset;
+        let dataset = playable(experiment, "starts.dataset", source, notify)?;
+        let mut dataset: Vec<_> = dataset.into_iter().map(|(_, state)| state).collect();
+        let before = dataset.len();
+        Orbits::of(&held_out).remove_from(&mut dataset, |&state| state);
+        if dataset.len() < before {
+            let (count, other) = (before - dataset.len(), &config.held_out.dataset);
+            if dataset.is_empty() {
+                let cause = format!("is {source:?}, whose rows all lie in the orbits of {other:?}");
+                return Err(experiment.blame(&InvalidSetting::new("starts.dataset", cause)).into());
+            }
+            notify(Notice::Status(format!(
+                "{source}: left out {count} of {before} rows, for the orbits of {other}"
+            )));
+        }
+        Ok(Self { pinned: Vec::new(), dataset, held_out })
     }
 
     /// The experiment's environments, starting from these rows.
     pub fn environments(&self, experiment: &Experiment) -> Result<AcEnv, ConfigError> {
         let (config, pinned) = (experiment.config(), self.pinned.iter().map(|row| row.state));
-        let starts = Starts::new(pinned.collect(), self.dataset.clone(), config.starts.sampler);
+        let starts = Starts::new(pinned.collect(), self.dataset.clone(), config.starts.sampler)
+            .shared_by(config.starts.pinned_envs);
         let env = config.reward.build().and_then(|reward| AcEnv::new(&config.env, reward, starts));
         env.map_err(|error| experiment.blame(&error))
     }
@@ -72,7 +111,7 @@ fn playable(
     if source.is_empty() {
         return Ok(Vec::new());
     }
-    let rules = Rules::new(&experiment.config().env).map_err(|error| experiment.blame(&error))?;
+    let rules = experiment.config().rules().map_err(|error| experiment.blame(&error))?;
     let rows = load(experiment, key, source, notify)?;
     let total = rows.len();
     let (mut kept, mut skipped) = (Vec::with_capacity(total), BTreeMap::new());
@@ -84,10 +123,14 @@ fn playable(
         }
     }
     for (reason, (count, first)) in skipped {
-        let warning = format!(
-            "{source}: skipped {count} of {total} rows, the first with id {first:?}: {reason}"
-        );
-        notify(Notice::Warning(warning));
+        let skipped = format!("{source}: skipped {count} of {total} rows");
+        notify(match reason {
+            // That is no fault of the file's.
+            Unplayable::Solved if experiment.config().env.automorphisms => {
+                Notice::Status(format!("{skipped}, which an automorphism alone solves"))
+            }
+            _ => Notice::Warning(format!("{skipped}, the first with id {first:?}: {reason}")),
+        });
     }
     if kept.is_empty() {
         let cause = format!("is {source:?}, which has no row that an episode can start from");

@@ -2,16 +2,18 @@
 
 use acgym_env::starts::Start;
 use acgym_env::vector::VecEnv;
-use acgym_env::{AcEnv, ActionSpace, Certificate, Move, Presentation};
+use acgym_env::{AcEnv, ActionSpace, Certificate, CertifyError, Move, Presentation};
+use acgym_search::Outcome;
 use serde::{Deserialize, Serialize};
 
 use super::folder::Folder;
-use super::job::{Job, Learner, Scalars};
+use super::job::{Job, Learner};
+use super::learning::Scalars;
 use super::rows::{PinnedRow, StartRows};
 use super::{MODEL_FILE, Notice, RunError, Summary};
 use crate::config::{Config, Experiment};
-use crate::drt::Drt;
 use crate::model::Model;
+use crate::networks::AnyPolicy;
 use crate::ppo::{Ppo, PpoError};
 
 /// A solved episode whose certificate has been replayed.
@@ -22,6 +24,9 @@ pub(crate) struct Solution {
     /// All steps, no-ops too.
     steps: u32,
     moves: Vec<Move>,
+    /// The certificate's substitutions, if it goes on from where the actions end.
+    #[serde(default)]
+    substitutions: Option<usize>,
 }
 
 /// Sums over one update.
@@ -47,7 +52,7 @@ pub(crate) struct Solving {
 impl Job for Solving {
     type Rows = StartRows;
     type Env = AcEnv;
-    type Policy = Drt;
+    type Policy = AnyPolicy;
     type Solutions = Vec<Option<Solution>>;
 
     const ROLLOUT_SHARE: f64 = 0.05;
@@ -59,19 +64,20 @@ impl Job for Solving {
         StartRows::load(experiment, notify)
     }
 
+    fn held_out(rows: &StartRows) -> &[Presentation] {
+        &rows.held_out
+    }
+
     fn new(experiment: &Experiment, rows: &StartRows) -> Result<(Self, Learner<Self>), RunError> {
         let config = experiment.config();
-        let blame = |error| experiment.blame(&error);
         let env = rows.environments(experiment)?;
-        let drt = Drt::new(&config.model, &config.env, config.kernels).map_err(blame)?;
-        let device = config.device.open().map_err(blame)?;
-        drt.check(&device).map_err(blame)?;
+        let (policy, device) = config.policy().map_err(|error| experiment.blame(&error))?;
         let job = Self {
             rows: rows.pinned.clone(),
             best: vec![None; rows.pinned.len()],
             counts: Counts::default(),
         };
-        Ok((job, Ppo::new(&config.ppo, env, drt, config.seed, &device)?))
+        Ok((job, Ppo::new(&config.ppo, env, policy, config.seed, &device)?))
     }
 
     fn score(&self) -> [usize; 2] {
@@ -101,7 +107,7 @@ impl Job for Solving {
         counts.noops += env.noops() as f64;
         for episode in env.finished() {
             let (solved, actions, steps) =
-                (episode.state().is_solved(), episode.actions().len(), episode.steps());
+                (episode.is_solved(), episode.actions().len(), episode.steps());
             counts.episodes += 1.0;
             counts.episode_steps += f64::from(steps);
             counts.returns += f64::from(episode.total_reward());
@@ -111,19 +117,23 @@ impl Job for Solving {
             counts.pinned += 1.0;
             counts.pinned_solved += f64::from(solved);
             if solved && self.best[row].as_ref().is_none_or(|best| actions < best.actions) {
-                let moves = env
-                    .rules()
-                    .certify(&self.rows[row].relators, episode.actions())?
-                    .moves()
-                    .to_vec();
-                self.best[row] = Some(Solution { actions, steps, moves });
+                let (rules, start) = (env.rules(), &self.rows[row].relators);
+                let certificate = match rules.certify(start, episode.actions()) {
+                    // With no certificate the row is not solved, but another episode may do better.
+                    Err(CertifyError::TooLong) => continue,
+                    certificate => certificate?,
+                };
+                let moves = certificate.moves().to_vec();
+                let whole = Outcome::new(start, Ok(certificate), 0).result.ok();
+                let substitutions = whole.filter(|_| rules.ends_at_primitive()).map(|it| it.steps);
+                self.best[row] = Some(Solution { actions, steps, moves, substitutions });
             }
         }
         Ok(())
     }
 
     fn take_scalars(&mut self, _: &Learner<Self>) -> Result<Scalars, RunError> {
-        let (counts, [solved, _]) = (std::mem::take(&mut self.counts), self.score());
+        let (counts, [solved, rows]) = (std::mem::take(&mut self.counts), self.score());
         let best_actions: usize = self.best.iter().flatten().map(|best| best.actions).sum();
         Ok(vec![
             ("charts/episodic_return", counts.returns / counts.episodes),
@@ -131,7 +141,7 @@ impl Job for Solving {
             ("charts/success_rate", counts.solved / counts.episodes),
             ("charts/path_length", counts.solved_actions / counts.solved),
             ("charts/noop_rate", counts.noops / counts.steps),
-            ("benchmark/solved", solved as f64),
+            ("benchmark/solved", if rows == 0 { f64::NAN } else { solved as f64 }),
             ("benchmark/success_rate", counts.pinned_solved / counts.pinned),
             ("benchmark/path_length", best_actions as f64 / solved as f64),
         ])
@@ -145,8 +155,7 @@ impl Job for Solving {
         _: &mut Summary,
     ) -> Result<(), RunError> {
         let weights = ppo.weights()?.to_vec1().map_err(PpoError::from)?;
-        Model::new(&config.model, &config.env, ppo.policy(), weights)
-            .save(&folder.path.join(MODEL_FILE))?;
+        Model::trained(config, weights).save(&folder.path.join(MODEL_FILE))?;
         let substitutions = config.env.action_space == ActionSpace::Substitution;
         Ok(folder.write("solutions.jsonl", &self.to_jsonl(substitutions))?)
     }
@@ -167,8 +176,9 @@ impl Solving {
         }
         let lines = self.rows.iter().zip(&self.best).filter_map(
             |(PinnedRow { id, relators, .. }, best)| {
-                let Solution { actions, steps: nodes, moves } = best.as_ref()?;
-                let steps = substitutions.then_some(*actions);
+                let Solution { actions, steps: nodes, moves, substitutions: whole } =
+                    best.as_ref()?;
+                let steps = substitutions.then_some(whole.unwrap_or(*actions));
                 let line =
                     Line { version: 1, id, relators, solved: true, nodes: *nodes, steps, moves };
                 Some(serde_json::to_string(&line).expect("a line has string keys") + "\n")

@@ -2,35 +2,51 @@
 
 use std::ops::ControlFlow;
 
+use acgym_env::Presentation;
 use acgym_env::vector::{Resumable, SnapshotMismatch};
 
 use super::checkpoint::Checkpoint;
-use super::job::{Job, Learner, Scalars};
-use super::{Progress, RunError};
+use super::folder::Folder;
+use super::job::{Job, Learner};
+use super::learning::{CheckpointOf, Learning, Report, Scalars};
+use super::{Notice, Progress, RunError, Summary};
 use crate::config::{Config, Experiment};
-use crate::ppo::{Phase, PpoError, UpdateStats, Watcher};
-
-type CheckpointOf<J> = Checkpoint<<<J as Job>::Env as Resumable>::Snapshot, <J as Job>::Solutions>;
+use crate::ppo::{Phase, PpoError, Snapshot, UpdateStats, Watcher};
 
 pub(crate) struct Trainer<J: Job> {
-    pub(super) config: Config,
-    pub(super) ppo: Learner<J>,
-    pub(super) job: J,
+    config: Config,
+    ppo: Learner<J>,
+    job: J,
     /// The share of the latest update's time that its rollout took.
     rollout_share: f64,
 }
 
 impl<J: Job> Trainer<J> {
-    pub fn new(experiment: &Experiment, rows: &J::Rows) -> Result<Self, RunError> {
+    /// The steps in one update.
+    fn batch(&self) -> u64 {
+        (self.config.env.num_envs * self.config.ppo.rollout_steps) as u64
+    }
+}
+
+impl<J: Job> Learning for Trainer<J> {
+    type Rows = J::Rows;
+    type Learner = Snapshot<<J::Env as Resumable>::Snapshot>;
+    type Solutions = J::Solutions;
+
+    fn rows(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<J::Rows, RunError> {
+        J::rows(experiment, notify)
+    }
+
+    fn held_out(rows: &J::Rows) -> &[Presentation] {
+        J::held_out(rows)
+    }
+
+    fn new(experiment: &Experiment, rows: &J::Rows) -> Result<Self, RunError> {
         let (job, ppo) = J::new(experiment, rows)?;
         Ok(Self { config: experiment.config().clone(), ppo, job, rollout_share: J::ROLLOUT_SHARE })
     }
 
-    /// Makes one update, and returns its point on each curve.
-    pub fn update(
-        &mut self,
-        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Scalars, RunError> {
+    fn update(&mut self, report: Report<'_>) -> Result<Scalars, RunError> {
         let (before, batch) = (self.progress(), self.batch());
         let mut lookout = Lookout {
             before,
@@ -53,22 +69,17 @@ impl<J: Job> Trainer<J> {
         Ok(scalars)
     }
 
-    pub(super) fn capture(&self) -> Result<CheckpointOf<J>, PpoError> {
+    fn capture(&self) -> Result<CheckpointOf<Self>, PpoError> {
         let (config, solutions) = (self.config.to_toml(), self.job.solutions());
         Ok(Checkpoint { config, learner: self.ppo.snapshot()?, solutions })
     }
 
-    pub(super) fn rewind(&mut self, checkpoint: CheckpointOf<J>) -> Result<(), PpoError> {
+    fn rewind(&mut self, checkpoint: CheckpointOf<Self>) -> Result<(), PpoError> {
         self.ppo.restore(checkpoint.learner)?;
         if self.job.restore(checkpoint.solutions) { Ok(()) } else { Err(SnapshotMismatch.into()) }
     }
 
-    /// The steps in one update.
-    fn batch(&self) -> u64 {
-        (self.config.env.num_envs * self.config.ppo.rollout_steps) as u64
-    }
-
-    pub(super) fn progress(&self) -> Progress {
+    fn progress(&self) -> Progress {
         let [solved, benchmark_rows] = self.job.score();
         Progress {
             steps: self.ppo.steps(),
@@ -76,6 +87,18 @@ impl<J: Job> Trainer<J> {
             solved,
             benchmark_rows,
         }
+    }
+
+    fn summary(&self) -> Summary {
+        Summary::new(self.progress(), self.ppo.updates(), self.ppo.seconds(), self.ppo.is_done())
+    }
+
+    fn weights(&self) -> Result<Vec<f32>, PpoError> {
+        Ok(self.ppo.weights()?.to_vec1()?)
+    }
+
+    fn write_results(&self, folder: &Folder, summary: &mut Summary) -> Result<(), RunError> {
+        self.job.write_results(folder, &self.config, &self.ppo, summary)
     }
 }
 
@@ -106,7 +129,7 @@ struct Lookout<'a, J> {
     batch: u64,
     rollout_share: f64,
     job: &'a mut J,
-    report: &'a mut dyn FnMut(Progress) -> ControlFlow<()>,
+    report: Report<'a>,
     failure: Option<RunError>,
 }
 

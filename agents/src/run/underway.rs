@@ -4,20 +4,23 @@
 //! goes back to that capture. So it need not wait for the update to end, and a resumed run repeats
 //! exactly what was cut short.
 
-use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
+
+use acgym_env::Presentation;
 
 use super::checkpoint::{CheckpointFile, Checkpoints};
 use super::curves::Curves;
 use super::folder::{Contents, Folder};
-use super::{CONFIG_FILE, Job, Notice, Progress, RunError, Summary, Trainer};
+use super::learning::{self, Learning, Report};
+use super::{CONFIG_FILE, Notice, RunError, Summary, held_out};
 use crate::FileError;
 use crate::config::{Config, ConfigError, Experiment, Settings};
 use crate::ppo::PpoError;
 
 /// The settings that may differ when a run is resumed: none changes what the past meant.
-const MAY_CHANGE: [&str; 6] = [
+const MAY_CHANGE: [&str; 7] = [
+    "pretrain.total_steps",
     "ppo.total_steps",
     "ppo.max_seconds",
     "run.checkpoint_seconds",
@@ -26,43 +29,43 @@ const MAY_CHANGE: [&str; 6] = [
     "device",
 ];
 
-/// The methods of [`Run`](super::Run), whatever the job.
-pub(super) trait AnyJob {
+/// The methods of [`Run`](super::Run), whatever learns in it.
+pub(super) trait AnyRun {
     fn saved(&self) -> &Summary;
-    fn train(
-        &mut self,
-        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<(), RunError>;
+    fn train(&mut self, report: Report<'_>) -> Result<(), RunError>;
 }
 
-pub(super) struct Underway<J: Job> {
+pub(super) struct Underway<L> {
+    config: Config,
     folder: Folder,
-    trainer: Trainer<J>,
+    learning: L,
+    held_out: Vec<Presentation>,
     curves: Curves,
     /// What the folder holds.
     saved: Summary,
 }
 
-impl<J: Job> Underway<J> {
+impl<L: Learning> Underway<L> {
     pub fn open(
         experiment: &Experiment,
         out: &Path,
         resume: bool,
         notify: &mut dyn FnMut(Notice),
-    ) -> Result<Self, RunError> {
+    ) -> Result<Box<dyn AnyRun>, RunError> {
         let checkpoints = Checkpoints::of(out);
-        let (folder, trainer) = match Contents::of(out)? {
+        let (folder, (learning, rows)) = match Contents::of(out)? {
             Contents::Other => return Err(RunError::NotARun(out.to_owned())),
             Contents::Run => {
                 let folder = Folder::lock(out)?;
                 if !resume {
                     return Err(RunError::Exists(out.to_owned()));
                 }
-                (folder, restore(experiment, out, notify)?)
+                (folder, restore::<L>(experiment, out, notify)?)
             }
             Contents::Nothing => {
-                let rows = J::rows(experiment, notify)?;
-                let trainer = Trainer::<J>::new(experiment, &rows)?;
+                let rows = L::rows(experiment, notify)?;
+                let mut learning = L::new(experiment, &rows)?;
+                learning::start_from(experiment, &mut learning)?;
                 let folder = Folder::lock(out)?;
                 // Another run may have come and gone while the datasets loaded.
                 if Contents::of(out)? != Contents::Nothing {
@@ -70,49 +73,68 @@ impl<J: Job> Underway<J> {
                 }
                 checkpoints.create(&rows)?;
                 // First of all, so that a folder with any other file in it can be resumed.
-                checkpoints.save(trainer.capture()?, 1)?;
-                (folder, trainer)
+                checkpoints.save(learning.capture()?, 1)?;
+                (folder, (learning, rows))
             }
         };
-        let curves = Curves::open(out, trainer.ppo.steps())?;
-        folder.write(CONFIG_FILE, &trainer.config.to_toml())?;
-        let saved = write_results(&folder, &trainer)?;
-        Ok(Self { folder, trainer, curves, saved })
+        let (config, saved) = (experiment.config().clone(), learning.summary());
+        let (curves, held_out) = (Curves::open(out, saved.steps)?, L::held_out(&rows).to_vec());
+        folder.write(CONFIG_FILE, &config.to_toml())?;
+        let mut run = Self { config, folder, learning, held_out, curves, saved };
+        run.write_results()?;
+        Ok(Box::new(run))
     }
 
     fn save(&mut self) -> Result<(), RunError> {
-        if self.saved.steps != self.trainer.ppo.steps() {
+        if self.saved.steps != self.learning.progress().steps {
             self.curves.sync()?;
-            let keep = self.trainer.config.run.keep_checkpoints;
-            Checkpoints::of(&self.folder.path).save(self.trainer.capture()?, keep)?;
-            self.saved = write_results(&self.folder, &self.trainer)?;
+            let keep = self.config.run.keep_checkpoints;
+            Checkpoints::of(&self.folder.path).save(self.learning.capture()?, keep)?;
+            self.write_results()?;
         }
+        Ok(())
+    }
+
+    /// Writes the files that follow from a checkpoint, with the summary last.
+    fn write_results(&mut self) -> Result<(), RunError> {
+        let mut summary = self.learning.summary();
+        if !self.held_out.is_empty() {
+            summary.held_out_solved = self.curves.latest(held_out::CURVE).map(|n| n as usize);
+            summary.held_out_rows = Some(self.held_out.len());
+        }
+        self.learning.write_results(&self.folder, &mut summary)?;
+        let json = serde_json::to_string_pretty(&summary).expect("it has string keys");
+        self.folder.write("summary.json", &(json + "\n"))?;
+        self.saved = summary;
         Ok(())
     }
 }
 
-impl<J: Job> AnyJob for Underway<J> {
+impl<L: Learning> AnyRun for Underway<L> {
     fn saved(&self) -> &Summary {
         &self.saved
     }
 
-    fn train(
-        &mut self,
-        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<(), RunError> {
+    fn train(&mut self, report: Report<'_>) -> Result<(), RunError> {
         let mut last_save = Instant::now();
-        while !self.trainer.ppo.is_done() && report(self.trainer.progress()).is_continue() {
-            let before = self.trainer.capture()?;
-            let scalars = match self.trainer.update(report) {
+        while !self.learning.summary().finished && report(self.learning.progress()).is_continue() {
+            let (before, steps_before) = (self.learning.capture()?, self.learning.progress().steps);
+            let mut scalars = match self.learning.update(report) {
                 Err(RunError::Training(PpoError::Interrupted)) => {
-                    self.trainer.rewind(before)?;
+                    self.learning.rewind(before)?;
                     break;
                 }
                 scalars => scalars?,
             };
-            let ppo = &self.trainer.ppo;
-            self.curves.append(ppo.steps(), ppo.updates(), ppo.seconds(), &scalars)?;
-            if last_save.elapsed().as_secs_f64() >= self.trainer.config.run.checkpoint_seconds {
+            let Summary { steps, updates, seconds, finished, .. } = self.learning.summary();
+            let every = self.config.held_out.every_steps;
+            if !self.held_out.is_empty() && (finished || steps / every > steps_before / every) {
+                let solved =
+                    held_out::score(&self.config, self.learning.weights()?, &self.held_out)?;
+                scalars.push((held_out::CURVE, solved as f64));
+            }
+            self.curves.append(steps, updates, seconds, &scalars)?;
+            if last_save.elapsed().as_secs_f64() >= self.config.run.checkpoint_seconds {
                 self.save()?;
                 last_save = Instant::now();
             }
@@ -121,12 +143,12 @@ impl<J: Job> AnyJob for Underway<J> {
     }
 }
 
-/// The trainer of the newest checkpoint in `out` that is whole.
-fn restore<J: Job>(
+/// The newest checkpoint in `out` that is whole, taken up again, and the run's rows.
+fn restore<L: Learning>(
     experiment: &Experiment,
     out: &Path,
     notify: &mut dyn FnMut(Notice),
-) -> Result<Trainer<J>, RunError> {
+) -> Result<(L, L::Rows), RunError> {
     let checkpoints = Checkpoints::of(out);
     for (_, path) in checkpoints.list()? {
         let checkpoint = match CheckpointFile::read(&path) {
@@ -141,20 +163,19 @@ fn restore<J: Job>(
             .map_err(|e| FileError::malformed(&path, e.message()))?;
         began.paths().into_iter().for_each(crate::config::reader::straighten);
         check_unchanged(experiment, &began, out)?;
-        let mut trainer = Trainer::new(experiment, &checkpoints.rows()?)?;
-        trainer
+        let rows = checkpoints.rows()?;
+        let mut learning = L::new(experiment, &rows)?;
+        learning
             .rewind(checkpoint.open().map_err(malformed)?)
             .map_err(|error| FileError::malformed(&path, error))?;
-        return Ok(trainer);
+        return Ok((learning, rows));
     }
     Err(RunError::NoCheckpoint(out.to_owned()))
 }
 
 fn check_unchanged(experiment: &Experiment, began: &Config, out: &Path) -> Result<(), ConfigError> {
-    for ((key, now), then) in
-        experiment.config().settings().into_iter().zip(began.settings().into_values())
-    {
-        if now != then && !MAY_CHANGE.contains(&key.as_str()) {
+    for (key, now, then) in experiment.config().differences(began) {
+        if !MAY_CHANGE.contains(&key.as_str()) {
             let cause = format!(
                 "{key} is {now}, but the run in {0} has {then}; `--resume --out {0}` alone keeps a run's settings",
                 out.display()
@@ -163,26 +184,4 @@ fn check_unchanged(experiment: &Experiment, began: &Config, out: &Path) -> Resul
         }
     }
     Ok(())
-}
-
-/// Writes the files that follow from a checkpoint, with the summary last.
-fn write_results<J: Job>(folder: &Folder, trainer: &Trainer<J>) -> Result<Summary, RunError> {
-    let Trainer { config, ppo, job, .. } = trainer;
-    let [benchmark_solved, benchmark_rows] = job.score();
-    let mut summary = Summary {
-        version: 1,
-        steps: ppo.steps(),
-        updates: ppo.updates(),
-        seconds: ppo.seconds(),
-        benchmark_solved,
-        benchmark_rows,
-        finished: ppo.is_done(),
-        held_out: None,
-    };
-    job.write_results(folder, config, ppo, &mut summary)?;
-    folder.write(
-        "summary.json",
-        &(serde_json::to_string_pretty(&summary).expect("it has string keys") + "\n"),
-    )?;
-    Ok(summary)
 }

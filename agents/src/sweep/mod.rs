@@ -18,7 +18,7 @@ pub use self::merge::merge;
 use self::record::{Score, meaning, read_config};
 use crate::FileError;
 use crate::config::{ConfigError, DeviceKind, Experiment, Task};
-use crate::run::{Job, Notice, Run, RunError, Solving, Trainer};
+use crate::run::{Learning, Notice, Run, RunError, Solving, Trainer};
 
 /// Why a sweep cannot start, or its results cannot be gathered.
 #[derive(Debug, thiserror::Error)]
@@ -173,7 +173,7 @@ impl Sweep {
                 let experiment = trial.experiment.with(|config| {
                     config.device = if on_device { config.device } else { DeviceKind::Cpu };
                 });
-                Solving::rows(&experiment, notify)
+                Trainer::<Solving>::rows(&experiment, notify)
                     .and_then(|rows| Trainer::<Solving>::new(&experiment, &rows))
                     .map_err(|error| SweepError::row(trial.label(), error))?;
             }

@@ -21,6 +21,11 @@ pub struct EnvConfig {
     pub overflow: Overflow,
     /// Whether every state is put in canonical form.
     pub canonical: bool,
+    /// Whether only one of the actions that lead to the same child is legal.
+    pub merge_actions: bool,
+    /// Whether every state is made as short as an automorphism can make it. An episode is then
+    /// solved as soon as a relator is primitive.
+    pub automorphisms: bool,
 }
 
 /// The moves that an agent chooses from.
@@ -56,6 +61,8 @@ impl Default for EnvConfig {
             max_steps: 96,
             overflow: Overflow::Noop,
             canonical: false,
+            merge_actions: false,
+            automorphisms: false,
         }
     }
 }

@@ -14,6 +14,7 @@ pub struct Episode {
     state: State,
     steps: u32,
     total_reward: f32,
+    solved: bool,
     states: Vec<State>,
     actions: Vec<Action>,
 }
@@ -30,12 +31,14 @@ pub(super) struct SavedEpisode {
 
 impl Episode {
     pub(super) fn new(start: Start, state: State) -> Self {
-        Self { start, state, steps: 0, total_reward: 0.0, states: vec![state], actions: Vec::new() }
+        let (states, actions) = (vec![state], Vec::new());
+        Self { start, state, steps: 0, total_reward: 0.0, solved: false, states, actions }
     }
 
     /// Begins again, in the same buffers.
     pub(super) fn restart(&mut self, start: Start, state: State) {
         (self.start, self.state, self.steps, self.total_reward) = (start, state, 0, 0.0);
+        self.solved = false;
         self.states.clear();
         self.states.push(state);
         self.actions.clear();
@@ -43,8 +46,9 @@ impl Episode {
 
     /// Records a step that leads to `next`, which for a no-op is the current state.
     #[inline]
-    pub(super) fn advance(&mut self, action: Action, next: State, reward: f32) {
+    pub(super) fn advance(&mut self, action: Action, next: State, reward: f32, solved: bool) {
         self.steps += 1;
+        self.solved = solved;
         self.total_reward += reward;
         if next != self.state {
             self.state = next;
@@ -68,7 +72,7 @@ impl Episode {
     pub(super) fn replay(saved: &SavedEpisode, first: State, rules: &Rules) -> Option<Self> {
         let mut episode = Self::new(saved.start, first);
         for &action in &saved.actions {
-            episode.advance(action, rules.apply(episode.state, action)?, 0.0);
+            episode.advance(action, rules.apply(episode.state, action)?, 0.0, false);
         }
         let fits = saved.first == first && episode.steps <= saved.steps;
         (fits && rules.admit(episode.state).is_ok()).then_some(Self {
@@ -87,6 +91,12 @@ impl Episode {
     #[inline]
     pub fn state(&self) -> State {
         self.state
+    }
+
+    /// Whether it has ended at a [goal](Rules::is_goal).
+    #[inline]
+    pub fn is_solved(&self) -> bool {
+        self.solved
     }
 
     /// The number of steps, no-ops included.

@@ -1,5 +1,6 @@
 //! The Andrews–Curtis environment.
 
+mod certify;
 mod config;
 mod episode;
 mod rules;
@@ -28,7 +29,8 @@ const GROUP: usize = 128;
 /// - **Observation**: `2L` tokens, the two relators padded with zeros; `x X y Y` are `1 -1 2 -2`.
 /// - **Actions**: see [`ActionSpace`]. One that is not legal is a no-op.
 /// - **Reward**: any [`Reward`].
-/// - **Episode end**: terminated when solved or when no action is legal; truncated at `max_steps`.
+/// - **Episode end**: terminated at a [goal](Rules::is_goal) or when no action is legal; truncated
+///   at `max_steps`.
 ///
 /// Environments step in parallel, in fixed groups. The sampler hears of ended episodes in the order
 /// of their environments, so the results are the same on any number of threads.
@@ -53,7 +55,7 @@ impl AcEnv {
         reward: Box<dyn Reward>,
         starts: Starts,
     ) -> Result<Self, InvalidSetting> {
-        let rules = Rules::new(config)?;
+        let rules = Rules::new(config)?.ending_at_primitive(reward.ends_at_primitive());
         starts.check_envs(config.num_envs)?;
         let unfit = |&state: &State| !rules.is_normal(state) || rules.admit(state).is_err();
         if let Some(state) = starts.par_states().find_first(unfit) {
@@ -124,16 +126,22 @@ impl AcEnv {
                         slots.zip(episodes.iter_mut().zip(actions))
                     {
                         let before = episode.state();
-                        let after = rules.apply(before, action).unwrap_or(before);
-                        *slot.reward = reward.reward(&Transition::new(rules, episode, after));
-                        episode.advance(action, after, *slot.reward);
+                        // A row may start at a primitive relator, and then any action ends it.
+                        let waits = rules.ends_at_primitive()
+                            && episode.steps() == 0
+                            && rules.is_goal(before);
+                        let after = rules.apply(before, action).filter(|_| !waits);
+                        let step = Transition::new(rules, episode, after.unwrap_or(before));
+                        let (after, solved) = (step.after(), step.is_solved());
+                        *slot.reward = reward.reward(&step);
+                        episode.advance(action, after, *slot.reward, solved);
                         // After a no-op the buffers are right as they stand.
                         if after == before {
                             noops += 1
                         } else {
                             show(rules, after, &mut slot)
                         }
-                        *slot.terminated = after.is_solved() || slot.legal.as_slice().is_empty();
+                        *slot.terminated = solved || slot.legal.as_slice().is_empty();
                         *slot.truncated = !*slot.terminated && episode.steps() >= max_steps;
                     }
                     noops
@@ -148,7 +156,7 @@ impl AcEnv {
         self.finished_len = 0;
         for env in (0..self.running.len()).filter(|&env| self.batch.ended(env)) {
             let episode = &mut self.running[env];
-            self.starts.record(episode.start(), episode.state().is_solved());
+            self.starts.record(episode.start(), episode.is_solved());
             if self.finished_len == self.finished.len() {
                 self.finished.push(Episode::new(episode.start(), episode.state()));
             }
@@ -223,16 +231,20 @@ pub struct AcSnapshot {
     rng: Xoshiro256PlusPlus,
     episodes: Vec<SavedEpisode>,
     tallies: Vec<(usize, Tally)>,
+    #[serde(default)]
+    pinned_tallies: Vec<(usize, Tally)>,
 }
 
 impl Resumable for AcEnv {
     type Snapshot = AcSnapshot;
 
     fn snapshot(&self) -> AcSnapshot {
+        let [pinned_tallies, tallies] = self.starts.tallies();
         AcSnapshot {
             rng: self.rng.clone(),
             episodes: self.running.iter().map(Episode::save).collect(),
-            tallies: self.starts.tallies(),
+            tallies,
+            pinned_tallies,
         }
     }
 
@@ -242,7 +254,7 @@ impl Resumable for AcEnv {
         };
         let running = snapshot.episodes.iter().map(replay).collect::<Option<Vec<_>>>();
         let running = running.filter(|r| r.len() == self.running.len()).ok_or(SnapshotMismatch)?;
-        self.starts.restore(&snapshot.tallies)?;
+        self.starts.restore([&snapshot.pinned_tallies, &snapshot.tallies])?;
         self.rng = snapshot.rng;
         self.begin(running);
         Ok(())

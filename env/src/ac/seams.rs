@@ -89,8 +89,39 @@ pub(super) fn list_fitting(state: State, max_length: usize, legal: &mut LegalLis
     if run <= 1 {
         return list_all(state, max_length, legal);
     }
+    let tables = [long_seams(state, false, run), long_seams(state, true, run)];
+    list_table(state, &tables, max_length, legal);
+}
+
+/// Lists the substitutions at the first letter of each longest arc that cancels: all others on the
+/// arc have the same product. With `fitting`, that must have at most `max_length` letters.
+pub(super) fn list_arcs(state: State, max_length: usize, fitting: bool, legal: &mut LegalList) {
+    let [n1, n2] = state.relators.map(Relator::len);
+    let run = if fitting { (n1 + n2).saturating_sub(max_length).div_ceil(2) } else { 1 };
+    let tables = [(false, 1), (true, n2 - 1)].map(|(invert_second, across)| {
+        let mut table = long_seams(state, invert_second, run);
+        let mut before = table[n1 - 1];
+        for row in &mut table[..n1] {
+            let continued = rotate_ring(std::mem::replace(&mut before, *row), across, n2);
+            *row &= !continued;
+        }
+        table
+    });
+    list_table(state, &tables, max_length, legal);
+}
+
+/// For each `k1`, a mask of positions `k2`.
+type Table = [u64; Relator::CAPACITY];
+
+/// Lists the substitutions in the tables for `j = 0` and for `j = 1`.
+#[inline(always)]
+fn list_table(
+    state: State,
+    [inverse, equal]: &[Table; 2],
+    max_length: usize,
+    legal: &mut LegalList,
+) {
     let [r1, r2] = state.relators;
-    let (inverse, equal) = (long_seams(state, false, run), long_seams(state, true, run));
     let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 16), 0);
     for k1 in 0..r1.len() {
         for byte in 0..max_length.div_ceil(8) {
@@ -107,7 +138,7 @@ pub(super) fn list_fitting(state: State, max_length: usize, legal: &mut LegalLis
 /// The letters that cancel at a seam form a diagonal run in the table of matches. Eroding the table
 /// along its diagonals leaves the starts of long runs, and dilating it again restores those runs.
 #[inline(always)]
-fn long_seams(state: State, invert_second: bool, run: usize) -> [u64; Relator::CAPACITY] {
+fn long_seams(state: State, invert_second: bool, run: usize) -> Table {
     let [r1, r2] = state.relators;
     let (n1, n2) = (r1.len(), r2.len());
     let mut table = [0; Relator::CAPACITY];

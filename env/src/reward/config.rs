@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClippedLength, Length, LengthChange, Penalised, Reward, Sparse};
+use super::{Automorphic, ClippedLength, Length, LengthChange, Penalised, Reward, Sparse};
 use crate::InvalidSetting;
 
 /// Which reward to use. A kind ignores the settings of the others, so it can be swapped alone.
@@ -18,6 +18,8 @@ pub enum RewardKind {
     Sparse,
     /// [`LengthChange`].
     LengthChange,
+    /// [`Automorphic`].
+    Automorphic,
 }
 
 /// A built-in reward and its penalties. The defaults are the paper's.
@@ -67,6 +69,7 @@ impl RewardConfig {
             RewardKind::Length => Box::new(Length { bonus }),
             RewardKind::Sparse => Box::new(Sparse { bonus }),
             RewardKind::LengthChange => Box::new(LengthChange { bonus, discount }),
+            RewardKind::Automorphic => Box::new(Automorphic { bonus }),
         };
         Ok(if cycle == 0.0 && noop == 0.0 {
             base

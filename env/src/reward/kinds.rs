@@ -44,7 +44,7 @@ impl Reward for Sparse {
 }
 
 /// [`Sparse`] plus the shaping term `discount·Φ(after) − Φ(before)`, where the potential
-/// `Φ = 2 − length` is zero at the goal.
+/// `Φ` is `2 − length`, and zero at any goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LengthChange {
     /// The reward for solving.
@@ -56,7 +56,29 @@ pub struct LengthChange {
 impl Reward for LengthChange {
     fn reward(&self, step: &Transition<'_>) -> f32 {
         let [before, after] = [step.before(), step.after()].map(|s| 2.0 - s.total_length() as f32);
-        Sparse { bonus: self.bonus }.reward(step) + self.discount * after - before
+        (if step.is_solved() { self.bonus } else { self.discount * after }) - before
+    }
+}
+
+/// The paper's automorphic reward: `bonus` as soon as a relator is primitive, which ends the
+/// episode, and until then minus the sum of the relators' automorphic numbers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Automorphic {
+    /// The reward for solving.
+    pub bonus: f32,
+}
+
+impl Reward for Automorphic {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        if step.is_solved() {
+            return self.bonus;
+        }
+        let [r1, r2] = step.after().cyclically_reduced().relators;
+        -((r1.automorphic_number() + r2.automorphic_number()) as f32)
+    }
+
+    fn ends_at_primitive(&self) -> bool {
+        true
     }
 }
 
@@ -81,5 +103,9 @@ impl<R: Reward> Reward for Penalised<R> {
             0.0
         };
         self.base.reward(step) - penalty
+    }
+
+    fn ends_at_primitive(&self) -> bool {
+        self.base.ends_at_primitive()
     }
 }

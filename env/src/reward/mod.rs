@@ -8,18 +8,27 @@ mod config;
 mod kinds;
 
 pub use self::config::{RewardConfig, RewardKind};
-pub use self::kinds::{ClippedLength, Length, LengthChange, Penalised, Sparse};
+pub use self::kinds::{Automorphic, ClippedLength, Length, LengthChange, Penalised, Sparse};
 use crate::{Episode, Rules, State};
 
 /// Scores a step. It sees all it needs in the [`Transition`], so it has no state to checkpoint.
 pub trait Reward: Send + Sync {
     /// The reward for one step.
     fn reward(&self, step: &Transition<'_>) -> f32;
+
+    /// Whether an episode is solved as soon as a relator is primitive.
+    fn ends_at_primitive(&self) -> bool {
+        false
+    }
 }
 
 impl<R: Reward + ?Sized> Reward for Box<R> {
     fn reward(&self, step: &Transition<'_>) -> f32 {
         (**self).reward(step)
+    }
+
+    fn ends_at_primitive(&self) -> bool {
+        (**self).ends_at_primitive()
     }
 }
 
@@ -29,11 +38,13 @@ pub struct Transition<'a> {
     rules: &'a Rules,
     episode: &'a Episode,
     after: State,
+    solved: bool,
 }
 
 impl<'a> Transition<'a> {
+    #[inline]
     pub(crate) fn new(rules: &'a Rules, episode: &'a Episode, after: State) -> Self {
-        Self { rules, episode, after }
+        Self { rules, episode, after, solved: rules.is_goal(after) }
     }
 
     /// The episode up to the state before the step.
@@ -51,9 +62,9 @@ impl<'a> Transition<'a> {
         self.after
     }
 
-    /// Whether the step solved the presentation.
+    /// Whether the step reached a [goal](Rules::is_goal), and so solved the presentation.
     pub fn is_solved(&self) -> bool {
-        self.after.is_solved()
+        self.solved
     }
 
     /// Whether the step left the state as it was.

@@ -1,12 +1,14 @@
 //! Where episodes start: rows pinned to environments, and rows drawn from a dataset.
 
 mod sum_tree;
+mod weighted;
 
 use rand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::sum_tree::SumTree;
+pub(crate) use self::weighted::Tally;
+use self::weighted::Weighted;
 use crate::vector::SnapshotMismatch;
 use crate::{InvalidSetting, State};
 
@@ -33,43 +35,36 @@ pub enum Start {
     Sampled(usize),
 }
 
-/// How many episodes a row has had, and how many of them solved it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Tally(u32, u32);
-
-impl Tally {
-    fn weight(self) -> f64 {
-        let (episodes, solved) = (f64::from(self.0), f64::from(self.1));
-        (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()
-    }
-}
-
-#[derive(Clone, Debug)]
-struct Adaptive {
-    tallies: Vec<Tally>,
-    weights: SumTree,
-}
-
-impl Adaptive {
-    fn new(tallies: Vec<Tally>) -> Self {
-        Self { weights: SumTree::new(tallies.iter().map(|tally| tally.weight())), tallies }
-    }
-}
-
 /// The start states of an [`AcEnv`](crate::AcEnv).
 #[derive(Clone, Debug)]
 pub struct Starts {
     pinned: Vec<State>,
     dataset: Vec<State>,
-    adaptive: Option<Adaptive>,
+    /// How many environments start from pinned rows, if there is a dataset for the others.
+    pinned_envs: usize,
+    shared: Option<Weighted>,
+    adaptive: Option<Weighted>,
 }
 
 impl Starts {
     /// Environment `i` always starts from `pinned[i]`, and those left over draw from `dataset`.
     /// Without a dataset they go round the pinned rows again.
     pub fn new(pinned: Vec<State>, dataset: Vec<State>, sampler: Sampler) -> Self {
-        let fresh = || Adaptive::new(vec![Tally::default(); dataset.len()]);
-        Self { adaptive: (sampler == Sampler::Adaptive).then(fresh), pinned, dataset }
+        let adaptive =
+            (sampler == Sampler::Adaptive).then(|| Weighted::new(dataset.len(), Tally::adaptive));
+        Self { pinned_envs: pinned.len(), shared: None, adaptive, pinned, dataset }
+    }
+
+    /// Lets the first `envs` environments share the pinned rows, so that few episodes go to those
+    /// already mastered: a row that has been solved `s` times is drawn with weight `1 / (1 + s)`.
+    /// Without a dataset all environments share them. With 0, each row keeps an environment.
+    #[must_use]
+    pub fn shared_by(self, envs: usize) -> Self {
+        if envs == 0 || self.pinned.is_empty() {
+            return self;
+        }
+        let shared = Some(Weighted::new(self.pinned.len(), Tally::unmastered));
+        Self { pinned_envs: envs, shared, ..self }
     }
 
     /// Environment `i` always starts from row `i`, modulo the number of rows.
@@ -84,13 +79,16 @@ impl Starts {
 
     /// Checks that with `envs` environments no row is left out.
     pub(crate) fn check_envs(&self, envs: usize) -> Result<(), InvalidSetting> {
-        let (pinned, sampling) = (self.pinned.len(), usize::from(!self.dataset.is_empty()));
+        let (pinned, sampling) = (self.pinned_envs, usize::from(!self.dataset.is_empty()));
         if pinned + sampling == 0 {
             return Err(InvalidSetting::new("starts", "need pinned rows, a dataset, or both"));
         }
         if envs < pinned + sampling {
             let more = if sampling == 1 { ", and the dataset at least one more" } else { "" };
-            let cause = format!("is {envs}, but the {pinned} pinned rows need one each{more}");
+            let cause = match self.shared {
+                Some(_) => format!("is {envs}, but starts.pinned_envs takes {pinned}{more}"),
+                None => format!("is {envs}, but the {pinned} pinned rows need one each{more}"),
+            };
             return Err(InvalidSetting::new("env.num_envs", cause));
         }
         Ok(())
@@ -108,46 +106,46 @@ impl Starts {
     }
 
     pub(crate) fn draw(&self, env: usize, rng: &mut impl Rng) -> (Start, State) {
-        if env < self.pinned.len() || self.dataset.is_empty() {
-            let row = env % self.pinned.len();
+        if env < self.pinned_envs || self.dataset.is_empty() {
+            let row = self.shared.as_ref().map_or(env % self.pinned.len(), |rows| rows.draw(rng));
             return (Start::Pinned(row), self.pinned[row]);
         }
         let row = match &self.adaptive {
-            Some(adaptive) => adaptive.weights.pick(rng.random()),
+            Some(rows) => rows.draw(rng),
             None => rng.random_range(0..self.dataset.len()),
         };
         (Start::Sampled(row), self.dataset[row])
     }
 
     pub(crate) fn record(&mut self, start: Start, solved: bool) {
-        if let (Start::Sampled(row), Some(adaptive)) = (start, &mut self.adaptive) {
-            let tally = &mut adaptive.tallies[row];
-            *tally = Tally(tally.0.saturating_add(1), tally.1.saturating_add(solved.into()));
-            adaptive.weights.set(row, tally.weight());
+        let (rows, row) = match start {
+            Start::Pinned(row) => (&mut self.shared, row),
+            Start::Sampled(row) => (&mut self.adaptive, row),
+        };
+        if let Some(rows) = rows {
+            rows.record(row, solved);
         }
     }
 
-    /// The rows that have had an episode.
-    pub(crate) fn tallies(&self) -> Vec<(usize, Tally)> {
-        let all = self.adaptive.iter().flat_map(|adaptive| adaptive.tallies.iter().copied());
-        all.enumerate().filter(|(_, tally)| tally.0 > 0).collect()
+    /// The pinned rows that have had an episode, and those of the dataset, where weights need them.
+    pub(crate) fn tallies(&self) -> [Vec<(usize, Tally)>; 2] {
+        [&self.shared, &self.adaptive].map(|rows| rows.iter().flat_map(Weighted::tallies).collect())
     }
 
     pub(crate) fn forget(&mut self) {
-        if let Some(adaptive) = &mut self.adaptive {
-            *adaptive = Adaptive::new(vec![Tally::default(); self.dataset.len()]);
-        }
+        self.restore([&[], &[]]).expect("no tally is out of place");
     }
 
-    pub(crate) fn restore(&mut self, saved: &[(usize, Tally)]) -> Result<(), SnapshotMismatch> {
-        let rows = if self.adaptive.is_some() { self.dataset.len() } else { 0 };
-        let mut tallies = vec![Tally::default(); rows];
-        for &(row, tally) in saved {
-            *tallies.get_mut(row).filter(|_| tally.1 <= tally.0).ok_or(SnapshotMismatch)? = tally;
-        }
-        if let Some(adaptive) = &mut self.adaptive {
-            *adaptive = Adaptive::new(tallies);
-        }
+    pub(crate) fn restore(
+        &mut self,
+        saved: [&[(usize, Tally)]; 2],
+    ) -> Result<(), SnapshotMismatch> {
+        let restored = |rows: &Option<Weighted>, saved: &[(usize, Tally)]| match rows {
+            Some(rows) => rows.with(saved).map(Some),
+            None => saved.is_empty().then_some(None).ok_or(SnapshotMismatch),
+        };
+        (self.shared, self.adaptive) =
+            (restored(&self.shared, saved[0])?, restored(&self.adaptive, saved[1])?);
         Ok(())
     }
 }
@@ -159,20 +157,40 @@ mod tests {
     use super::*;
     use crate::Letter;
 
+    /// Checks how often the first environment draws each of three rows.
+    fn assert_draws(starts: &Starts, start: fn(usize) -> Start, expected: [usize; 3]) {
+        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+        let draws: Vec<_> = (0..210_000).map(|_| starts.draw(0, &mut rng).0).collect();
+        for (row, expected) in expected.into_iter().enumerate() {
+            let count = draws.iter().filter(|&&drawn| drawn == start(row)).count();
+            assert!(count.abs_diff(expected) < 800, "row {row} was drawn {count} times");
+        }
+    }
+
+    fn rows() -> Vec<State> {
+        vec![State::new(Letter::X.into(), Letter::Y.into()); 3]
+    }
+
     #[test]
     fn adaptive_draws_follow_the_papers_weights() {
-        let state = State::new(Letter::X.into(), Letter::Y.into());
-        let mut starts = Starts::sampled(vec![state; 3], Sampler::Adaptive);
+        let mut starts = Starts::sampled(rows(), Sampler::Adaptive);
         for _ in 0..15 {
             starts.record(Start::Sampled(1), false);
             starts.record(Start::Sampled(2), true);
         }
         // The weights are 1, 1/4 and 1/16.
-        let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
-        let draws: Vec<_> = (0..210_000).map(|_| starts.draw(0, &mut rng).0).collect();
-        for (row, expected) in [160_000, 40_000, 10_000].into_iter().enumerate() {
-            let count = draws.iter().filter(|&&start| start == Start::Sampled(row)).count();
-            assert!(count.abs_diff(expected) < 800, "row {row} was drawn {count} times");
+        assert_draws(&starts, Start::Sampled, [160_000, 40_000, 10_000]);
+    }
+
+    #[test]
+    fn shared_rows_are_drawn_less_once_they_are_solved() {
+        let mut starts = Starts::new(rows(), rows(), Sampler::Uniform).shared_by(1);
+        for episode in 0..15 {
+            starts.record(Start::Pinned(0), false);
+            starts.record(Start::Pinned(1), episode < 3);
+            starts.record(Start::Pinned(2), true);
         }
+        assert_draws(&starts, Start::Pinned, [160_000, 40_000, 10_000]);
+        assert!(starts.check_envs(2).is_ok() && starts.check_envs(1).is_err());
     }
 }

@@ -1,6 +1,6 @@
 //! Device memory and kernel launches, through the cudarc that Candle re-exports.
 
-#![allow(unsafe_code)]
+#![allow(unsafe_code, reason = "the driver cannot check a kernel's arguments")]
 
 use candle_core::cuda::WrapErr;
 use candle_core::cuda::cudarc::driver::sys::CUfunction_attribute::CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES as MAX_SHARED;

@@ -22,10 +22,16 @@ use self::batch::Batch;
 use self::ops::{Floats, Ops};
 use self::pass::Tape;
 use super::{ActionGrid, Architecture};
+use crate::networks::{ModelConfig, Positions};
 use crate::policy::{Network, Output, States};
 
 /// The device memory for one chunk's pass, were all its relators of full length: 2 GiB.
 const CHUNK_FLOATS: usize = 1 << 29;
+
+/// Whether there are kernels for this network.
+pub(super) fn covers(config: &ModelConfig) -> bool {
+    config.positions == Positions::Relative && !config.lookahead
+}
 
 pub(super) struct Gpu {
     architecture: Arc<Architecture>,

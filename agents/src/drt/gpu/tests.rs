@@ -7,10 +7,12 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Kernels;
 use crate::config::DeviceKind;
+use crate::drt::Drt;
 use crate::drt::tests::{
     assert_close, assert_gradients_close, compare_with_plain, noisy_weights, observed, random_ring,
+    sized,
 };
-use crate::drt::{Drt, DrtConfig};
+use crate::networks::ModelConfig;
 use crate::policy::{Evaluation, Network, Output, Policy, States};
 use crate::ppo::rollout::Sample;
 use crate::ppo::{PpoConfig, loss};
@@ -24,20 +26,25 @@ fn gpu() -> Device {
 #[test]
 fn a_small_network_matches_the_plain_model() -> Result<()> {
     let only = [(Kernels::Auto, gpu())];
-    compare_with_plain([1, 2, 5, 33, 33, 8], 12, ActionSpace::Substitution, &only)
+    compare_with_plain(&sized([1, 2, 5, 33, 33, 8]), 12, ActionSpace::Substitution, &only)
 }
 
 /// The most shared memory that any config needs.
 #[test]
 fn the_widest_head_matches_on_the_longest_relators() -> Result<()> {
-    compare_with_plain([1, 1, 64, 2, 2, 2], 63, ActionSpace::Ac14, &[(Kernels::Auto, gpu())])
+    compare_with_plain(
+        &sized([1, 1, 64, 2, 2, 2]),
+        63,
+        ActionSpace::Ac14,
+        &[(Kernels::Auto, gpu())],
+    )
 }
 
 /// A small network, its weights, and states with two samples in each.
 fn minibatch(count: usize) -> (Drt, Vec<f32>, States<i8>, Vec<Sample>) {
     let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(4));
     let config =
-        DrtConfig { blocks: 1, heads: 2, head_dim: 4, value_hidden: 8, ..DrtConfig::default() };
+        ModelConfig { blocks: 1, heads: 2, head_dim: 4, value_hidden: 8, ..ModelConfig::default() };
     let drt = Drt::new(&config, &env, Kernels::Auto).unwrap();
     let lengths = (0..count).map(|state| [9 + state % 5, 8 + state % 7]);
     let rings =

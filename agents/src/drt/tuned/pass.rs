@@ -76,7 +76,10 @@ impl Workspace {
                 plan.projections[ring].forward(simd, weights, stream, &mut tape.projected[ring]);
             }
             let logits = &mut log_probs[tile.actions.clone()];
-            plan.pair_head.forward(simd, weights, &tape.projected, &tile.pairs, logits);
+            match plan.sighted_head {
+                Some(head) => head.forward(simd, weights, &tape.projected, &tile.sighted, logits),
+                None => plan.pair_head.forward(simd, weights, &tape.projected, &tile.pairs, logits),
+            }
         }
         for (span, entropy) in self.spans.iter().zip(entropies) {
             *entropy = softmax::forward(simd, &mut log_probs[span.clone()], &mut self.spare[0]);
@@ -126,15 +129,20 @@ impl Workspace {
         // Last tile first: its tape is the likeliest to be in cache still.
         for (tile, tape) in self.tiles[..self.tile_count].iter().zip(&self.tapes).rev() {
             let (d_logits, d_projected) = (&self.d_logits[tile.actions.clone()], &mut self.spare);
-            let buffers = (&packed.weights[..], &mut *gradients);
-            plan.pair_head.backward(
-                simd,
-                buffers,
-                &tape.projected,
-                &tile.pairs,
-                d_logits,
-                d_projected,
-            );
+            let (buffers, rings) = ((&packed.weights[..], &mut *gradients), &tape.projected);
+            match plan.sighted_head {
+                Some(head) => {
+                    head.backward(simd, buffers, rings, &tile.sighted, d_logits, d_projected)
+                }
+                None => plan.pair_head.backward(
+                    simd,
+                    buffers,
+                    rings,
+                    &tile.pairs,
+                    d_logits,
+                    d_projected,
+                ),
+            }
             for (ring, d_stream) in self.d_stream.iter_mut().enumerate() {
                 d_stream.reshape(tile.tokens[ring].len(), plan.width);
                 for (state, span) in tile.states.clone().zip(&tile.spans[ring]) {

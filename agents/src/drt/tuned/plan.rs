@@ -4,15 +4,20 @@ use std::sync::{Arc, Mutex};
 
 use super::pass::Workspace;
 use crate::drt::parameters::{Attention, Dense, FeedForward, LayerNorm};
-use crate::drt::{Architecture, DrtConfig, NORM_EPSILON};
+use crate::drt::{Architecture, NORM_EPSILON};
 use crate::kernels::attention::Heads;
 use crate::kernels::linear::Linear;
 use crate::kernels::norm::Norm;
 use crate::kernels::pair_head::PairHead;
+use crate::kernels::sighted_head::SightedHead;
 use crate::kernels::{InstructionSet, Matrix, padded};
+use crate::networks::ModelConfig;
+use crate::networks::lookahead::CHANGE_ROWS;
 use crate::weights::Parameter;
 
 pub(super) struct AttentionLayer {
+    /// The ring whose keys and values it attends to.
+    pub source: usize,
     pub norm: Norm,
     pub query: Linear,
     pub key_value: Linear,
@@ -42,10 +47,16 @@ pub(in crate::drt) struct Plan {
     pub(super) width: usize,
     /// The offset of the embedding's five rows.
     pub(super) embedding: usize,
+    /// A row for each position, if they are absolute.
+    pub(super) sinusoids: Option<Matrix>,
+    /// With lookahead, the offset of each ring's rows for its lengths.
+    pub(super) lengths: Option<[usize; 2]>,
     pub(super) blocks: Vec<BlockLayers>,
     /// The policy head's first layer, split by ring. The first half has the bias.
     pub(super) projections: [Linear; 2],
     pub(super) pair_head: PairHead,
+    /// With lookahead, this takes its place.
+    pub(super) sighted_head: Option<SightedHead>,
     pub(super) value: [Linear; 3],
     /// For each action: `k1`, `k2` and its output.
     pub(super) actions: Vec<[u8; 3]>,
@@ -89,7 +100,7 @@ impl Axis {
         Self((0..len).map(Some).collect(), padded(len))
     }
 
-    fn by_head(config: &DrtConfig, heads: Heads) -> Self {
+    fn by_head(config: &ModelConfig, heads: Heads) -> Self {
         let column = |index| Some(heads.column(index / config.head_dim, index % config.head_dim));
         Self((0..config.width()).map(column).collect(), heads.width())
     }
@@ -164,9 +175,16 @@ impl Placement {
         Norm { offset, width, epsilon: NORM_EPSILON as f32 }
     }
 
-    fn attention(&mut self, layer: &Attention, config: &DrtConfig, heads: Heads) -> AttentionLayer {
+    fn attention(
+        &mut self,
+        layer: &Attention,
+        source: usize,
+        config: &ModelConfig,
+        heads: Heads,
+    ) -> AttentionLayer {
         let (token, by_head) = (Axis::plain(config.width()), Axis::by_head(config, heads));
         AttentionLayer {
+            source,
             norm: self.norm(&layer.norm, config.width()),
             query: self.linear(&layer.query, &token, &by_head),
             key_value: self.linear(&layer.key_value, &token, &by_head.twice()),
@@ -181,7 +199,7 @@ impl Placement {
         }
     }
 
-    fn feed_forward(&mut self, layer: &FeedForward, config: &DrtConfig) -> FeedForwardLayer {
+    fn feed_forward(&mut self, layer: &FeedForward, config: &ModelConfig) -> FeedForwardLayer {
         let (token, hidden) = (Axis::plain(config.width()), Axis::plain(config.feed_forward));
         FeedForwardLayer {
             norm: self.norm(&layer.norm, config.width()),
@@ -200,15 +218,30 @@ impl Placement {
 
 impl Plan {
     pub fn new(architecture: Arc<Architecture>, instructions: InstructionSet) -> Self {
-        let Architecture { config, parameters, layout, grid, .. } = &*architecture;
+        let Architecture { config, parameters, layout, grid, max_length, .. } = &*architecture;
         let heads = Heads::new(config.heads, config.head_dim);
         let token = Axis::plain(config.width());
         let mut at = Placement { positions: vec![0; layout.size()], ..Placement::default() };
 
         let embedding = at.matrix(&parameters.embedding, &Axis::plain(5), &token);
+        let lookahead = parameters.lookahead.as_ref();
+        let lengths = lookahead.map(|told| {
+            told.lengths.each_ref().map(|rows| at.matrix(rows, &Axis::plain(*max_length), &token))
+        });
+        let sinusoids = architecture.sinusoids().map(|waves| {
+            let mut rows = Matrix::default();
+            rows.zero(*max_length, token.1);
+            for (position, waves) in waves.chunks(config.width()).enumerate() {
+                rows.row_mut(position)[..waves.len()].copy_from_slice(waves);
+            }
+            rows
+        });
         let blocks = parameters.blocks.iter().map(|block| BlockLayers {
-            attention: [&block.within, &block.across]
-                .map(|rings| rings.each_ref().map(|layer| at.attention(layer, config, heads))),
+            attention: [(&block.within, [0, 1]), (&block.across, [1, 0])].map(
+                |(layers, sources)| {
+                    [0, 1].map(|ring| at.attention(&layers[ring], sources[ring], config, heads))
+                },
+            ),
             feed_forward: block.feed_forward.each_ref().map(|layer| at.feed_forward(layer, config)),
         });
         let blocks = blocks.collect();
@@ -216,6 +249,8 @@ impl Plan {
         let ([first, last], hidden) = (&parameters.policy, Axis::plain(config.policy_hidden));
         let projections =
             [0, 1].map(|ring| at.linear_part(first, &token.half(ring), &hidden, ring == 0));
+        let table =
+            lookahead.map(|told| at.matrix(&told.changes, &Axis::plain(CHANGE_ROWS), &hidden));
         let pair_head = at.pair_head(last, hidden.1, grid.outputs);
         let ([first, second, last], hidden) = (&parameters.value, Axis::plain(config.value_hidden));
         let value = [
@@ -235,9 +270,12 @@ impl Plan {
             heads,
             width: token.1,
             embedding,
+            sinusoids,
+            lengths,
             blocks,
             projections,
             pair_head,
+            sighted_head: table.map(|table| SightedHead { table, last: pair_head }),
             value,
             workspaces: Mutex::default(),
             placement: at,

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use candle_core::Result;
+use candle_core::{Error, Result};
 
 use super::plan::Plan;
 use crate::kernels::pair_head::Pair;
+use crate::kernels::sighted_head::Sighted;
+use crate::networks::lookahead::changes;
 use crate::policy::States;
 
 /// A tile is full once it has this many tokens.
@@ -21,7 +23,9 @@ pub(super) struct Tile {
     pub tokens: [Vec<u8>; 2],
     /// For each ring, the tokens of each state.
     pub spans: [Vec<Range<usize>>; 2],
+    /// Its legal actions: in pairs, or with lookahead one by one.
     pub pairs: Vec<Pair>,
+    pub sighted: Vec<Sighted>,
 }
 
 impl Tile {
@@ -36,6 +40,7 @@ impl Tile {
         self.tokens.iter_mut().for_each(Vec::clear);
         self.spans.iter_mut().for_each(Vec::clear);
         self.pairs.clear();
+        self.sighted.clear();
         let mut state = first;
         while state < states.len() && self.tokens[0].len() + self.tokens[1].len() < TOKENS_PER_TILE
         {
@@ -59,14 +64,21 @@ impl Tile {
                 }
                 _ => None,
             };
+            let missing = |action: &u16| {
+                let tokens = states.observation(state);
+                Error::msg(format!("action {action} does not exist in {tokens:?}"))
+            };
             let mut legal = states.legal(state);
+            if plan.sighted_head.is_some() {
+                let changes = changes(&plan.architecture.rules, states, state)?;
+                for (action, change) in std::mem::take(&mut legal).iter().zip(changes) {
+                    let (tokens, output) = locate(action).ok_or_else(|| missing(action))?;
+                    let (row, prior) = (change.row(), change.prior());
+                    self.sighted.push(Sighted { tokens, output, row, prior });
+                }
+            }
             while let [action, rest @ ..] = legal {
-                let Some((tokens, output)) = locate(action) else {
-                    candle_core::bail!(
-                        "action {action} does not exist in {:?}",
-                        states.observation(state)
-                    );
-                };
+                let (tokens, output) = locate(action).ok_or_else(|| missing(action))?;
                 let partner = rest.first().and_then(locate).filter(|partner| partner.0 == tokens);
                 let outputs = [output, partner.map_or(output, |partner| partner.1)];
                 self.pairs.push(Pair { tokens, outputs, lone: partner.is_none() });

@@ -1,13 +1,15 @@
 //! The embedding and the transformer blocks, forward and backward, on one tile.
 //!
-//! Before the first attention layer a token depends on its letter alone. So that layer normalises
-//! and projects the embedding's five rows, and each token looks its own up.
+//! With relative positions, the input of the first attention layer depends on the letter alone. So
+//! that layer normalises and projects the embedding's five rows, and each token looks its own up.
+
+use std::ops::Range;
 
 use super::plan::{AttentionLayer, FeedForwardLayer, Packed, Plan};
 use super::tile::Tile;
 use crate::kernels::attention::{self, Attention, Gradients};
 use crate::kernels::gelu::Activation;
-use crate::kernels::linear::Linear;
+use crate::kernels::linear::{Linear, add_rows};
 use crate::kernels::norm::Normed;
 use crate::kernels::{Isa, Matrix, lookup};
 
@@ -57,9 +59,9 @@ pub(super) struct Pass<'a, S> {
     pub packed: &'a Packed,
 }
 
-/// The ring whose keys and values `ring` attends to.
-fn source(layer: &AttentionLayer, ring: usize) -> usize {
-    if layer.relative.is_some() { ring } else { 1 - ring }
+/// Adds as many floats as the shorter has.
+fn add_to(sums: &mut [f32], parts: &[f32]) {
+    sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
 }
 
 impl<'a, S: Isa> Pass<'a, S> {
@@ -72,6 +74,11 @@ impl<'a, S: Isa> Pass<'a, S> {
         for (block, saved) in plan.blocks.iter().zip(&mut tape.blocks) {
             for (layers, saved) in block.attention.iter().zip(&mut saved.attention) {
                 self.attention_forward(layers, tile, &mut tape.stream, saved, scratch);
+                for (ring, tokens, row) in self.length_rows(layers, tile) {
+                    for token in tape.stream[ring][tokens].chunks_exact_mut(plan.width) {
+                        add_to(token, &weights[row.clone()]);
+                    }
+                }
             }
             let rings =
                 block.feed_forward.iter().zip(&mut saved.feed_forward).zip(&mut tape.stream);
@@ -101,6 +108,9 @@ impl<'a, S: Isa> Pass<'a, S> {
                 self.feed_forward_backward(layer, saved, d_stream, gradients, scratch);
             }
             for (layers, saved) in block.attention.iter().zip(&saved.attention).rev() {
+                for (ring, tokens, row) in self.length_rows(layers, tile) {
+                    add_rows(simd, &d_stream[ring][tokens], 1.0, &mut gradients[row]);
+                }
                 self.attention_backward(layers, tile, saved, d_stream, gradients, scratch);
             }
         }
@@ -112,6 +122,28 @@ impl<'a, S: Isa> Pass<'a, S> {
     /// Whether these are the layers that read the embedding.
     fn are_first(self, layers: &[AttentionLayer; 2]) -> bool {
         std::ptr::eq(layers, &self.plan.blocks[0].attention[0])
+    }
+
+    /// Whether these layers work on the embedding's rows rather than on the tokens.
+    fn go_by_letter(self, layers: &[AttentionLayer; 2]) -> bool {
+        self.are_first(layers) && self.plan.sinusoids.is_none()
+    }
+
+    /// What lookahead adds after these layers: for each relator, its ring, its floats in that ring's
+    /// stream, and the floats of its length's row in the weights.
+    fn length_rows(
+        self,
+        layers: &[AttentionLayer; 2],
+        tile: &'a Tile,
+    ) -> impl Iterator<Item = (usize, Range<usize>, Range<usize>)> + use<'a, S> {
+        let (offsets, width) =
+            (self.plan.lengths.filter(|_| self.are_first(layers)), self.plan.width);
+        offsets.into_iter().flatten().enumerate().flat_map(move |(ring, offset)| {
+            tile.spans[ring].iter().map(move |span| {
+                let end = offset + span.len() * width;
+                (ring, span.start * width..span.end * width, end - width..end)
+            })
+        })
     }
 
     /// Adds to a layer's gradients, and sets `dx` (or adds to it) from `dy`.
@@ -139,7 +171,7 @@ impl<'a, S: Isa> Pass<'a, S> {
             queries: &queries[ring],
             keys_values: &keys_values[ring],
             query_spans: &tile.spans[ring],
-            key_spans: &tile.spans[source(layer, ring)],
+            key_spans: &tile.spans[layer.source],
             relative: layer.relative.map(|offset| &self.packed.weights[offset..]),
         }
     }
@@ -153,15 +185,21 @@ impl<'a, S: Isa> Pass<'a, S> {
         scratch: &mut Scratch,
     ) {
         let Self { simd, packed: Packed { weights, embedding, .. }, .. } = self;
-        let first = self.are_first(layers);
+        let first = self.go_by_letter(layers);
         for (ring, layer) in layers.iter().enumerate() {
             let input = if first { embedding } else { &stream[ring] };
             layer.norm.forward(simd, weights, input, &mut normed[ring]);
+            if let Some(sinusoids) = &self.plan.sinusoids {
+                for span in &tile.spans[ring] {
+                    let floats = span.start * self.plan.width..span.end * self.plan.width;
+                    add_to(&mut normed[ring].output[floats], sinusoids);
+                }
+            }
         }
         for (ring, layer) in layers.iter().enumerate() {
             for (linear, y, from) in [
                 (&layer.query, &mut queries[ring], ring),
-                (&layer.key_value, &mut keys_values[ring], source(layer, ring)),
+                (&layer.key_value, &mut keys_values[ring], layer.source),
             ] {
                 if first {
                     linear.forward(simd, weights, &normed[from].output, &mut scratch.by_letter);
@@ -188,7 +226,7 @@ impl<'a, S: Isa> Pass<'a, S> {
         let Self { simd, plan, packed: Packed { weights, embedding, .. } } = self;
         let Scratch { attention: scratch, d_normed, d_inner, d_queries, d_keys_values, by_letter } =
             scratch;
-        let (first, mut written) = (self.are_first(layers), [false; 2]);
+        let (first, mut written) = (self.go_by_letter(layers), [false; 2]);
         for (ring, layer) in layers.iter().enumerate() {
             self.linear_backward(
                 &layer.output,
@@ -202,7 +240,7 @@ impl<'a, S: Isa> Pass<'a, S> {
             attention.backward(simd, &tables[ring], d_inner, out, scratch);
             for (linear, dy, from) in [
                 (&layer.query, &*d_queries, ring),
-                (&layer.key_value, &*d_keys_values, source(layer, ring)),
+                (&layer.key_value, &*d_keys_values, layer.source),
             ] {
                 if first {
                     by_letter.zero(embedding.rows(), dy.cols());
@@ -218,8 +256,7 @@ impl<'a, S: Isa> Pass<'a, S> {
             if first {
                 by_letter.zero(embedding.rows(), embedding.cols());
                 norm.backward(simd, weights, normed, d_normed, by_letter, gradients);
-                let d_embedding = gradients[plan.embedding..].iter_mut();
-                d_embedding.zip(by_letter.iter()).for_each(|(sum, part)| *sum += part);
+                add_to(&mut gradients[plan.embedding..], by_letter);
             } else {
                 norm.backward(simd, weights, normed, d_normed, &mut d_stream[ring], gradients);
             }

@@ -1,16 +1,17 @@
 //! Adam, with gradient clipping. Candle's `AdamW` hides its moments, so it cannot be checkpointed.
 
+use acgym_env::vector::SnapshotMismatch;
 use candle_core::{Result, Tensor, Var};
 
-use super::PpoConfig;
+use crate::ppo::{PpoConfig, PpoError};
 
 const BETA_1: f64 = 0.9;
 const BETA_2: f64 = 0.999;
 
-pub(super) struct Adam {
-    pub steps: u64,
+pub(crate) struct Adam {
+    steps: u64,
     /// The running means of the gradient and of its square.
-    pub moments: [Tensor; 2],
+    moments: [Tensor; 2],
 }
 
 impl Adam {
@@ -18,15 +19,15 @@ impl Adam {
         Ok(Self { steps: 0, moments: [weights.zeros_like()?, weights.zeros_like()?] })
     }
 
-    /// Moves `weights` against `gradient`, whose norm is `norm`.
+    /// Moves `weights` against `gradient`, and returns its norm before clipping.
     pub fn step(
         &mut self,
         weights: &Var,
         gradient: &Tensor,
-        norm: f64,
         rate: f64,
         config: &PpoConfig,
-    ) -> Result<()> {
+    ) -> std::result::Result<f64, PpoError> {
+        let norm = finite_norm(gradient, "gradient")?;
         let gradient = (gradient * (config.max_grad_norm / norm).min(1.0))?;
         let [mean, square] = &mut self.moments;
         *mean = ((&*mean * BETA_1)? + (&gradient * (1.0 - BETA_1))?)?;
@@ -35,8 +36,40 @@ impl Adam {
         let debias = |beta: f64| 1.0 / (1.0 - beta.powf(self.steps as f64));
         let deviation = ((&*square * debias(BETA_2))?.sqrt()? + config.adam_epsilon)?;
         let change = ((&*mean * (rate * debias(BETA_1)))? / deviation)?;
-        weights.set(&(weights.as_detached_tensor() - change)?)
+        weights.set(&(weights.as_detached_tensor() - change)?)?;
+        Ok(norm)
     }
+
+    /// The weights and the two moments, and the number of steps.
+    pub fn save(&self, weights: &Var) -> Result<([Vec<f32>; 3], u64)> {
+        let [mean, square] = &self.moments;
+        Ok(([weights.to_vec1()?, mean.to_vec1()?, square.to_vec1()?], self.steps))
+    }
+
+    /// Takes up what [`save`](Self::save) gave.
+    pub fn restore(
+        &mut self,
+        weights: &Var,
+        tensors: [Vec<f32>; 3],
+        steps: u64,
+    ) -> std::result::Result<(), PpoError> {
+        if tensors.iter().any(|tensor| tensor.len() != weights.elem_count()) {
+            return Err(SnapshotMismatch.into());
+        }
+        let [saved, mean, square] = tensors.map(|floats| Tensor::new(floats, weights.device()));
+        weights.set(&saved?)?;
+        (self.moments, self.steps) = ([mean?, square?], steps);
+        Ok(())
+    }
+}
+
+/// The Euclidean norm, which the error calls `name` if it is infinite or NaN.
+pub(crate) fn finite_norm(
+    vector: &Tensor,
+    name: &'static str,
+) -> std::result::Result<f64, PpoError> {
+    let norm = f64::from(vector.detach().sqr()?.sum_all()?.to_scalar::<f32>()?).sqrt();
+    if norm.is_finite() { Ok(norm) } else { Err(PpoError::NotFinite(name)) }
 }
 
 #[cfg(test)]
@@ -58,7 +91,7 @@ mod tests {
             // The gradient of the squared norm is twice the weights: clipped at first, then not.
             let gradient = (ours.as_detached_tensor() * 2.0)?;
             let norm = f64::from(gradient.sqr()?.sum_all()?.sqrt()?.to_scalar::<f32>()?);
-            adam.step(&ours, &gradient, norm, 0.1, &config)?;
+            assert!((adam.step(&ours, &gradient, 0.1, &config).unwrap() - norm).abs() < 1e-6);
             reference.backward_step(&(theirs.sqr()?.sum_all()? * (2.0 / norm).min(1.0))?)?;
         }
         assert!(ours.sub(&theirs)?.abs()?.sum_all()?.to_scalar::<f32>()? < 1e-4);

@@ -1,0 +1,79 @@
+//! One setting can be swapped alone, and a combination that makes no sense is refused.
+
+use std::path::Path;
+
+use acgym_agents::config::{Config, Experiment};
+
+use crate::lab::{Lab, assert_says, solved};
+
+const SPACES: [&str; 3] = ["substitution", "ac14", "ac12"];
+const REWARDS: [&str; 5] = ["clipped_length", "length", "sparse", "length_change", "automorphic"];
+
+/// Makes two updates, and replays the proofs of both the run and its model.
+fn assert_trains_and_proves(lab: &Lab, settings: &[&str]) {
+    let (run, sets) = (settings.join(","), settings.join(" --set "));
+    let job = "--config tiny.toml --set ppo.total_steps=768 --set starts.dataset=";
+    lab.write("pinned.csv", "r1,r2\nxy,y\nyxY,y\nxyy,xy\nxxYYY,xyxYXY\n");
+    lab.train(&format!("{job} --out {run} --set {sets}"), 0);
+    assert_ne!(lab.summary(&run)["benchmark_solved"], 0, "{run}");
+    lab.acgym(&format!("verify pinned.csv {run}/solutions.jsonl"), 0);
+    let results = lab.solve("pinned.csv", &format!("--method beam --model {run} --nodes 300"));
+    assert!(solved(&results) > 0, "{run}");
+}
+
+#[test]
+fn every_action_space_goes_with_every_reward() {
+    let lab = Lab::new();
+    for space in SPACES.map(|space| format!("env.action_space={space}")) {
+        for reward in REWARDS {
+            assert_trains_and_proves(&lab, &[&space, &format!("reward.kind={reward}")]);
+        }
+    }
+}
+
+#[test]
+fn every_action_space_goes_with_every_policy() {
+    let lab = Lab::new();
+    for space in SPACES.map(|space| format!("env.action_space={space}")) {
+        for settings in [
+            &["model.kind=resnet", "model.residual_width=8"][..],
+            &["model.kind=length_walk"],
+            &["model.positions=absolute"],
+            &["model.lookahead=true", "env.automorphisms=true", "env.merge_actions=true"],
+        ] {
+            assert_trains_and_proves(&lab, &[&[&*space], settings].concat());
+        }
+    }
+}
+
+#[test]
+fn shipped_solvers_take_any_reward_and_any_moves_that_they_can_see() {
+    let configs = Path::new(env!("CARGO_MANIFEST_DIR")).join("configs");
+    for name in ["drt_ac19", "drt_cpu", "held_out", "resnet", "canon", "rewards/length_change"] {
+        let path = configs.join(name).with_extension("toml");
+        let load = |setting: String| Experiment::<Config>::load(&path, &[setting]);
+        for reward in REWARDS {
+            load(format!("reward.kind={reward}")).unwrap();
+        }
+        for space in SPACES {
+            let loaded = load(format!("env.action_space={space}"));
+            if name == "canon" && space != "substitution" {
+                let said = loaded.err().unwrap().to_string();
+                assert_says(&said, &["canon_ac19.toml, line", "env.canonical", "would undo"]);
+            } else {
+                loaded.unwrap();
+            }
+        }
+    }
+}
+
+#[test]
+fn the_settings_for_a_laptop_resume_exactly() {
+    let lab = Lab::new();
+    let job = "--config tiny.toml --set model.lookahead=true --set env.automorphisms=true \
+               --set env.merge_actions=true --set env.overflow=mask --set starts.pinned_envs=5";
+    lab.train(&format!("{job} --out straight --threads 1"), 0);
+    lab.train(&format!("{job} --out resumed --set ppo.total_steps=700 --threads 3"), 0);
+    lab.train(&format!("{job} --out resumed --resume"), 0);
+    lab.assert_same_run("straight", "resumed");
+}
