@@ -1,13 +1,16 @@
 // The one cuBLAS function that Candle calls for a product of f32 matrices, with its checks on the arguments.
 #include <algorithm>
 
-enum Status { SUCCESS = 0, INVALID_VALUE = 7 };
+enum Status { SUCCESS = 0, INVALID_VALUE = 7, NOT_SUPPORTED = 15 };
+enum Type { F32 = 0 };
 
 // C = alpha·op(A)·op(B) + beta·C for each matrix of the batch, all in column-major order.
-extern "C" Status cublasSgemmStridedBatched(void *, int turn_a, int turn_b, int m, int n, int k, const float *alpha,
-                                            const float *a, int lda, long long stride_a, const float *b, int ldb,
-                                            long long stride_b, const float *beta, float *c, int ldc,
-                                            long long stride_c, int batch) {
+extern "C" Status cublasGemmStridedBatchedEx(void *, int turn_a, int turn_b, int m, int n, int k, const float *alpha,
+                                             const float *a, Type type_a, int lda, long long stride_a,
+                                             const float *b, Type type_b, int ldb, long long stride_b,
+                                             const float *beta, float *c, Type type_c, int ldc, long long stride_c,
+                                             int batch) {
+    if (type_a != F32 || type_b != F32 || type_c != F32) return NOT_SUPPORTED;
     if (lda < std::max(1, turn_a ? k : m) || ldb < std::max(1, turn_b ? n : k) || ldc < std::max(1, m))
         return INVALID_VALUE;
     for (; batch > 0; batch--, a += stride_a, b += stride_b, c += stride_c)
