@@ -62,10 +62,14 @@ impl Rules {
     }
 
     /// Whether an episode that reaches `state` has solved its presentation.
-    #[inline]
+    #[inline(always)]
     pub fn is_goal(&self, state: State) -> bool {
-        let is_primitive = |relator: Relator| relator.cyclically_reduced().is_primitive();
-        state.is_solved() || self.ends_at_primitive && state.relators.into_iter().any(is_primitive)
+        state.is_solved() || self.ends_at_primitive && Self::has_primitive(state)
+    }
+
+    #[inline(never)]
+    fn has_primitive(state: State) -> bool {
+        state.relators.into_iter().any(|relator| relator.cyclically_reduced().is_primitive())
     }
 
     /// `L`: the most letters that a relator may have.
