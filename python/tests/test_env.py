@@ -58,6 +58,22 @@ def test_settings_choose_the_spaces(name, settings, tokens, actions):
     assert env.unwrapped.settings["env"].items() >= settings.items()
 
 
+@pytest.mark.parametrize("settings", [{"automorphisms": True}, {"reward": "automorphic"}])
+def test_a_primitive_relator_can_solve_with_a_whole_certificate(settings):
+    env, _, info = started(overflow="mask", merge_actions=True, max_steps=8, **settings)
+    env.action_space.seed(0)
+    for _ in range(100_000):
+        _, reward, terminated, truncated, info = env.step(
+            env.action_space.sample(info["action_mask"])
+        )
+        if info["is_success"]:
+            break
+        if terminated or truncated:
+            _, info = env.reset()
+    assert (terminated, reward) == (True, 1000)
+    assert acgym.verify(AK2, info["certificate"])
+
+
 @pytest.mark.parametrize("overflow", ["noop", "mask"])
 def test_every_substitution_does_what_the_manual_says(overflow):
     env, before, info = started(max_length=7, overflow=overflow)
