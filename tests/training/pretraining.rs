@@ -12,14 +12,16 @@ fn a_pupil_solves_more_for_its_lessons() {
     let lab = Lab::new();
     let rows = dataset::load("ms640").unwrap().into_iter().take(80);
     lab.write("dataset.txt", rows.map(|row| format!("{}\n", row.presentation)).collect::<String>());
-    let [before, after] = [1, 60_000].map(|steps| {
-        let settings = "--set model.policy_hidden=32 --set pretrain.learning_rate=0.01";
+    let [before, after] = [1, 150_000].map(|steps| {
+        // A smaller pupil learns too little for the gain to stand out on every seed.
+        let settings = "--set model.blocks=2 --set model.head_dim=8 --set model.policy_hidden=32 \
+                        --set pretrain.learning_rate=0.003";
         lab.acgym(&format!("{JOB} {settings} --set pretrain.total_steps={steps} --out {steps}"), 0);
         let agreement = lab.curves(&steps.to_string()).pop().unwrap()["charts/agreement"].as_f64();
         let results = lab.solve("dataset.txt", &format!("--method policy --model {steps}"));
         (agreement.unwrap(), solved(&results))
     });
-    assert!(after.0 > 2.0 * before.0 && after.1 > before.1 + 10, "{before:?} to {after:?}");
+    assert!(after.0 > 1.5 * before.0 && after.1 > before.1 + 15, "{before:?} to {after:?}");
 }
 
 #[test]
