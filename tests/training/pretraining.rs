@@ -21,7 +21,7 @@ fn a_pupil_solves_more_for_its_lessons() {
         let results = lab.solve("dataset.txt", &format!("--method policy --model {steps}"));
         (agreement.unwrap(), solved(&results))
     });
-    assert!(after.0 > 1.5 * before.0 && after.1 > before.1 + 15, "{before:?} to {after:?}");
+    assert!(after.0 > 2.0 * before.0 && after.1 > before.1 + 15, "{before:?} to {after:?}");
 }
 
 #[test]
