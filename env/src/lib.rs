@@ -34,36 +34,26 @@
 //! [`Word`] and [`Presentation`] hold words of any length. [`Relator`] and [`State`] are their
 //! packed forms, on which environments and searches work. [`dataset`] reads them from files.
 
-mod ac;
-mod automorphism;
-mod certificate;
-pub mod dataset;
-pub mod id;
-mod moves;
-pub mod notation;
-mod overlap;
+// Each of these four imports only from those above it.
+mod algebra;
+
+mod proofs;
+
+mod files;
+
+mod environments;
+
 // For the tests of the other crates, whose packages cannot reach this one's files.
 #[doc(hidden)]
 #[path = "../tests/reference/mod.rs"]
 pub mod reference;
-mod relator;
-pub mod reward;
-mod setting;
-pub mod solutions;
-pub mod starts;
-mod state;
-mod substitution;
-pub mod text;
-pub mod vector;
-mod whitehead;
-mod word;
 
-pub use ac::{AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, Overflow, Rules, Unplayable};
-pub use automorphism::Automorphism;
-pub use certificate::{Certificate, CertifyError, Derivation, Step, VerifyError, verify};
-pub use moves::Move;
-pub use relator::Relator;
-pub use setting::InvalidSetting;
-pub use state::State;
-pub use substitution::Substitution;
-pub use word::{Letter, NotALetter, Presentation, Word};
+pub use algebra::{
+    Automorphism, Letter, Move, NotALetter, Presentation, Relator, State, Substitution, Word,
+};
+pub use environments::{
+    AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, InvalidSetting, Overflow, Rules,
+    Unplayable, reward, starts, vector,
+};
+pub use files::{dataset, id, notation, solutions, text};
+pub use proofs::{Certificate, CertifyError, Derivation, Step, VerifyError, verify};

@@ -1,6 +1,6 @@
 //! Lists legal substitutions. There are hundreds in a state, so this is most of a step's time.
 
-use crate::relator::rotate_ring;
+use crate::algebra::relator::rotate_ring;
 use crate::vector::{Action, LegalList};
 use crate::{Letter, Relator, State};
 

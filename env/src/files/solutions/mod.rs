@@ -20,8 +20,8 @@ use std::io::Read;
 
 use self::claim::{Claim, Goal, Step};
 pub use self::costs::{Cost, Costs, costs};
-use crate::certificate::Replay;
 use crate::dataset::Row;
+use crate::proofs::Replay;
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
 use crate::{Presentation, id};
 

@@ -1,6 +1,6 @@
 //! The products of all substitutions at once, found by length without forming them.
 
-use crate::relator::{low_bits, ones};
+use super::relator::{low_bits, ones};
 use crate::{Letter, Relator, State};
 
 impl State {

@@ -31,7 +31,7 @@ pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19"];
 
 /// The built-in `ac19` as it is stored, by which a cache can tell that it has changed.
 #[doc(hidden)]
-pub static AC19_GZ: &[u8] = include_bytes!("../../data/ac19.csv.gz");
+pub static AC19_GZ: &[u8] = include_bytes!("../../../data/ac19.csv.gz");
 
 /// The most rows in a dataset.
 pub const MAX_ROWS: usize = 20_000_000;
@@ -88,7 +88,7 @@ pub fn load_with_origins(
 fn load_into(input: &str, origins: Option<&mut Origins<'_>>) -> Result<Vec<Row>, DatasetError> {
     match input {
         "ms1190" => Ok(miller_schupp::benchmark()),
-        "ms640" => read(&include_bytes!("../../data/ms640.csv.gz")[..], input),
+        "ms640" => read(&include_bytes!("../../../data/ms640.csv.gz")[..], input),
         "ac19" => read(AC19_GZ, input),
         _ if input == "-" || Path::new(input).exists() => {
             reader::read(Lines::open_or_stdin(input)?, origins)

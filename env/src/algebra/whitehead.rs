@@ -3,7 +3,7 @@
 //! Signed permutations and transvections are numbered as [`Automorphism`](crate::Automorphism)
 //! lists them. Every word here must be cyclically reduced, and is given up to rotation.
 
-use crate::relator::{low_bits, ones, rotate_ring};
+use super::relator::{low_bits, ones, rotate_ring};
 use crate::{Relator, State};
 
 impl Relator {

@@ -1,7 +1,7 @@
 //! Turns the paths of agents and searches into elementary moves and automorphisms.
 
 use super::{Certificate, CertifyError, Replay, VerifyError, pull_back};
-use crate::automorphism::{SIGNED_PERMUTATIONS, TRANSVECTIONS};
+use crate::algebra::automorphism::{SIGNED_PERMUTATIONS, TRANSVECTIONS};
 use crate::{Automorphism, Move, Presentation, Relator, State, Substitution};
 
 impl Certificate {

@@ -1,0 +1,17 @@
+//! Words, presentations, and the moves and automorphisms that act on them.
+
+pub(crate) mod automorphism;
+mod moves;
+mod overlap;
+pub(crate) mod relator;
+mod state;
+mod substitution;
+mod whitehead;
+mod word;
+
+pub use self::automorphism::Automorphism;
+pub use self::moves::Move;
+pub use self::relator::Relator;
+pub use self::state::State;
+pub use self::substitution::Substitution;
+pub use self::word::{Letter, NotALetter, Presentation, Word};

@@ -1,0 +1,12 @@
+//! Vector environments, and the parts that they are made of.
+
+mod ac;
+pub mod reward;
+mod setting;
+pub mod starts;
+pub mod vector;
+
+pub use self::ac::{
+    AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, Overflow, Rules, Unplayable,
+};
+pub use self::setting::InvalidSetting;

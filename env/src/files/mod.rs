@@ -1,0 +1,7 @@
+//! Reading and writing people's files: text, notations, datasets and solutions.
+
+pub mod dataset;
+pub mod id;
+pub mod notation;
+pub mod solutions;
+pub mod text;
