@@ -1,7 +1,6 @@
 //! The `--memory` flag.
 
-use std::fs;
-use std::path::Path;
+use acgym_search::available_memory;
 
 #[derive(clap::Args)]
 pub struct Memory {
@@ -13,7 +12,7 @@ pub struct Memory {
 impl Memory {
     /// The bytes for each of `searches` searches, of which each thread runs one at a time.
     pub fn share(&self, searches: usize) -> usize {
-        let total = self.memory.or_else(|| Some(available()? / 2)).unwrap_or(2 << 30);
+        let total = self.memory.or_else(|| Some(available_memory()? / 2)).unwrap_or(2 << 30);
         total / searches.clamp(1, rayon::current_num_threads())
     }
 }
@@ -32,23 +31,6 @@ fn size(text: &str) -> Result<usize, &'static str> {
         Ok(number) if number > 0.0 => Ok((number * (1u64 << shift) as f64) as usize),
         _ => Err("expected a positive number before the unit"),
     }
-}
-
-/// What Linux says is free, or the limit of this process's container or cluster job if it is less.
-fn available() -> Option<usize> {
-    let number = |text: &str| text.split_whitespace().next()?.parse::<usize>().ok();
-    let info = fs::read_to_string("/proc/meminfo").ok()?;
-    let free = number(info.split_once("MemAvailable:")?.1)?.saturating_mul(1024);
-
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let limits = groups.lines().filter_map(|line| {
-        let (controller, group) = line.split_once(':')?.1.split_once(":/")?;
-        let file = if controller.is_empty() { "memory.max" } else { "memory.limit_in_bytes" };
-        let root = Path::new("/sys/fs/cgroup").join(controller);
-        let limit = |group: &Path| number(&fs::read_to_string(root.join(group).join(file)).ok()?);
-        Path::new(group).ancestors().filter_map(limit).min()
-    });
-    Some(limits.fold(free, usize::min))
 }
 
 #[cfg(test)]

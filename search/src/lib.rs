@@ -25,6 +25,7 @@ mod interrupt;
 mod key;
 mod limits;
 mod memo;
+mod memory;
 mod method;
 mod orbits;
 pub mod priority;
@@ -38,6 +39,8 @@ pub use classify::{Classes, Member, Round, classify};
 pub use greedy::Greedy;
 pub use interrupt::Interrupt;
 pub use limits::Limits;
+#[doc(hidden)]
+pub use memory::available_memory;
 pub use method::{Attempt, Method, Outcome, Solution, Stop};
 pub use shard::{InvalidShard, Shard};
 pub use shorten::{Measure, Shortener};
