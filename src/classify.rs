@@ -9,7 +9,7 @@ use acgym_env::{Presentation, Relator, Step, id};
 use acgym_search::{Classes, Limits, classify};
 
 use crate::count;
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::memory::Memory;
 use crate::progress::Progress;
 
@@ -51,7 +51,7 @@ struct Json<'a> {
 }
 
 impl Classify {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let rows = crate::input::rows(&self.input)?;
         let presentations: Vec<_> = rows.iter().map(|row| row.presentation.clone()).collect();
         let mut limits = Limits::nodes(self.nodes).with_memory(self.memory.share(1));

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::{Acgym, TrainAlone};
 
 /// Print a script that completes commands and flags in a shell
@@ -29,7 +29,7 @@ enum Program {
 }
 
 impl Completions {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let mut command = match self.program {
             Program::Acgym => Acgym::command(),
             Program::Train => TrainAlone::command(),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 /// What every command returns.
-pub type Outcome<T = ()> = Result<T, Failure>;
+pub type CommandResult<T = ()> = Result<T, Failure>;
 
 /// An error and the exit status that goes with it. `?` gives status 1.
 pub struct Failure {
@@ -31,8 +31,8 @@ impl<E: Into<anyhow::Error>> From<E> for Failure {
 }
 
 /// Prints a failure, and gives the status to exit with.
-pub fn exit_status(outcome: Outcome) -> ExitCode {
-    let Err(Failure { error, status }) = outcome else { return ExitCode::SUCCESS };
+pub fn exit_status(result: CommandResult) -> ExitCode {
+    let Err(Failure { error, status }) = result else { return ExitCode::SUCCESS };
     // A reader such as `head` that has seen enough is not a failure.
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
     if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {

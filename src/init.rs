@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, anyhow};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Each file under `configs/`, with its path.
 const SHIPPED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
@@ -21,7 +21,7 @@ pub struct Init {
 }
 
 impl Init {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (folder, mut log) = (self.folder.unwrap_or_default(), String::new());
         let mut homes = SHIPPED.iter().flat_map(|(name, _)| Path::new(name).ancestors().skip(1));
         if let Some(file) = homes.find_map(|home| {

@@ -8,7 +8,7 @@ mod completions;
 mod count;
 mod data;
 #[cfg(all(test, unix))]
-mod examples;
+mod doc_tests;
 mod failure;
 mod init;
 mod input;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use acgym_agents::model::Model;
 use anyhow::anyhow;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 const EXAMPLE: &str =
     "Example:\n  acgym model import drt_released.safetensors --out paper.safetensors";
@@ -26,7 +26,7 @@ pub enum ModelCommand {
 }
 
 impl ModelCommand {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let Self::Import { file, out } = self;
         let model = Model::import(&file).map_err(Failure::bad_input)?;
         // Saving renames a new file into place, which would replace a device or a pipe.

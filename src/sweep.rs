@@ -13,7 +13,7 @@ use anyhow::anyhow;
 use indicatif::HumanCount;
 
 use crate::count::counted;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::train::bar::Bar;
 use crate::train::signals::Signals;
 use crate::train::{notify, tell};
@@ -42,7 +42,7 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let named = || Path::new("runs").join(self.config.file_stem().unwrap_or_default());
         let out = self.out.clone().unwrap_or_else(named);
         let sweep = sweep::Sweep::load(&self.config, &self.overrides, &out).map_err(failure)?;
@@ -140,7 +140,7 @@ fn result(trial: &Trial, summary: &Summary) -> String {
     format!("{}: {} steps in {seconds:.0} s{score}", trial.folder().display(), HumanCount(steps))
 }
 
-fn list(trials: &[&Trial]) -> Outcome {
+fn list(trials: &[&Trial]) -> CommandResult {
     let folders: Vec<String> = trials.iter().map(|t| t.folder().display().to_string()).collect();
     let width = folders.iter().map(|folder| folder.chars().count()).max().unwrap_or(0);
     let mut out = io::stdout().lock();

@@ -1,6 +1,6 @@
 //! The `--threads` flag.
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
 #[derive(clap::Args)]
 pub struct Threads {
@@ -11,7 +11,7 @@ pub struct Threads {
 
 impl Threads {
     /// Sizes the thread pools and runs `command` inside rayon's. Call it before any thread starts.
-    pub fn run(self, command: impl FnOnce() -> Outcome + Send) -> Outcome {
+    pub fn run(self, command: impl FnOnce() -> CommandResult + Send) -> CommandResult {
         // Each of rayon's threads calls Candle on a chunk of its own, so Candle needs no more.
         let pools = [("RAYON_NUM_THREADS", self.threads), ("CANDLE_NUM_THREADS", Some(1))];
         for (pool, threads) in pools {

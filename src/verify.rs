@@ -7,7 +7,7 @@ use acgym_env::solutions::{self, Report};
 use anyhow::anyhow;
 
 use crate::count::counted;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Replay certificates and witnesses, and name the first bad move of each
 #[derive(clap::Args)]
@@ -20,14 +20,14 @@ pub struct Verify {
 }
 
 impl Verify {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (rows, report) = replay(&self.input, &self.solutions)?;
         Ok(writeln!(io::stdout(), "{}", summary(&report, rows.len()))?)
     }
 }
 
 /// The rows of `input` and what `file` proves of them. It fails unless every proof holds.
-pub fn replay(input: &str, file: &str) -> Outcome<(Vec<Row>, Report)> {
+pub fn replay(input: &str, file: &str) -> CommandResult<(Vec<Row>, Report)> {
     if input == "-" && file == "-" {
         return Err(Failure::bad_input(anyhow!("only one of the two files can be standard input")));
     }

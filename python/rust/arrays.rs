@@ -10,7 +10,7 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::episodes::{ENVS_PER_THREAD, Episodes, Error, Frame, History, Outcome};
+use crate::episodes::{ENVS_PER_THREAD, Episodes, Error, Frame, History, StepResult};
 use crate::proofs::{Moves, numbers};
 use crate::rows::{Relators, Rows, spell, unspell};
 use crate::settings::{self, Table};
@@ -153,18 +153,19 @@ impl Environments {
         };
         let actions = actions.as_array().iter().map(narrow).collect::<PyResult<Vec<_>>>()?;
         let (envs, episodes) = (self.all(), &mut self.episodes);
-        let ((outcomes, proofs), frame) = detached(py, &mut self.threads, || {
+        let ((results, proofs), frame) = detached(py, &mut self.threads, || {
             Ok((episodes.step(&actions, autoreset)?, episodes.show(&envs)?))
         })?;
-        let flags = |flag: fn(&Outcome) -> bool| PyArray1::from_iter(py, outcomes.iter().map(flag));
+        let flags =
+            |flag: fn(&StepResult) -> bool| PyArray1::from_iter(py, results.iter().map(flag));
         Ok((
             self.arrays(py, frame),
-            PyArray1::from_iter(py, outcomes.iter().map(|outcome| f64::from(outcome.reward))),
+            PyArray1::from_iter(py, results.iter().map(|result| f64::from(result.reward))),
             (
-                flags(|outcome| outcome.terminated),
-                flags(|outcome| outcome.truncated),
-                flags(|outcome| outcome.illegal),
-                flags(|outcome| outcome.noop),
+                flags(|result| result.terminated),
+                flags(|result| result.truncated),
+                flags(|result| result.illegal),
+                flags(|result| result.noop),
             ),
             proofs.iter().map(|(env, start, proof)| (*env, spell(start), numbers(proof))).collect(),
         ))

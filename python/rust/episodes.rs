@@ -72,7 +72,7 @@ struct Seat {
 
 /// What a step did in one environment.
 #[derive(Default)]
-pub struct Outcome {
+pub struct StepResult {
     pub reward: f32,
     pub terminated: bool,
     pub truncated: bool,
@@ -150,20 +150,20 @@ impl Episodes {
         &mut self,
         actions: &[Action],
         autoreset: bool,
-    ) -> Result<(Vec<Outcome>, Vec<Proof>), Error> {
+    ) -> Result<(Vec<StepResult>, Vec<Proof>), Error> {
         let idle: Vec<usize> = (0..self.seats.len()).filter(|&e| !self.seats[e].running).collect();
         self.check_started(&idle)?;
         if !idle.is_empty() && !autoreset {
             return Err(Error::Ended);
         }
-        let outcomes = self.play(actions)?;
-        let proofs = self.certify(&outcomes)?;
+        let results = self.play(actions)?;
+        let proofs = self.certify(&results)?;
         idle.into_iter().try_for_each(|env| self.restart(env, None))?;
-        Ok((outcomes, proofs))
+        Ok((results, proofs))
     }
 
     /// Makes a move in each running episode.
-    fn play(&mut self, actions: &[Action]) -> Result<Vec<Outcome>, Error> {
+    fn play(&mut self, actions: &[Action]) -> Result<Vec<StepResult>, Error> {
         self.spec().check(actions)?;
         let batch = self.env.batch();
         let illegal = actions.par_iter().enumerate().with_min_len(ENVS_PER_THREAD);
@@ -175,15 +175,15 @@ impl Episodes {
         let (batch, running) = (self.env.batch(), self.env.running());
         let (ended, finished) = (self.ended(), self.env.finished());
         let seats = self.seats.par_iter_mut().enumerate().with_min_len(ENVS_PER_THREAD);
-        let outcomes = seats.map(|(env, seat)| {
+        let results = seats.map(|(env, seat)| {
             if !seat.running {
-                return Outcome::default();
+                return StepResult::default();
             }
             let episode = ended.binary_search(&env).map_or(&running[env], |nth| &finished[nth]);
             let noop = episode.state() == seat.state;
             (seat.state, seat.running) = (episode.state(), !batch.ended(env));
             seat.history.actions.push(actions[env]);
-            Outcome {
+            StepResult {
                 reward: batch.rewards()[env],
                 terminated: batch.terminated()[env],
                 truncated: batch.truncated()[env],
@@ -191,7 +191,7 @@ impl Episodes {
                 noop,
             }
         });
-        Ok(outcomes.collect())
+        Ok(results.collect())
     }
 
     /// The environments of [`AcEnv::finished`].
@@ -200,10 +200,10 @@ impl Episodes {
     }
 
     /// The proofs from the episodes that the latest step solved, but for any too long to write.
-    fn certify(&self, outcomes: &[Outcome]) -> Result<Vec<Proof>, Error> {
+    fn certify(&self, results: &[StepResult]) -> Result<Vec<Proof>, Error> {
         let ended = self.ended().into_iter().zip(self.env.finished());
         let solved: Vec<_> =
-            ended.filter(|&(env, it)| outcomes[env].terminated && it.is_solved()).collect();
+            ended.filter(|&(env, it)| results[env].terminated && it.is_solved()).collect();
         let proofs = solved.into_par_iter().map(|(env, episode)| {
             let origin = self.seats[env].history.origin.as_ref().ok_or(Error::NotStarted)?;
             let start = origin.presentation(&self.rows)?;

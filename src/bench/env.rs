@@ -6,7 +6,7 @@ use acgym_env::reward::RewardKind;
 use acgym_env::{ActionSpace, Overflow};
 
 use super::{Figures, rate};
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
 /// A change to the main job.
 type Edit = fn(&mut Config);
@@ -14,7 +14,7 @@ type Edit = fn(&mut Config);
 const MASKED: Edit = |config| config.env.overflow = Overflow::Mask;
 const AUTOMORPHIC: Edit = |config| config.reward.kind = RewardKind::Automorphic;
 
-pub fn run() -> Outcome<Figures> {
+pub fn run() -> CommandResult<Figures> {
     let variants: [(&str, &[Edit]); 6] = [
         ("", &[]),
         ("masked_", &[MASKED]),

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Map, Value, json};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
 /// Measure speed on this machine
 #[derive(clap::Args)]
@@ -43,7 +43,7 @@ enum Workload {
 type Figures = Vec<(String, f64)>;
 
 impl Bench {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (name, figures) = match self.workload {
             Workload::Env => ("env", env::run()?),
             Workload::Net(net) => ("net", net.run()?),
@@ -70,7 +70,7 @@ impl Bench {
 }
 
 /// How often `work` runs in a second: the median of five stretches, after one to warm up.
-fn rate(mut work: impl FnMut() -> Outcome) -> Outcome<f64> {
+fn rate(mut work: impl FnMut() -> CommandResult) -> CommandResult<f64> {
     const STRETCH: Duration = Duration::from_millis(250);
     let mut rates = [0.0; 6];
     for rate in &mut rates {

@@ -5,7 +5,7 @@ use acgym_agents::bench::{Forward, peak_flops};
 use acgym_agents::config::DeviceKind;
 
 use super::{Figures, rate};
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 #[derive(clap::Args)]
 pub struct Net {
@@ -15,14 +15,14 @@ pub struct Net {
 }
 
 impl Net {
-    pub fn run(self) -> Outcome<Figures> {
+    pub fn run(self) -> CommandResult<Figures> {
         let device = self.device.open().map_err(Failure::bad_input)?;
         if device.is_cpu() { on_cpu() } else { on_gpu(&Forward::on(&device, Kernels::Auto)?) }
     }
 }
 
 /// Each run ends by reading a result back, so the times include the GPU's work and the copies.
-fn on_gpu(forward: &Forward) -> Outcome<Figures> {
+fn on_gpu(forward: &Forward) -> CommandResult<Figures> {
     let runs = rate(|| Ok(forward.run().map(drop)?))?;
     let gradients = rate(|| Ok(forward.gradient().map(drop)?))?;
     let figures = [
@@ -33,7 +33,7 @@ fn on_gpu(forward: &Forward) -> Outcome<Figures> {
     Ok(figures.map(|(name, value)| (name.to_owned(), value)).into())
 }
 
-fn on_cpu() -> Outcome<Figures> {
+fn on_cpu() -> CommandResult<Figures> {
     let mut figures = Figures::new();
     for kernels in Kernels::available() {
         let forward = Forward::new(kernels)?;

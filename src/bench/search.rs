@@ -7,9 +7,9 @@ use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, Solution, b
 use rayon::prelude::*;
 
 use super::Figures;
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
-pub fn run() -> Outcome<Figures> {
+pub fn run() -> CommandResult<Figures> {
     let (all, trivial) = (load("ms1190")?, load("ms640")?);
     let mut figures = Figures::new();
     let greedy = |nodes| Greedy::new(Limits::nodes(nodes));
@@ -37,7 +37,7 @@ pub fn run() -> Outcome<Figures> {
     Ok(figures)
 }
 
-fn load(input: &str) -> Outcome<Vec<Presentation>> {
+fn load(input: &str) -> CommandResult<Vec<Presentation>> {
     Ok(dataset::load(input)?.into_iter().map(|row| row.presentation).collect())
 }
 
@@ -47,7 +47,7 @@ fn solve(
     name: &str,
     method: &impl Method,
     rows: &[Presentation],
-) -> Outcome<Vec<(Presentation, Solution)>> {
+) -> CommandResult<Vec<(Presentation, Solution)>> {
     let start = Instant::now();
     let outcomes = rows.par_iter().with_max_len(1).map(|row| method.solve(row));
     let outcomes: Vec<_> = outcomes.collect::<Result<_, _>>()?;

@@ -6,7 +6,7 @@ use acgym_agents::bench::time_updates;
 use acgym_agents::config::Experiment;
 
 use super::Figures;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ pub struct Train {
 }
 
 impl Train {
-    pub fn run(self) -> Outcome<Figures> {
+    pub fn run(self) -> CommandResult<Figures> {
         let experiment: Result<Experiment, _> = match &self.config {
             Some(file) => Experiment::load(file, &self.overrides),
             None => Experiment::parse("", Path::new("the defaults"), &self.overrides),

@@ -9,7 +9,7 @@ use acgym_search::enumerate::Descent;
 use acgym_search::{Limits, Method};
 use anyhow::anyhow;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::input;
 use crate::solve::format::Format;
 use crate::solve::job;
@@ -29,7 +29,7 @@ pub struct Certify {
 }
 
 impl Certify {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let asked: HashSet<&str> = self.ids.iter().flat_map(|id| [id, id.trim()]).collect();
         let wanted = |id: &str| asked.is_empty() || asked.contains(id);
         let loaded = dataset::load_with_origins(&input::located(&self.dataset)?, wanted);
@@ -70,7 +70,7 @@ impl Certify {
     }
 
     /// The rows that `--ids` names, in its order and once each.
-    fn chosen<'a>(&self, rows: &'a [Row]) -> Outcome<Vec<&'a Row>> {
+    fn chosen<'a>(&self, rows: &'a [Row]) -> CommandResult<Vec<&'a Row>> {
         if self.ids.is_empty() {
             return Ok(rows.iter().collect());
         }
@@ -81,7 +81,7 @@ impl Certify {
                 Failure::bad_input(anyhow!("{name} has no row with the id {id}"))
             })
         };
-        let mut chosen = self.ids.iter().map(find).collect::<Outcome<Vec<&Row>>>()?;
+        let mut chosen = self.ids.iter().map(find).collect::<CommandResult<Vec<&Row>>>()?;
         let mut seen = HashSet::new();
         chosen.retain(|row| seen.insert(&row.id));
         Ok(chosen)

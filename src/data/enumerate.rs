@@ -11,7 +11,7 @@ use flate2::CrcWriter;
 use rayon::prelude::*;
 
 use crate::count;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::merge::enumerated::{closing, opening};
 use crate::progress::Progress;
 
@@ -78,7 +78,7 @@ fn cosets(text: &str) -> Result<usize, &'static str> {
 }
 
 impl Enumerate {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let mut rows =
             self.states()?.map(|(id, state)| Row::new(id.to_string(), state.to_presentation()));
         let mut out = BufWriter::new(CrcWriter::new(io::stdout()));
@@ -100,7 +100,7 @@ impl Enumerate {
     }
 
     /// This job's short presentations, each with its position among all of them.
-    fn states(&self) -> Outcome<impl Iterator<Item = (usize, State)>> {
+    fn states(&self) -> CommandResult<impl Iterator<Item = (usize, State)>> {
         let all = short_presentations(self.max_length).map_err(Failure::bad_input)?;
         Ok(self.shard.unwrap_or(Shard::WHOLE).select(all.enumerate()))
     }
@@ -121,7 +121,7 @@ impl Enumerate {
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
-    fn judge(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Outcome {
+    fn judge(&self, mut rows: impl Iterator<Item = Row>, out: &mut impl Write) -> CommandResult {
         let census = Census::new(Descent::new(Limits::nodes(self.nodes))).with_cosets(self.cosets);
         let mut progress = Progress::new(self.states()?.count());
         let mut counts = HashMap::new();

@@ -10,7 +10,7 @@ use anyhow::{Context, anyhow};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
@@ -33,7 +33,7 @@ pub struct Generate {
 }
 
 impl Generate {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let recipe = Experiment::<Recipe>::load(&self.config, &self.overrides)
             .map_err(Failure::bad_input)?;
         if let Some(out) = &self.out {

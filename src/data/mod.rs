@@ -5,7 +5,7 @@ mod enumerate;
 mod generate;
 mod show;
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 
 /// Print and make datasets
 #[derive(clap::Subcommand)]
@@ -24,7 +24,7 @@ pub enum Data {
 }
 
 impl Data {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         match self {
             Self::Show(command) => command.run(),
             Self::Enumerate(command) => command.run(),

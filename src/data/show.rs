@@ -4,7 +4,7 @@ use std::io::{self, BufWriter, Write};
 
 use acgym_env::dataset::{Row, write};
 
-use crate::failure::Outcome;
+use crate::failure::CommandResult;
 use crate::verify;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ enum Format {
 }
 
 impl Show {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let rows = match &self.certified_by {
             None => crate::input::rows(&self.input)?,
             Some(file) => {

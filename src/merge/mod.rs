@@ -12,7 +12,7 @@ use acgym_env::text;
 use anyhow::{Context, anyhow, bail, ensure};
 
 use crate::count::counted;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::solve::format::Format;
 
 /// Join the shards of solve, data enumerate or sweep, if none is missing or cut off
@@ -34,7 +34,7 @@ pub struct Merge {
 }
 
 impl Merge {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let kind = kind(&self.shards).map_err(Failure::bad_input)?;
         if self.format.is_some() && kind != Kind::Results {
             return Err(Failure::bad_input(anyhow!("--format is for results of solve")));
@@ -62,7 +62,7 @@ impl Merge {
         Ok(())
     }
 
-    fn write(&self, write: impl FnOnce(&mut dyn Write) -> anyhow::Result<()>) -> Outcome {
+    fn write(&self, write: impl FnOnce(&mut dyn Write) -> anyhow::Result<()>) -> CommandResult {
         let sink: Box<dyn Write> = match &self.out {
             None => Box::new(io::stdout()),
             Some(path) if path.metadata().is_ok_and(|there| there.len() > 0) => {

@@ -8,7 +8,7 @@ use anyhow::anyhow;
 
 use super::svg::{Axis, Point, Style, Svg};
 use crate::count::counted;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 const SCORE: &str = "benchmark/solved";
 const ACROSS: [f64; 2] = [70.0, 730.0];
@@ -27,7 +27,7 @@ struct Panel<'a> {
 }
 
 /// A panel for each of `tags`, or by default for the scores.
-pub fn draw(groups: &[Group], tags: &[String]) -> Outcome<String> {
+pub fn draw(groups: &[Group], tags: &[String]) -> CommandResult<String> {
     let curves: Vec<BTreeMap<String, Curve>> =
         groups.iter().map(Group::curves).collect::<Result<_, _>>().map_err(Failure::bad_input)?;
     let known: BTreeSet<&str> = curves.iter().flat_map(BTreeMap::keys).map(|tag| &**tag).collect();

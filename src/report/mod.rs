@@ -18,7 +18,7 @@ use anyhow::{Context, anyhow};
 
 use self::series::Comparison;
 use self::table::Format;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Tabulate and draw training runs (scores, learning curves) or results of solve (nodes, lengths)
 #[derive(clap::Args)]
@@ -44,7 +44,7 @@ pub struct Report {
 type Pages = (String, Vec<(&'static str, String)>);
 
 impl Report {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let (folders, files): (Vec<_>, Vec<_>) =
             self.inputs.iter().partition(|input| Path::new(input).is_dir());
         let (table, pictures) = match (folders.first(), files.first()) {
@@ -68,7 +68,7 @@ impl Report {
         Ok(write!(io::stdout(), "{table}")?)
     }
 
-    fn of_runs(&self) -> Outcome<Pages> {
+    fn of_runs(&self) -> CommandResult<Pages> {
         let folders: Vec<PathBuf> = self.inputs.iter().map(PathBuf::from).collect();
         let groups = results::gather(&folders).map_err(Failure::bad_input)?;
         let format = self.format.unwrap_or(Format::Markdown);
@@ -76,7 +76,7 @@ impl Report {
         Ok((table, vec![("curves.svg", curves::draw(&groups, &self.curves)?)]))
     }
 
-    fn of_results(&self) -> Outcome<Pages> {
+    fn of_results(&self) -> CommandResult<Pages> {
         let series = series::load(&self.inputs)?;
         if !self.curves.is_empty() {
             return Err(Failure::bad_input(anyhow!("--curve is for folders of runs")));

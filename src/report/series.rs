@@ -6,7 +6,7 @@ use acgym_env::Presentation;
 use acgym_env::solutions::{self, Cost, Costs};
 use anyhow::anyhow;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// As many as the pictures can tell apart.
 const MAX_SERIES: usize = 21;
@@ -25,7 +25,7 @@ impl Series {
     }
 }
 
-pub fn load(inputs: &[String]) -> Outcome<Vec<Series>> {
+pub fn load(inputs: &[String]) -> CommandResult<Vec<Series>> {
     let mut all: Vec<(&str, Costs)> = Vec::new();
     for (position, input) in inputs.iter().enumerate() {
         let name = if input == "-" { "standard input" } else { input };

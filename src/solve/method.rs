@@ -8,7 +8,7 @@ use clap::ValueEnum;
 
 use super::network::Network;
 use crate::count;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 #[derive(clap::Args)]
 pub struct Search {
@@ -87,7 +87,7 @@ pub struct Settings {
 
 impl Search {
     /// The method, with `memory` bytes for each row, and what results record of it.
-    pub fn solver(&self, memory: usize) -> Outcome<(Solver, Settings)> {
+    pub fn solver(&self, memory: usize) -> CommandResult<(Solver, Settings)> {
         self.only_for(&[Name::GreedyAc, Name::Bfs], self.states.map(|_| "--states"))?;
         self.only_for(&[Name::GreedyAc, Name::Bfs], self.cyclic.then_some("--cyclic"))?;
         self.only_for(&[Name::Greedy], self.priority.map(|_| "--priority"))?;
@@ -151,7 +151,7 @@ impl Search {
     }
 
     /// Refuses a flag that the chosen method would ignore.
-    fn only_for(&self, methods: &[Name], given: Option<&str>) -> Outcome {
+    fn only_for(&self, methods: &[Name], given: Option<&str>) -> CommandResult {
         let Some(flag) = given.filter(|_| !methods.contains(&self.method)) else { return Ok(()) };
         let methods: Vec<String> = methods.iter().copied().map(spelled).collect();
         let (methods, chosen) = (methods.join(" or "), spelled(self.method));

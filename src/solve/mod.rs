@@ -19,7 +19,7 @@ use self::format::Format;
 use self::method::Search;
 use self::resume::Existing;
 use self::shard::Part;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 use crate::memory::Memory;
 
 /// Search for proofs that presentations are AC-trivial
@@ -52,7 +52,7 @@ pub struct Solve {
 }
 
 impl Solve {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         let format = self.format()?;
         let input = crate::input::rows(&self.input)?;
         let part = self.shard.map(|shard| Part::new(shard, &input));
@@ -100,7 +100,7 @@ impl Solve {
         Ok(())
     }
 
-    fn format(&self) -> Outcome<Format> {
+    fn format(&self) -> CommandResult<Format> {
         match (self.format, self.shard) {
             (None, None) => Ok(Format::suited_to(self.out.as_deref())),
             (Some(format), None) => Ok(format),

@@ -10,7 +10,7 @@ use acgym_search::Limits;
 use anyhow::anyhow;
 
 use crate::count;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// The built-in model holds its course over paths far longer than the paper's limit allows.
 const BUILT_IN_BEAM_STEPS: usize = 1000;
@@ -81,7 +81,7 @@ impl Network {
 
     /// The decoder, and the options that results record for it. They name the model by a checksum
     /// of its weights, since a run replaces its model file as it trains.
-    pub fn decoder(&self, decoding: Decoding, limits: Limits) -> Outcome<(Decoder, String)> {
+    pub fn decoder(&self, decoding: Decoding, limits: Limits) -> CommandResult<(Decoder, String)> {
         let model = match &self.model {
             Some(path) => Model::load(path).map_err(Failure::bad_input)?,
             None => Model::built_in(),

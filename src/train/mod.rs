@@ -14,7 +14,7 @@ use indicatif::HumanCount;
 
 use self::bar::Bar;
 use self::signals::Signals;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{CommandResult, Failure};
 
 /// Train an agent with PPO
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub struct Pretrain {
 }
 
 impl Pretrain {
-    pub fn run(mut self) -> Outcome {
+    pub fn run(mut self) -> CommandResult {
         self.train.overrides.insert(0, "task=imitation".into());
         // A folder of its own, so that the same config can then go to `train`.
         self.train.run_in("_pretrain")
@@ -55,12 +55,12 @@ impl Pretrain {
 }
 
 impl Train {
-    pub fn run(self) -> Outcome {
+    pub fn run(self) -> CommandResult {
         self.run_in("")
     }
 
     /// `suffix` ends the name of the default folder.
-    fn run_in(self, suffix: &str) -> Outcome {
+    fn run_in(self, suffix: &str) -> CommandResult {
         let (config, out) = self.paths(suffix)?;
         let experiment = Experiment::load(&config, &self.overrides).map_err(Failure::bad_input)?;
         let signals = Signals::catch()?;
@@ -109,7 +109,7 @@ impl Train {
     }
 
     /// The config file and the run folder.
-    fn paths(&self, suffix: &str) -> Outcome<(PathBuf, PathBuf)> {
+    fn paths(&self, suffix: &str) -> CommandResult<(PathBuf, PathBuf)> {
         match (self.config.clone(), self.out.clone()) {
             (Some(config), Some(out)) => Ok((config, out)),
             (Some(config), None) => {

@@ -1,13 +1,13 @@
 //! Groups presentations under AC moves and automorphisms.
 
-mod flood;
 mod graph;
+mod neighbourhoods;
 
 use acgym_env::{CertifyError, Derivation, Presentation, State};
 use rayon::prelude::*;
 
-use self::flood::Flood;
 use self::graph::Graph;
+use self::neighbourhoods::Neighbourhoods;
 use crate::Limits;
 use crate::method::goal;
 use crate::priority::{Length, Priority, alternations};
@@ -99,8 +99,8 @@ fn round(
     progress: impl Fn(Round) + Sync,
 ) -> bool {
     let classes = graph.classes();
-    let flood = Flood::new(&classes, priority, limits);
-    for path in flood
+    let around = Neighbourhoods::new(&classes, priority, limits);
+    for path in around
         .paths(|searched| progress(Round { nodes: limits.nodes, classes: classes.len(), searched }))
     {
         graph.add_path(&path);
@@ -108,7 +108,7 @@ fn round(
         let end = path[path.len() - 1];
         graph.add_path(&[end, end.orbit_representative()]);
     }
-    flood.was_memory_limited()
+    around.was_memory_limited()
 }
 
 /// The total length, and 2 for each block of `y`s after the fourth. A search in this order climbs

@@ -16,7 +16,7 @@ use crate::{Limits, Stop};
 const SAMPLE: usize = 1 << 17;
 
 /// Searches of equal limits around each of `classes`.
-pub(super) struct Flood<'a, P> {
+pub(super) struct Neighbourhoods<'a, P> {
     classes: &'a [Vec<State>],
     space: Orbits<P>,
     /// For one search.
@@ -25,7 +25,7 @@ pub(super) struct Flood<'a, P> {
     memory_limited: AtomicBool,
 }
 
-impl<'a, P: Priority> Flood<'a, P> {
+impl<'a, P: Priority> Neighbourhoods<'a, P> {
     /// The memory of `limits` is for the whole round.
     pub fn new(classes: &'a [Vec<State>], priority: P, limits: Limits) -> Self {
         let cap = limits.max_length.unwrap_or(Relator::CAPACITY).min(Relator::CAPACITY);

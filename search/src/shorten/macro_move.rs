@@ -1,4 +1,4 @@
-//! A multiplication together with the moves that prepare it.
+//! A macro-move: a multiplication together with the moves that prepare it.
 
 use acgym_env::{Move, Relator, State};
 
@@ -17,15 +17,15 @@ impl Turn {
 
 /// Conjugations of both relators, perhaps an inversion, and a multiplication.
 #[derive(Clone, Copy)]
-pub(super) struct Stride {
+pub(super) struct MacroMove {
     turns: [Turn; 2],
     /// Inverting the relator that is replaced puts the other one on its left.
     invert: bool,
     multiplication: Move,
 }
 
-impl Stride {
-    /// The elementary moves, for the state that the stride was found from.
+impl MacroMove {
+    /// The elementary moves, for the state that the macro-move was found from.
     pub fn moves(self, from: State) -> Vec<Move> {
         let mut at = from.to_presentation();
         let mut moves = Vec::new();
@@ -96,14 +96,17 @@ pub(super) struct Product<'a> {
 impl Product<'_> {
     /// The state where this product, from one side or the other, has replaced the relator `target`.
     #[inline]
-    pub fn replace(&self, target: usize, invert: bool) -> Option<(State, Stride)> {
+    pub fn replace(&self, target: usize, invert: bool) -> Option<(State, MacroMove)> {
         let (own, other) = (self.factors[target].words, self.factors[1 - target].words);
         let by_inverse = self.by_inverse != invert;
         let mut state = State::new(other[0], other[0]);
         state.relators[target] =
             own[usize::from(invert)].checked_mul(other[usize::from(by_inverse)])?;
         let turns = self.factors.map(|factor| factor.turn);
-        Some((state, Stride { turns, invert, multiplication: Move::multiply(target, by_inverse) }))
+        Some((
+            state,
+            MacroMove { turns, invert, multiplication: Move::multiply(target, by_inverse) },
+        ))
     }
 }
 

@@ -3,10 +3,10 @@
 mod ending;
 mod estimate;
 mod layer;
+mod macro_move;
 mod moves;
 mod route;
 mod steps;
-mod stride;
 
 use acgym_env::{Certificate, CertifyError, Move, Presentation, State};
 

@@ -11,14 +11,14 @@ use hashbrown::{HashMap, HashSet};
 use super::ending;
 use super::estimate::{Shape, longest_within};
 use super::layer::Layer;
+use super::macro_move::{self, MacroMove};
 use super::route::Route;
-use super::stride::{self, Stride};
 use crate::fingerprint::fingerprint;
 
-/// The most conjugations in a stride off the known route.
+/// The most conjugations in a macro-move off the known route.
 const REACH: usize = 5;
 
-/// The layers that a stride can end in, with its multiplication and its inversion.
+/// The layers that a macro-move can end in, with its multiplication and its inversion.
 const OPEN_LAYERS: usize = REACH + 3;
 
 /// How many moves later than the first a state may come, when the two differ only by conjugation
@@ -29,7 +29,7 @@ const LATENESS_ON_ROUTE: usize = 6;
 #[derive(Clone, Copy)]
 struct Node {
     state: State,
-    from: Option<(u32, Stride)>,
+    from: Option<(u32, MacroMove)>,
 }
 
 /// Fewer than `limit` moves from `start` to the goal.
@@ -101,28 +101,28 @@ impl Beam {
         })
     }
 
-    /// Queues every stride from a node to the `next` state of the route.
+    /// Queues every macro-move from a node to the `next` state of the route.
     fn follow(&mut self, number: u32, class: State, cost: usize, next: State) {
         let longest = [next.longest(); Relator::CAPACITY];
-        stride::products(self.nodes[number as usize].state, &longest, |product| {
+        macro_move::products(self.nodes[number as usize].state, &longest, |product| {
             for target in 0..2 {
                 let child = State::new(product.core, class.relators[1 - target]);
                 if child.total_length() != next.total_length() || child.canonical() != next {
                     continue;
                 }
                 for invert in [false, true] {
-                    let Some((state, stride)) = product.replace(target, invert) else { continue };
+                    let Some((state, via)) = product.replace(target, invert) else { continue };
                     let cost = cost + product.conjugations + 1 + usize::from(invert);
                     self.on_route
                         .entry(cost)
                         .or_default()
-                        .push(Node { state, from: Some((number, stride)) });
+                        .push(Node { state, from: Some((number, via)) });
                 }
             }
         });
     }
 
-    /// Offers every short stride from a node to the layer where it ends.
+    /// Offers every short macro-move from a node to the layer where it ends.
     fn branch(&mut self, number: u32, class: State, cost: usize) {
         let shapes = class.relators.map(Shape::of);
         let layer = |conjugations: usize, invert: bool| {
@@ -132,7 +132,7 @@ impl Beam {
         let longest: [usize; REACH + 1] = std::array::from_fn(|conjugations| {
             longest_within(self.layers[layer(conjugations, false)].worst()).saturating_sub(shorter)
         });
-        stride::products(self.nodes[number as usize].state, &longest, |product| {
+        macro_move::products(self.nodes[number as usize].state, &longest, |product| {
             let shape = Shape::of(product.core);
             for target in 0..2 {
                 let estimate = shapes[1 - target].estimate(shape);
@@ -145,10 +145,10 @@ impl Beam {
                 for invert in [false, true] {
                     let arrival = cost + product.conjugations + 1 + usize::from(invert);
                     if first.is_none_or(|first| arrival <= first + LATENESS)
-                        && let Some((state, stride)) = product.replace(target, invert)
+                        && let Some((state, via)) = product.replace(target, invert)
                     {
                         let tails = (state.total_length() - child.total_length()) as u32;
-                        let node = Node { state, from: Some((number, stride)) };
+                        let node = Node { state, from: Some((number, via)) };
                         self.layers[arrival % OPEN_LAYERS].offer(
                             estimate + tails,
                             fingerprint(state),
@@ -163,10 +163,9 @@ impl Beam {
     /// The moves to a node, and from there to the goal.
     fn moves(&self, last: u32) -> Vec<Move> {
         let node = |number: u32| self.nodes[number as usize];
-        let strides: Vec<_> =
+        let links: Vec<_> =
             std::iter::successors(node(last).from, |&(parent, _)| node(parent).from).collect();
-        let moves =
-            strides.into_iter().rev().flat_map(|(parent, stride)| stride.moves(node(parent).state));
+        let moves = links.into_iter().rev().flat_map(|(parent, via)| via.moves(node(parent).state));
         moves.chain(ending::moves(node(last).state)).collect()
     }
 }
