@@ -3,5 +3,14 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-cargo test --release
+log=$(mktemp)
+trap 'rm -f "$log"' EXIT
+
+cargo test --release 2>&1 | tee "$log"
 scripts/test-python.sh
+
+if skipped=$(grep -o 'skipped: .*, which needs .*' "$log"); then
+    echo
+    echo "These tests did not run. docs/architecture.md says where their files come from."
+    sort -u <<<"$skipped"
+fi

@@ -1,6 +1,6 @@
 //! Counts, as the command line reads and writes them.
 
-use std::fmt::Display;
+pub use acgym_search::jobs::counted;
 
 /// A whole number, which may be written `10_000`, `10k`, `2.5M` or `1e6`.
 pub fn parse(text: &str) -> Result<u64, &'static str> {
@@ -12,11 +12,6 @@ pub fn parse(text: &str) -> Result<u64, &'static str> {
         Ok(number) if number >= 0.0 && number.fract() == 0.0 => Ok(number as u64),
         _ => Err("expected a whole number, such as 10000, 10k or 1e6"),
     }
-}
-
-/// A count and its noun, such as "1 row" or "2 rows".
-pub fn counted<N: Display + PartialEq + From<u8>>(count: N, one: &str, several: &str) -> String {
-    format!("{count} {}", if count == N::from(1) { one } else { several })
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! The `--memory` flag.
 
-use acgym_search::available_memory;
+use acgym_search::memory_for_searches;
 
 #[derive(clap::Args)]
 pub struct Memory {
@@ -12,8 +12,8 @@ pub struct Memory {
 impl Memory {
     /// The bytes for each of `searches` searches, of which each thread runs one at a time.
     pub fn share(&self, searches: usize) -> usize {
-        let total = self.memory.or_else(|| Some(available_memory()? / 2)).unwrap_or(2 << 30);
-        total / searches.clamp(1, rayon::current_num_threads())
+        let threads = rayon::current_num_threads();
+        self.memory.unwrap_or_else(|| memory_for_searches(threads)) / searches.clamp(1, threads)
     }
 }
 

@@ -1,8 +1,9 @@
 //! Progress of long searches, on standard error.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
+use acgym_search::jobs::batch::Tally;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// How often a log file gets a line.
@@ -35,6 +36,17 @@ impl Progress {
         }
         self.bar.set_position(done as u64);
         self.bar.set_message(message);
+    }
+
+    /// Writes the results of a batch to `out`, and shows how far it is.
+    pub fn writing_to(mut self, mut out: impl Write) -> impl FnMut(&str, &Tally) -> io::Result<()> {
+        move |results, tally| {
+            if !results.is_empty() {
+                self.suspend(|| out.write_all(results.as_bytes()).and_then(|()| out.flush()))?;
+            }
+            self.show(tally.rows, format!("{} solved", tally.solved));
+            Ok(())
+        }
     }
 
     /// Runs `print` with the bar out of the way.

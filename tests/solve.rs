@@ -170,6 +170,19 @@ fn a_row_stops_at_the_memory_limit() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_default_memory_limit_respects_ulimit() {
+    for method in ["auto", "greedy", "bfs"] {
+        let script =
+            "ulimit -v 300000; exec \"$0\" solve 'AK(3)' --threads 2 --nodes 1G --method $1";
+        let mut shell = Command::new("sh");
+        let output =
+            shell.args(["-c", script, env!("CARGO_BIN_EXE_acgym"), method]).output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains("memory limit"), "{output:?}");
+    }
+}
+
+#[test]
 fn flags_that_would_do_nothing_are_refused() {
     let folder = tempfile::tempdir().unwrap();
     for (arguments, cause) in [

@@ -7,14 +7,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use acgym_env::dataset::Row;
-use acgym_env::{Certificate, CertifyError, InvalidSetting, Move, Presentation, Relator};
-use acgym_search::priority::{Automorphic, Blocks};
-use acgym_search::{
-    Auto, Baseline, Greedy, Interrupt, Limits, Measure, Method, Outcome, Shortener,
-};
+use acgym_env::{Certificate, CertifyError, Move, Presentation};
+use acgym_search::{Interrupt, Outcome, SearchConfig, memory_for_searches};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use serde::Deserialize;
 
 use crate::rows::{Relators, Rows, spell, unspell};
 use crate::settings::{self, Table};
@@ -46,96 +42,6 @@ pub fn verify(py: Python<'_>, relators: Relators, moves: Vec<Bound<'_, PyAny>>) 
     replay.map_err(|fault| VerifyError::new_err(fault.to_string()))
 }
 
-/// The keywords of `acgym.solve`.
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct Search {
-    method: Name,
-    nodes: Option<u64>,
-    max_length: Option<usize>,
-    memory: Option<usize>,
-    priority: Option<Order>,
-    cyclic: bool,
-    shorten: Option<Unit>,
-    shorten_width: Option<usize>,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Name {
-    #[default]
-    Auto,
-    Greedy,
-    GreedyAc,
-    Bfs,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Order {
-    Length,
-    Automorphic,
-    Blocks,
-}
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-enum Unit {
-    Moves,
-    Steps,
-}
-
-impl Search {
-    /// Refuses a keyword that would be ignored.
-    fn check(&self) -> Result<(), InvalidSetting> {
-        let refuse = |key, cause| Err(InvalidSetting::new(key, cause));
-        if self.priority.is_some() && self.method != Name::Greedy {
-            return refuse("priority", "is only for the method greedy");
-        }
-        if self.cyclic && !matches!(self.method, Name::GreedyAc | Name::Bfs) {
-            return refuse("cyclic", "is only for the methods greedy-ac and bfs");
-        }
-        if self.shorten_width.is_some() && self.shorten.is_none() {
-            return refuse("shorten_width", "needs shorten");
-        }
-        InvalidSetting::check("max_length", self.max_length.unwrap_or(1), 1..=Relator::CAPACITY)
-    }
-
-    fn limits(&self) -> Limits {
-        let mut limits = Limits::nodes(self.nodes.unwrap_or(match self.method {
-            Name::Auto => Auto::NODES,
-            Name::Greedy => 10_000,
-            Name::GreedyAc | Name::Bfs => 1_000_000,
-        }));
-        limits.max_length = self.max_length;
-        limits.with_memory(self.memory.unwrap_or(limits.memory))
-    }
-
-    fn method(&self) -> Box<dyn Method + Send> {
-        let (limits, cyclic) = (self.limits(), self.cyclic);
-        let greedy = Greedy::new(limits);
-        match (self.method, self.priority) {
-            (Name::Auto, _) => Box::new(Auto::new(limits)),
-            (Name::Greedy, None | Some(Order::Length)) => Box::new(greedy),
-            (Name::Greedy, Some(Order::Automorphic)) => Box::new(greedy.with_priority(Automorphic)),
-            (Name::Greedy, Some(Order::Blocks)) => Box::new(greedy.with_priority(Blocks)),
-            (Name::GreedyAc, _) => Box::new(Baseline::greedy(limits).with_cyclic_reduction(cyclic)),
-            (Name::Bfs, _) => {
-                Box::new(Baseline::breadth_first(limits).with_cyclic_reduction(cyclic))
-            }
-        }
-    }
-
-    fn shortener(&self) -> Option<Shortener> {
-        let shortener = Shortener::new(match self.shorten? {
-            Unit::Moves => Measure::Moves,
-            Unit::Steps => Measure::Steps,
-        });
-        let width = self.shorten_width.unwrap_or(Shortener::WIDTH);
-        Some(shortener.with_width(width).with_memory(self.limits().memory))
-    }
-}
-
 /// The nodes; the steps and the moves, if solved; why not, as JSON; and the shortest presentation.
 type Answer = (u64, Option<usize>, Option<Moves>, String, Relators);
 
@@ -153,9 +59,10 @@ pub fn solve(
     search: Table,
     threads: Option<NonZero<usize>>,
 ) -> PyResult<Vec<Answer>> {
-    let search: Search = settings::read(&search, "")?;
-    search.check().map_err(value_error)?;
-    let (method, shortener) = (search.method(), search.shortener());
+    let mut search: SearchConfig = settings::read(&search, "")?;
+    let (threads, usual) = (threads::count(threads, rows.all.len()), search.limits().memory);
+    search.memory.get_or_insert_with(|| usual.min(memory_for_searches(threads) / threads));
+    let (method, shortener) = (search.build().map_err(value_error)?, search.shortener());
     let solve = |start: &Presentation| {
         let mut outcome = method.solve(start)?;
         if let (Some(shortener), Ok(solution)) = (shortener, &mut outcome.result) {
@@ -163,7 +70,7 @@ pub fn solve(
         }
         Ok(answer(&outcome))
     };
-    py.detach(|| interruptibly(&rows.all, threads::count(threads, rows.all.len()), solve))
+    py.detach(|| interruptibly(&rows.all, threads, solve))
 }
 
 /// Solves on other threads, and meanwhile lets Python handle its signals on this one. If a handler

@@ -3,11 +3,23 @@
 use std::fs;
 use std::path::Path;
 
+use crate::Limits;
+
 /// The least of what Linux says is free, the limit of this process's container or cluster job, and
 /// what `ulimit -v` and `ulimit -d` leave. Other systems do not say.
 pub fn available_memory() -> Option<usize> {
     let free = kibibytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")?;
     Some([group_limit(), left_by_ulimit()].into_iter().flatten().fold(free, usize::min))
+}
+
+/// What searches on so many threads may take together, unless the user says: half of what is
+/// available, since their lists double as they grow. Under `ulimit -v`, what the allocator reserves
+/// for each thread, and for one that writes the results, counts too.
+pub fn memory_for_searches(threads: usize) -> usize {
+    const ARENA: usize = 64 << 20;
+    let Some(available) = available_memory() else { return Limits::nodes(0).memory };
+    let usable = |left: usize| left.saturating_sub((threads + 1) * ARENA).max(left / 8);
+    left_by_ulimit().map_or(available, usable).min(available) / 2
 }
 
 fn group_limit() -> Option<usize> {

@@ -6,14 +6,13 @@ use std::io;
 use acgym_env::dataset::{self, Row};
 use acgym_env::id;
 use acgym_search::enumerate::Descent;
+use acgym_search::jobs::{Format, Settings, batch};
 use acgym_search::{Limits, Method};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
 use crate::input;
-use crate::solve::format::Format;
-use crate::solve::job;
-use crate::solve::method::Settings;
+use crate::progress::Progress;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym data certify ac19 --ids 3,17 | acgym verify ac19 -")]
@@ -45,7 +44,7 @@ impl Certify {
             method: method.into(),
             options: format!("--nodes {}", self.nodes),
         });
-        let tally = job::run(
+        let tally = batch::run(
             &rows,
             |presentation| {
                 let Some(origin) = origins.get(presentation) else {
@@ -63,7 +62,7 @@ impl Certify {
                     if origins.contains_key(&row.presentation) { &of_source } else { &of_row };
                 Format::Jsonl.record(row, outcome, settings)
             },
-            &mut io::stdout(),
+            Progress::new(rows.len()).writing_to(io::stdout()),
         )?;
         eprintln!("{tally}");
         Ok(())

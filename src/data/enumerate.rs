@@ -6,13 +6,13 @@ use std::io::{self, BufWriter, Write};
 use acgym_env::State;
 use acgym_env::dataset::{Row, write};
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
+use acgym_search::jobs::merge::enumerated::{closing, opening};
 use acgym_search::{Limits, Shard};
 use flate2::CrcWriter;
 use rayon::prelude::*;
 
 use crate::count;
 use crate::failure::{CommandResult, Failure};
-use crate::merge::enumerated::{closing, opening};
 use crate::progress::Progress;
 
 /// Rows judged between two writes: enough to keep many threads busy.

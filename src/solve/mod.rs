@@ -1,11 +1,7 @@
 //! `acgym solve`.
 
-pub mod format;
-pub mod job;
-pub mod method;
+mod method;
 mod network;
-mod resume;
-pub mod shard;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -13,14 +9,14 @@ use std::time::Instant;
 
 use acgym_env::dataset::Row;
 use acgym_search::Shard;
+use acgym_search::jobs::resume::{self, Existing};
+use acgym_search::jobs::{Format, Part, Record, batch};
 use anyhow::anyhow;
 
-use self::format::Format;
 use self::method::Search;
-use self::resume::Existing;
-use self::shard::Part;
 use crate::failure::{CommandResult, Failure};
 use crate::memory::Memory;
+use crate::progress::Progress;
 
 /// Search for proofs that presentations are AC-trivial
 #[derive(clap::Args)]
@@ -57,11 +53,10 @@ impl Solve {
         let input = crate::input::rows(&self.input)?;
         let part = self.shard.map(|shard| Part::new(shard, &input));
         let rows: Vec<Row> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
-        let memory = self.memory.share(rows.len());
-        let ((solver, settings), shortener) =
-            (self.search.solver(memory)?, self.search.shortener(memory));
+        let config = self.search.config(self.memory.share(rows.len()));
+        let ((solver, settings), shortener) = (self.search.solver(&config)?, config.shortener());
 
-        let (mut out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
+        let (out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
             None => (Box::new(io::stdout()), rows.iter().collect()),
             Some(path) => {
                 let existing = match (self.overwrite, self.resume) {
@@ -79,7 +74,7 @@ impl Solve {
         }
 
         let start = Instant::now();
-        let tally = job::run(
+        let tally = batch::run(
             &left,
             |presentation| {
                 let mut outcome = solver(presentation)?;
@@ -89,10 +84,12 @@ impl Solve {
                 Ok(outcome)
             },
             |row, outcome| match part.zip(rows.element_offset(row)) {
-                Some((part, at)) => format::json(row, outcome, &settings, Some(part.place(at))),
+                Some((part, at)) => {
+                    Record::new(row, outcome, &settings, Some(part.place(at))).to_line()
+                }
                 None => format.record(row, outcome, &settings),
             },
-            &mut out,
+            Progress::new(left.len()).writing_to(out),
         )?;
         if left.len() > 1 || self.out.is_some() && !left.is_empty() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());

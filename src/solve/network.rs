@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use acgym_agents::config::DeviceKind;
 use acgym_agents::decode::{Beam, Decoder, Decoding};
 use acgym_agents::model::Model;
-use acgym_env::InvalidSetting;
 use acgym_search::Limits;
-use anyhow::anyhow;
 
+use super::method::refusal;
 use crate::count;
 use crate::failure::{CommandResult, Failure};
 
@@ -45,9 +44,9 @@ impl Network {
     /// The first flag given of those that both methods take.
     pub fn shared_flag(&self) -> Option<&'static str> {
         let flags = [
-            self.model.as_ref().map(|_| "--model"),
-            self.device.map(|_| "--device"),
-            self.max_steps.map(|_| "--max-steps"),
+            self.model.as_ref().map(|_| "model"),
+            self.device.map(|_| "device"),
+            self.max_steps.map(|_| "max-steps"),
         ];
         flags.into_iter().flatten().next()
     }
@@ -55,9 +54,9 @@ impl Network {
     /// The first flag given of those that only beam search takes.
     pub fn beam_flag(&self) -> Option<&'static str> {
         let flags = [
-            self.width.map(|_| "--width"),
-            self.noise.map(|_| "--noise"),
-            self.value_weight.map(|_| "--value-weight"),
+            self.width.map(|_| "width"),
+            self.noise.map(|_| "noise"),
+            self.value_weight.map(|_| "value-weight"),
         ];
         flags.into_iter().flatten().next()
     }
@@ -81,17 +80,18 @@ impl Network {
 
     /// The decoder, and the options that results record for it. They name the model by a checksum
     /// of its weights, since a run replaces its model file as it trains.
-    pub fn decoder(&self, decoding: Decoding, limits: Limits) -> CommandResult<(Decoder, String)> {
+    pub fn decoder(
+        &self,
+        decoding: Decoding,
+        limits: Limits,
+    ) -> CommandResult<(Decoder, Vec<String>)> {
         let model = match &self.model {
             Some(path) => Model::load(path).map_err(Failure::bad_input)?,
             None => Model::built_in(),
         };
-        let refuse = |InvalidSetting { key, cause, .. }| {
-            Failure::bad_input(anyhow!("--{} {cause}", key.replace('_', "-")))
-        };
-        let device = self.device.unwrap_or_default().open().map_err(refuse)?;
+        let device = self.device.unwrap_or_default().open().map_err(refusal)?;
         let decoder =
-            Decoder::new(&model, model.network_on(&device)?, decoding, limits).map_err(refuse)?;
+            Decoder::new(&model, model.network_on(&device)?, decoding, limits).map_err(refusal)?;
 
         let bytes: Vec<u8> =
             model.weights().iter().flat_map(|weight| weight.to_le_bytes()).collect();
@@ -103,6 +103,6 @@ impl Network {
             self.noise.map(|noise| format!("--noise {noise} --seed {}", self.seed.unwrap_or(0))),
             self.value_weight.map(|weight| format!("--value-weight {weight}")),
         ];
-        Ok((decoder, options.into_iter().flatten().collect::<Vec<_>>().join(" ")))
+        Ok((decoder, options.into_iter().flatten().collect()))
     }
 }

@@ -24,7 +24,9 @@ const BYTES_PER_NODE: usize = 200;
 const GREEDY_NODES: u64 = 1_000_000;
 
 /// What a [`Shortener`] makes fewer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Measure {
     /// The elementary moves of the certificate.

@@ -108,13 +108,6 @@ impl Read for Wide {
     }
 }
 
-/// The character that a byte stands for in Windows-1252, which is Latin-1 but for one block.
-pub(super) fn windows_1252(byte: u8) -> char {
-    const BLOCK: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-    let in_block = byte.checked_sub(0x80).and_then(|index| BLOCK.chars().nth(index.into()));
-    in_block.unwrap_or(char::from(byte))
-}
-
 /// Whether text that was read as Windows-1252 is what was meant. Some accented letters and marks have
 /// the same bytes in the Western, Central European and Turkish code pages. Other scripts come out as
 /// runs of such letters, or as letters outside any word.

@@ -5,6 +5,8 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::mem;
 use std::path::Path;
 
+use encoding_rs::WINDOWS_1252;
+
 use super::encoding::{self, Bytes, invalid};
 use super::{Cause, ReadError, excerpt};
 
@@ -63,7 +65,7 @@ impl Lines {
         let found = self.read_line(&mut line).map_err(|error| self.error(error))?;
         self.line = String::from_utf8(line).unwrap_or_else(|error| {
             self.in_code_page = true;
-            error.as_bytes().iter().copied().map(encoding::windows_1252).collect()
+            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
         });
         Ok(found)
     }

@@ -1,8 +1,9 @@
 //! What each result of `solve --shard` says of its place, so that `merge` can tell what it lacks.
 
 use acgym_env::dataset::Row;
-use acgym_search::Shard;
 use serde::{Deserialize, Serialize};
+
+use crate::Shard;
 
 /// One job's part of one input.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

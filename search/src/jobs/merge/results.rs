@@ -4,26 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use acgym_env::dataset::Row;
-use acgym_env::{Certificate, Move, Presentation};
-use acgym_search::{Outcome, Shard, Stop};
 use anyhow::{Context, bail, ensure};
 
-use crate::solve::format::{self, Format};
-use crate::solve::method::Settings;
-use crate::solve::shard::{Part, Place};
-
-#[derive(serde::Deserialize)]
-struct Json {
-    id: String,
-    relators: Presentation,
-    nodes: u64,
-    moves: Option<Vec<Move>>,
-    reason: Option<Stop>,
-    shortest: Option<Presentation>,
-    #[serde(flatten)]
-    settings: Settings,
-    shard: Option<Place>,
-}
+use crate::Shard;
+use crate::jobs::{Format, Part, Place, Record, Settings};
 
 /// Every row's result as one job would have written it, in the order of the input.
 pub fn gather(files: &[PathBuf], format: Format) -> anyhow::Result<Vec<String>> {
@@ -35,11 +19,11 @@ pub fn gather(files: &[PathBuf], format: Format) -> anyhow::Result<Vec<String>> 
         while let Some(line) = lines.next() {
             let (number, line) = line?;
             let at = format!("{}, line {number}", file.display());
-            let json = serde_json::from_str::<serde_json::Value>(&line);
+            let json = serde_json::from_str::<serde::de::IgnoredAny>(&line);
             if json.as_ref().is_err_and(serde_json::Error::is_eof) && lines.peek().is_none() {
                 torn.push(format!("{at} is cut off"));
             } else {
-                merged.add(json.ok(), file).context(at)?;
+                merged.add(&line, file).context(at)?;
             }
         }
     }
@@ -60,30 +44,19 @@ struct Merged<'a> {
 const NOT_A_SHARD: &str = "not a result of `acgym solve --shard`";
 
 impl<'a> Merged<'a> {
-    fn add(&mut self, json: Option<serde_json::Value>, file: &'a Path) -> anyhow::Result<()> {
-        let json = json.context(NOT_A_SHARD)?;
-        let version = json["version"].as_u64().context(NOT_A_SHARD)?;
-        ensure!(version == u64::from(format::VERSION), "a result of version {version}");
-        let Json { id, relators, nodes, moves, reason, shortest, settings, shard } =
-            serde_json::from_value(json).context(NOT_A_SHARD)?;
-        let Place { part, position } = shard.context(NOT_A_SHARD)?;
+    fn add(&mut self, line: &str, file: &'a Path) -> anyhow::Result<()> {
+        let result = Record::parse(line, NOT_A_SHARD)?;
+        let (Place { part, position }, settings) =
+            result.shard.zip(result.settings.as_ref()).context(NOT_A_SHARD)?;
         ensure!(
             Shard::new(part.index, part.count).is_ok()
                 && position < part.rows
                 && position % part.count == part.index,
             "its `shard` is damaged"
         );
-        self.check_job(part, &settings, file)?;
-
-        let found = match (moves, reason.zip(shortest.clone())) {
-            (Some(moves), None) => Ok(Certificate::new(&relators, moves)
-                .with_context(|| format!("the certificate of row {id:?} does not replay"))?),
-            (None, Some(stopped)) => Err(stopped),
-            _ => bail!(NOT_A_SHARD),
-        };
-        let mut outcome = Outcome::new(&relators, found, nodes);
-        outcome.shortest = shortest.unwrap_or(outcome.shortest);
-        let record = self.format.record(&Row::new(id.clone(), relators), &outcome, &settings);
+        self.check_job(part, settings, file)?;
+        let (id, row) = (&result.id, Row::new(&result.id, result.relators.clone()));
+        let record = self.format.record(&row, &result.outcome()?, settings);
 
         let (first, has) = self.shards.entry(part.index).or_insert((file, 0));
         *has += 1;

@@ -7,12 +7,10 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
 use acgym_env::dataset::Row;
-use acgym_env::{Move, Presentation, id, verify};
+use acgym_env::{Move, id, verify};
 use anyhow::{Context, anyhow, bail, ensure};
 
-use super::format::{self, Format};
-use super::method::Settings;
-use super::shard::Part;
+use super::{Format, Part, Record, Settings, format};
 
 /// What to do with results that are already in the file.
 #[derive(Clone, Copy)]
@@ -62,18 +60,6 @@ pub fn open<'a>(
         shortened.with_context(|| format!("cannot write to {name}"))?;
     }
     Ok((file, left.rows()))
-}
-
-/// What resuming needs of a JSONL result.
-#[derive(serde::Deserialize)]
-struct Json {
-    version: u32,
-    id: String,
-    relators: Presentation,
-    moves: Option<Vec<Move>>,
-    #[serde(flatten)]
-    settings: Settings,
-    shard: Option<Part>,
 }
 
 struct Unfinished<'a> {
@@ -143,9 +129,6 @@ impl<'a> Unfinished<'a> {
     }
 
     fn strike(&mut self, record: &str, existing: Existing) -> anyhow::Result<()> {
-        let proves = |row: &Row, moves: &Option<Vec<Move>>| {
-            moves.as_ref().is_none_or(|moves| verify(&row.presentation, moves).is_ok())
-        };
         let Some(first) = record.lines().next().map(str::trim).filter(|line| !line.is_empty())
         else {
             return Ok(());
@@ -153,25 +136,21 @@ impl<'a> Unfinished<'a> {
         let struck = match self.format {
             Format::Text => self.remove(first, |_| true),
             Format::Jsonl => {
-                let result: Json = serde_json::from_str(first).ok().context(NOT_A_RESULT)?;
+                let result = Record::parse(first, NOT_A_RESULT)?;
                 ensure!(
-                    result.version == format::VERSION,
-                    "a result of version {}",
-                    result.version
-                );
-                ensure!(
-                    result.shard == self.part,
+                    result.shard.map(|place| place.part) == self.part,
                     "a result of another --shard, or a shard of another input"
                 );
                 if let Existing::KeepIfFrom(settings) = existing {
-                    let Settings { method, options } = &result.settings;
+                    let theirs @ Settings { method, options } =
+                        result.settings.as_ref().context(NOT_A_RESULT)?;
                     ensure!(
-                        result.settings == *settings,
+                        theirs == settings,
                         "a result of another search (--method {method} {options}), which --resume would keep"
                     );
                 }
                 let fits =
-                    |row: &Row| row.presentation == result.relators && proves(row, &result.moves);
+                    |row: &Row| row.presentation == result.relators && result.outcome().is_ok();
                 self.remove(&result.id, fits)
             }
             Format::Submission => match first.strip_prefix('#') {
@@ -184,8 +163,8 @@ impl<'a> Unfinished<'a> {
                 }
                 None => {
                     let (id, list) = id::from_submission(first).context(NOT_A_RESULT)?;
-                    let moves = Some(serde_json::from_str(list).ok().context(NOT_A_RESULT)?);
-                    self.remove(&id, |row| proves(row, &moves))
+                    let moves: Vec<Move> = serde_json::from_str(list).ok().context(NOT_A_RESULT)?;
+                    self.remove(&id, |row| verify(&row.presentation, &moves).is_ok())
                 }
             },
         };
@@ -209,10 +188,7 @@ impl<'a> Unfinished<'a> {
                 agrees(format::heading(row))
                     && rest.lines().skip(1).all(|line| line.starts_with(' '))
             }
-            Format::Jsonl => {
-                let id = serde_json::Value::from(row.id.as_str());
-                agrees(format!("{{\"version\":{},\"id\":{id},", format::VERSION))
-            }
+            Format::Jsonl => agrees(Record::opening(&row.id)),
             Format::Submission => {
                 let id = id::to_submission(&row.id);
                 agrees(format!("{id}: [")) || agrees(format!("# {id}: "))

@@ -4,17 +4,13 @@ use std::fmt::{self, Write};
 use std::path::Path;
 
 use acgym_env::dataset::Row;
-use acgym_env::{Certificate, Move, Presentation, Word, id};
-use acgym_search::{Outcome, Solution, Stop};
+use acgym_env::{Move, Presentation, Word, id};
 
-use super::method::Settings;
-use super::shard::Place;
-use crate::count::counted;
+use super::{Record, Settings, counted};
+use crate::{Outcome, Solution, Stop};
 
-/// The version of JSONL results.
-pub const VERSION: u32 = 1;
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
 pub enum Format {
     /// Each path step by step, for people
     Text,
@@ -22,25 +18,6 @@ pub enum Format {
     Jsonl,
     /// Lines for the ACC challenge, such as `id: [6, 4, 2]`
     Submission,
-}
-
-#[derive(serde::Serialize)]
-struct Json<'a> {
-    version: u32,
-    id: &'a str,
-    relators: &'a Presentation,
-    solved: bool,
-    nodes: u64,
-    steps: Option<usize>,
-    moves: Option<&'a Certificate>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reason: Option<Stop>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    shortest: Option<&'a Presentation>,
-    #[serde(flatten)]
-    settings: &'a Settings,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    shard: Option<Place>,
 }
 
 impl Format {
@@ -55,28 +32,10 @@ impl Format {
     pub fn record(self, row: &Row, outcome: &Outcome, settings: &Settings) -> String {
         match self {
             Self::Text => fmt::from_fn(|f| text(f, row, outcome)).to_string(),
-            Self::Jsonl => json(row, outcome, settings, None),
+            Self::Jsonl => Record::new(row, outcome, settings, None).to_line(),
             Self::Submission => submission(row, outcome),
         }
     }
-}
-
-pub fn json(row: &Row, outcome: &Outcome, settings: &Settings, shard: Option<Place>) -> String {
-    let (solution, reason) = (outcome.result.as_ref().ok(), outcome.result.as_ref().err().copied());
-    let json = Json {
-        version: VERSION,
-        id: &row.id,
-        relators: &row.presentation,
-        solved: solution.is_some(),
-        nodes: outcome.nodes,
-        steps: solution.map(|solution| solution.steps),
-        moves: outcome.certificate(),
-        reason,
-        shortest: reason.map(|_| &outcome.shortest),
-        settings,
-        shard,
-    };
-    serde_json::to_string(&json).expect("every key is a string") + "\n"
 }
 
 fn submission(row: &Row, outcome: &Outcome) -> String {
@@ -88,7 +47,7 @@ fn submission(row: &Row, outcome: &Outcome) -> String {
 }
 
 /// The first line of a row's paragraph.
-pub fn heading(row: &Row) -> String {
+pub(super) fn heading(row: &Row) -> String {
     format!("{}: {}", id::to_text(&row.id), row.presentation)
 }
 

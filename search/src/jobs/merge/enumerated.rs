@@ -8,10 +8,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use acgym_search::Shard;
 use anyhow::{Context, anyhow, ensure};
 
 use super::lines;
+use crate::Shard;
 
 const OPENING: &str = "# acgym shard version ";
 const VERSION: &str = "1";

@@ -1,18 +1,16 @@
 //! Solves rows in parallel, and writes each result as it is ready.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
-use std::{fmt, thread};
+use std::{fmt, io, thread};
 
 use acgym_env::Presentation;
 use acgym_env::dataset::Row;
-use acgym_search::{Outcome, Stop};
 use anyhow::Context;
 
-use crate::progress::Progress;
+use crate::{Outcome, Stop};
 
 /// How long results wait for an earlier row, to come out in the input's order.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -22,8 +20,8 @@ const TICK: Duration = Duration::from_millis(100);
 /// Counts of the rows done.
 #[derive(Default)]
 pub struct Tally {
-    rows: usize,
-    solved: usize,
+    pub rows: usize,
+    pub solved: usize,
     steps: usize,
     moves: usize,
     out_of_memory: usize,
@@ -57,17 +55,18 @@ impl fmt::Display for Tally {
     }
 }
 
-/// Writes the `record` of what `solve` finds for every row.
+/// Passes the `record` of what `solve` finds for every row to `report`, which is also called with
+/// no text, ten times a second, to show progress.
 pub fn run(
     rows: &[&Row],
     solve: impl Fn(&Presentation) -> anyhow::Result<Outcome> + Sync,
     record: impl Fn(&Row, &Outcome) -> String + Sync,
-    out: &mut (dyn Write + Send),
+    report: impl FnMut(&str, &Tally) -> io::Result<()> + Send,
 ) -> anyhow::Result<Tally> {
     let (sender, receiver) = mpsc::channel();
     let next = AtomicUsize::new(0);
     thread::scope(|scope| {
-        let writer = scope.spawn(|| write(rows, receiver, &record, out));
+        let writer = scope.spawn(|| write(rows, receiver, &record, report));
         // Rows are taken in order, where a parallel iterator would start a thread in the middle.
         rayon::broadcast(|_| {
             loop {
@@ -87,9 +86,8 @@ fn write(
     rows: &[&Row],
     results: Receiver<(usize, anyhow::Result<Outcome>)>,
     record: impl Fn(&Row, &Outcome) -> String,
-    out: &mut dyn Write,
+    mut report: impl FnMut(&str, &Tally) -> io::Result<()>,
 ) -> anyhow::Result<Tally> {
-    let mut progress = Progress::new(rows.len());
     let mut tally = Tally::default();
     let mut held = BTreeMap::new();
     // The first row that results still wait for.
@@ -106,15 +104,14 @@ fn write(
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(tally),
         }
+        let mut ready = String::new();
         while let Some(first) = held.first_entry()
             && (*first.key() <= awaited || first.get().0.elapsed() >= PATIENCE)
         {
             let (index, (_, record)) = first.remove_entry();
             awaited = awaited.max(index + 1);
-            progress
-                .suspend(|| out.write_all(record.as_bytes()).and_then(|()| out.flush()))
-                .context("cannot write the results")?;
+            ready += &record;
         }
-        progress.show(tally.rows, format!("{} solved", tally.solved));
+        report(&ready, &tally).context("cannot write the results")?;
     }
 }

@@ -1,0 +1,181 @@
+//! The choice of a search, as the command line and Python both make it.
+
+use std::fmt;
+
+use acgym_env::{InvalidSetting, Relator};
+use serde::{Deserialize, Serialize};
+
+use crate::priority::{Automorphic, Blocks};
+use crate::{Auto, Baseline, Greedy, Limits, Measure, Method, Shortener};
+
+/// One of the built-in searches, with its settings. Whatever is `None` has a default.
+///
+/// ```
+/// use acgym_search::{MethodName, SearchConfig};
+///
+/// let mut config = SearchConfig::default();
+/// config.method = MethodName::Greedy;
+/// let ak2 = acgym_env::notation::parse("AK(2)")?;
+/// assert!(config.build()?.solve(&ak2)?.certificate().is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SearchConfig {
+    /// How to search.
+    pub method: MethodName,
+    /// The budget for a presentation.
+    pub nodes: Option<u64>,
+    /// The most letters in a relator.
+    pub max_length: Option<usize>,
+    /// The most bytes for a presentation.
+    pub memory: Option<usize>,
+    /// The order in which `greedy` tries states.
+    pub priority: Option<PriorityName>,
+    /// Whether `greedy-ac` and `bfs` reduce relators cyclically after each action.
+    pub cyclic: bool,
+    /// What to make fewer in the first proof that is found.
+    pub shorten: Option<Measure>,
+    /// How hard to look for a shorter proof.
+    pub shorten_width: Option<usize>,
+}
+
+/// The built-in methods.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MethodName {
+    /// Greedy search modulo automorphisms, which solves most.
+    #[default]
+    Auto,
+    /// The paper's greedy search with substitutions.
+    Greedy,
+    /// Greedy search on the 12 elementary actions.
+    GreedyAc,
+    /// Breadth-first search on the 12 elementary actions.
+    Bfs,
+    /// A trained network's likeliest action, with no search.
+    Policy,
+    /// Beam search on a trained network's probabilities.
+    Beam,
+}
+
+/// The built-in [priorities](crate::priority).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PriorityName {
+    /// Total length.
+    Length,
+    /// The sum of the relators' least lengths under automorphisms.
+    Automorphic,
+    /// Length + 20·S + 2·K, on the blocks of one generator.
+    Blocks,
+}
+
+impl MethodName {
+    /// Refuses the setting `given`, if there is one, unless this is one of the `methods` that use it.
+    #[doc(hidden)]
+    pub fn must_be(
+        self,
+        methods: &[Self],
+        given: Option<&'static str>,
+    ) -> Result<(), InvalidSetting> {
+        let Some(key) = given.filter(|_| !methods.contains(&self)) else { return Ok(()) };
+        let methods: Vec<String> = methods.iter().map(spelled).collect();
+        Err(InvalidSetting::new(
+            key,
+            format!("is for the method {}, not {self}", methods.join(" or ")),
+        ))
+    }
+}
+
+impl fmt::Display for MethodName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl SearchConfig {
+    /// Refuses a setting that is out of range, or that would be ignored.
+    pub fn validate(&self) -> Result<(), InvalidSetting> {
+        use MethodName::{Bfs, Greedy, GreedyAc};
+        self.method.must_be(&[GreedyAc, Bfs], self.cyclic.then_some("cyclic"))?;
+        self.method.must_be(&[Greedy], self.priority.map(|_| "priority"))?;
+        if self.shorten_width.is_some() && self.shorten.is_none() {
+            return Err(InvalidSetting::new("shorten_width", "needs shorten"));
+        }
+        InvalidSetting::check("max_length", self.max_length.unwrap_or(1), 1..=Relator::CAPACITY)
+    }
+
+    /// What the search of one presentation may spend.
+    pub fn limits(&self) -> Limits {
+        let limits = Limits::nodes(self.budget().unwrap_or(u64::MAX));
+        Limits {
+            max_length: self.max_length,
+            memory: self.memory.unwrap_or(limits.memory),
+            ..limits
+        }
+    }
+
+    /// The method, unless the settings are invalid or it needs a network, as `acgym-agents` has.
+    pub fn build(&self) -> Result<Box<dyn Method + Send>, InvalidSetting> {
+        self.validate()?;
+        let (limits, cyclic) = (self.limits(), self.cyclic);
+        let greedy = Greedy::new(limits);
+        Ok(match self.method {
+            MethodName::Auto => Box::new(Auto::new(limits)),
+            MethodName::Greedy => match self.priority.unwrap_or(PriorityName::Length) {
+                PriorityName::Length => Box::new(greedy),
+                PriorityName::Automorphic => Box::new(greedy.with_priority(Automorphic)),
+                PriorityName::Blocks => Box::new(greedy.with_priority(Blocks)),
+            },
+            MethodName::GreedyAc => {
+                Box::new(Baseline::greedy(limits).with_cyclic_reduction(cyclic))
+            }
+            MethodName::Bfs => {
+                Box::new(Baseline::breadth_first(limits).with_cyclic_reduction(cyclic))
+            }
+            MethodName::Policy | MethodName::Beam => {
+                let cause = format!("{} needs a network: use the command line", self.method);
+                return Err(InvalidSetting::new("method", cause));
+            }
+        })
+    }
+
+    /// The shortener, if one is wanted.
+    pub fn shortener(&self) -> Option<Shortener> {
+        let width = self.shorten_width.unwrap_or(Shortener::WIDTH);
+        Some(Shortener::new(self.shorten?).with_width(width).with_memory(self.limits().memory))
+    }
+
+    /// The settings that decide a result, but for the method, as flags of the command line.
+    #[doc(hidden)]
+    pub fn flags(&self) -> impl Iterator<Item = String> {
+        let flags = [
+            self.budget().map(|nodes| format!("--nodes {nodes}")),
+            self.max_length.map(|letters| format!("--max-length {letters}")),
+            self.cyclic.then(|| "--cyclic".to_owned()),
+            self.priority.map(|order| format!("--priority {}", spelled(order))),
+            self.shorten.map(|measure| format!("--shorten={}", spelled(measure))),
+            self.shorten_width.map(|width| format!("--shorten-width {width}")),
+        ];
+        flags.into_iter().flatten()
+    }
+
+    fn budget(&self) -> Option<u64> {
+        self.nodes.or(match self.method {
+            MethodName::Auto => Some(Auto::NODES),
+            MethodName::Greedy => Some(10_000),
+            MethodName::GreedyAc | MethodName::Bfs => Some(1_000_000),
+            MethodName::Policy | MethodName::Beam => None,
+        })
+    }
+}
+
+fn spelled(name: impl Serialize) -> String {
+    fmt::from_fn(|f| name.serialize(f)).to_string()
+}
