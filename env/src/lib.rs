@@ -52,8 +52,8 @@ pub use algebra::{
     Automorphism, Letter, Move, NotALetter, Presentation, Relator, State, Substitution, Word,
 };
 pub use environments::{
-    AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, InvalidSetting, Overflow, Rules,
-    Unplayable, reward, starts, vector,
+    AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, InvalidSetting, Overflow, OwnSettings,
+    PartSettings, Registry, Rules, Unplayable, actions, reward, starts, vector,
 };
 pub use files::{dataset, id, notation, solutions, text};
 pub use proofs::{Certificate, CertifyError, Derivation, Step, VerifyError, verify};

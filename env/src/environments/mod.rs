@@ -1,6 +1,8 @@
 //! Vector environments, and the parts that they are made of.
 
 mod ac;
+pub mod actions;
+mod registry;
 pub mod reward;
 mod setting;
 pub mod starts;
@@ -9,4 +11,5 @@ pub mod vector;
 pub use self::ac::{
     AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, Overflow, Rules, Unplayable,
 };
+pub use self::registry::{OwnSettings, PartSettings, Registry};
 pub use self::setting::InvalidSetting;

@@ -1,6 +1,7 @@
 //! From the actions of a solved episode to its certificate.
 
 use super::Rules;
+use crate::actions::kinds::Spelling;
 use crate::vector::Action;
 use crate::{Certificate, CertifyError, Derivation, Move, Presentation, State};
 
@@ -14,35 +15,50 @@ impl Rules {
         presentation: &Presentation,
         actions: &[Action],
     ) -> Result<Certificate, CertifyError> {
-        let first = self.first(presentation);
-        let later = actions.iter().scan(first, |state, &action| {
-            *state = self.apply((*state)?, action);
-            *state
-        });
-        let later: Vec<State> = later.collect();
-        let moves: Option<Vec<Move>> = self.moves().map(|moves| {
-            actions.iter().filter_map(|&action| moves.get(usize::from(action))).copied().collect()
-        });
-        if !self.ends_at_primitive() {
-            return match moves {
-                None => Certificate::from_substitutions(presentation, &later),
-                Some(moves) => {
-                    Certificate::from_elementary(presentation, &moves, self.reduces_cyclically())
-                }
-            };
-        }
-
-        let (mut derivation, path) =
-            (Derivation::new(presentation), first.into_iter().chain(later));
-        let Some(moves) = moves else {
-            derivation.follow(&without_loops(path))?;
-            return derivation.certify();
-        };
-        for (state, step) in path.zip([None].into_iter().chain(moves.into_iter().map(Some))) {
-            if let Some(step) = step {
-                derivation.push(step);
+        let (mut path, mut moves) = (Vec::from_iter(self.first(presentation)), Vec::new());
+        for &action in actions {
+            let Some(&state) = path.last() else { break };
+            if let Some(Spelling::Moves(spelled)) = self.actions.set.spelling(state, action) {
+                moves.push(spelled);
             }
-            if self.reduces_cyclically() {
+            let Some(next) = self.apply(state, action) else { break };
+            path.push(next);
+        }
+        if self.substitutes() {
+            self.certify_substitutions(presentation, path)
+        } else {
+            self.certify_moves(presentation, path, moves)
+        }
+    }
+
+    fn certify_substitutions(
+        &self,
+        presentation: &Presentation,
+        path: Vec<State>,
+    ) -> Result<Certificate, CertifyError> {
+        if !self.ends_at_primitive() {
+            return Certificate::from_substitutions(presentation, path.get(1..).unwrap_or(&[]));
+        }
+        let mut derivation = Derivation::new(presentation);
+        derivation.follow(&without_loops(path))?;
+        derivation.certify()
+    }
+
+    /// `moves` has those of each step of `path`.
+    fn certify_moves(
+        &self,
+        presentation: &Presentation,
+        path: Vec<State>,
+        moves: Vec<Vec<Move>>,
+    ) -> Result<Certificate, CertifyError> {
+        let cyclic = self.reduces_cyclically();
+        if !self.ends_at_primitive() {
+            return Certificate::from_elementary(presentation, &moves.concat(), cyclic);
+        }
+        let mut derivation = Derivation::new(presentation);
+        for (state, step) in path.into_iter().zip([Vec::new()].into_iter().chain(moves)) {
+            step.into_iter().for_each(|step| derivation.push(step));
+            if cyclic {
                 derivation.reduce_cyclically();
             }
             if self.automorphisms && State::from_presentation(derivation.end()) != Some(state) {
@@ -54,7 +70,7 @@ impl Rules {
 }
 
 /// Each loop of a path can add an automorphism, and undoing many makes words exponentially long.
-fn without_loops(path: impl Iterator<Item = State>) -> Vec<State> {
+fn without_loops(path: Vec<State>) -> Vec<State> {
     let mut kept: Vec<State> = Vec::new();
     for state in path {
         kept.truncate(kept.iter().position(|&earlier| earlier == state).unwrap_or(kept.len()));

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{InvalidSetting, Relator};
+use crate::{InvalidSetting, OwnSettings, Rules};
 
 /// The settings of an [`AcEnv`](super::AcEnv). The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, remote = "Self")]
 #[non_exhaustive]
 pub struct EnvConfig {
     /// How many environments step together.
@@ -21,16 +21,22 @@ pub struct EnvConfig {
     pub overflow: Overflow,
     /// Whether every state is put in canonical form.
     pub canonical: bool,
+    /// Whether each relator is held in its least rotation. Substitutions and the transformer with
+    /// relative positions do not see where a ring is cut, so for them this changes nothing but that
+    /// more states are equal, and are evaluated once.
+    pub least_rotation: bool,
     /// Whether only one of the actions that lead to the same child is legal.
     pub merge_actions: bool,
     /// Whether every state is made as short as an automorphism can make it. An episode is then
     /// solved as soon as a relator is primitive.
     pub automorphisms: bool,
+    /// The settings that belong to the chosen action space alone.
+    #[serde(flatten)]
+    pub own: OwnSettings,
 }
 
 /// The moves that an agent chooses from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ActionSpace {
     /// The `4·L²` [`Substitution`](crate::Substitution)s.
@@ -39,6 +45,8 @@ pub enum ActionSpace {
     Ac14,
     /// [`Move::AC12`](crate::Move::AC12), with cyclic reduction after each.
     Ac12,
+    /// Any other that has been [registered](crate::actions::register).
+    Named(&'static str),
 }
 
 /// What becomes of a move whose result is too long.
@@ -61,8 +69,10 @@ impl Default for EnvConfig {
             max_steps: 96,
             overflow: Overflow::Noop,
             canonical: false,
+            least_rotation: false,
             merge_actions: false,
             automorphisms: false,
+            own: OwnSettings::default(),
         }
     }
 }
@@ -70,14 +80,6 @@ impl Default for EnvConfig {
 impl EnvConfig {
     /// Checks that the settings make sense together.
     pub fn validate(&self) -> Result<(), InvalidSetting> {
-        InvalidSetting::check("env.num_envs", self.num_envs, 1..=1_000_000)?;
-        InvalidSetting::check("env.max_length", self.max_length, 2..=Relator::CAPACITY)?;
-        InvalidSetting::check("env.max_steps", self.max_steps, 1..=1_000_000)?;
-        if self.canonical && self.action_space != ActionSpace::Substitution {
-            let cause = "needs the substitution action space: the canonical form would undo \
-                         every inversion and conjugation";
-            return Err(InvalidSetting::new("env.canonical", cause));
-        }
-        Ok(())
+        Rules::new(self).map(drop)
     }
 }

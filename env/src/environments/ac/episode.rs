@@ -35,6 +35,17 @@ impl Episode {
         Self { start, state, steps: 0, total_reward: 0.0, solved: false, states, actions }
     }
 
+    /// The episode that takes `actions` from `first`, unless one of them is illegal or overflows.
+    /// It has earned no reward, and counts as started from pinned row 0.
+    pub fn played(rules: &Rules, first: State, actions: &[Action]) -> Option<Self> {
+        let mut episode = Self::new(Start::Pinned(0), first);
+        for &action in actions {
+            let next = rules.apply(episode.state, action)?;
+            episode.advance(action, next, 0.0, rules.is_goal(next));
+        }
+        Some(episode)
+    }
+
     /// Begins again, in the same buffers.
     pub(super) fn restart(&mut self, start: Start, state: State) {
         (self.start, self.state, self.steps, self.total_reward) = (start, state, 0, 0.0);
@@ -70,14 +81,13 @@ impl Episode {
 
     /// Replays a saved episode, unless it did not begin at `first` or breaks the rules.
     pub(super) fn replay(saved: &SavedEpisode, first: State, rules: &Rules) -> Option<Self> {
-        let mut episode = Self::new(saved.start, first);
-        for &action in &saved.actions {
-            episode.advance(action, rules.apply(episode.state, action)?, 0.0, false);
-        }
+        let episode = Self::played(rules, first, &saved.actions)?;
         let fits = saved.first == first && episode.steps <= saved.steps;
         (fits && rules.admit(episode.state).is_ok()).then_some(Self {
+            start: saved.start,
             steps: saved.steps,
             total_reward: saved.total_reward,
+            solved: false,
             ..episode
         })
     }

@@ -4,8 +4,6 @@ mod certify;
 mod config;
 mod episode;
 mod rules;
-mod seams;
-mod steering;
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -16,10 +14,12 @@ pub use self::config::{ActionSpace, EnvConfig, Overflow};
 pub use self::episode::Episode;
 use self::episode::SavedEpisode;
 pub use self::rules::{Rules, Unplayable};
+use crate::actions::ActionSet;
+use crate::actions::registry::AnyActionSet;
 use crate::reward::{Reward, Transition};
 use crate::starts::{Starts, Tally};
 use crate::vector::{Action, Batch, Resumable, Slot, SnapshotMismatch, Spec, StepError, VecEnv};
-use crate::{InvalidSetting, State};
+use crate::{InvalidSetting, Presentation, State};
 
 /// A thread takes this many environments at a time, and they share a stream of random numbers.
 const GROUP: usize = 128;
@@ -99,6 +99,22 @@ impl AcEnv {
         self.noops
     }
 
+    /// Drops the episode under way in `env`, and begins one at `presentation`, whose first state it
+    /// returns. It is for a caller that chooses every start itself, as the Python package does: the
+    /// episode keeps the dropped one's [`Start`](crate::starts::Start), so no snapshot of it can be
+    /// restored.
+    #[doc(hidden)]
+    pub fn begin_at(
+        &mut self,
+        env: usize,
+        presentation: &Presentation,
+    ) -> Result<State, Unplayable> {
+        let (state, episode) = (self.rules.start(presentation)?, &mut self.running[env]);
+        episode.restart(episode.start(), state);
+        show(&self.rules, state, &mut self.batch.slot(env));
+        Ok(state)
+    }
+
     /// Takes up these episodes, as if no step had led to them.
     fn begin(&mut self, running: Vec<Episode>) {
         (self.running, self.finished_len, self.noops) = (running, 0, 0);
@@ -109,8 +125,8 @@ impl AcEnv {
         }
     }
 
-    /// Makes each environment's move, and counts the no-ops.
-    fn play(&mut self, actions: &[Action]) -> usize {
+    /// Makes each environment's move, and counts the no-ops. `set` is the rules' action space.
+    pub(super) fn play(&mut self, set: &impl ActionSet, actions: &[Action]) -> usize {
         let (rules, reward, max_steps) = (&self.rules, &*self.reward, self.max_steps);
         let groups = (
             self.batch.par_slots(GROUP),
@@ -122,24 +138,26 @@ impl AcEnv {
                 #[inline(always)]
                 move || {
                     let mut noops = 0;
-                    for (mut slot, (episode, &action)) in
-                        slots.zip(episodes.iter_mut().zip(actions))
-                    {
+                    for (slot, (episode, &action)) in slots.zip(episodes.iter_mut().zip(actions)) {
                         let before = episode.state();
                         // A row may start at a primitive relator, and then any action ends it.
                         let waits = rules.ends_at_primitive()
                             && episode.steps() == 0
                             && rules.is_goal(before);
-                        let after = rules.apply(before, action).filter(|_| !waits);
-                        let step = Transition::new(rules, episode, after.unwrap_or(before));
+                        let after = match set.make(before, action, rules.max_length()) {
+                            Some(made) if !waits => rules.normal(made),
+                            _ => before,
+                        };
+                        let step = Transition::new(rules, episode, after);
                         let (after, solved) = (step.after(), step.is_solved());
                         *slot.reward = reward.reward(&step);
                         episode.advance(action, after, *slot.reward, solved);
                         // After a no-op the buffers are right as they stand.
                         if after == before {
-                            noops += 1
+                            noops += 1;
                         } else {
-                            show(rules, after, &mut slot)
+                            rules.observe(after, slot.observation);
+                            set.list_legal(rules, after, slot.legal);
                         }
                         *slot.terminated = solved || slot.legal.as_slice().is_empty();
                         *slot.truncated = !*slot.terminated && episode.steps() >= max_steps;
@@ -187,11 +205,10 @@ impl AcEnv {
 
 /// Runs `body`, and what is inlined into it, with this processor's bit counts and vectors.
 #[inline(always)]
-fn for_this_processor<R>(body: impl FnOnce() -> R) -> R {
+pub(super) fn for_this_processor<R>(body: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(body)
 }
 
-#[inline(always)]
 fn show(rules: &Rules, state: State, slot: &mut Slot<'_, i8>) {
     rules.observe(state, slot.observation);
     rules.list_legal(state, slot.legal);
@@ -212,7 +229,8 @@ impl VecEnv for AcEnv {
 
     fn step(&mut self, actions: &[Action]) -> Result<&Batch<i8>, StepError> {
         self.spec().check(actions)?;
-        self.noops = self.play(actions);
+        let set = &self.rules.actions.set;
+        self.noops = set.0.play(self, actions);
         self.retire();
         if self.finished_len > 0 {
             self.restart();

@@ -1,16 +1,19 @@
 //! The game for a single state: where it may start, what is legal, and what an action does.
 
-use super::{ActionSpace, EnvConfig, Overflow, seams};
+use super::{EnvConfig, Overflow};
+use crate::actions::kinds::Form;
+use crate::actions::registry::Actions;
 use crate::vector::{Action, LegalList};
-use crate::{InvalidSetting, Letter, Move, Presentation, Relator, State, Substitution, Word};
+use crate::{InvalidSetting, Letter, Presentation, Relator, State};
 
 /// The rules that an [`AcEnv`](super::AcEnv) plays by, for use on one state at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rules {
-    action_space: ActionSpace,
+    pub(super) actions: &'static Actions,
     max_length: usize,
     overflow: Overflow,
     canonical: bool,
+    least_rotation: bool,
     merge_actions: bool,
     pub(super) automorphisms: bool,
     ends_at_primitive: bool,
@@ -37,12 +40,24 @@ pub enum Unplayable {
 impl Rules {
     /// The rules that `config` describes.
     pub fn new(config: &EnvConfig) -> Result<Self, InvalidSetting> {
-        config.validate()?;
+        InvalidSetting::check("env.num_envs", config.num_envs, 1..=1_000_000)?;
+        InvalidSetting::check("env.max_length", config.max_length, 2..=Relator::CAPACITY)?;
+        InvalidSetting::check("env.max_steps", config.max_steps, 1..=1_000_000)?;
+        let actions = Actions::of(config)?;
+        for (key, is_set) in
+            [("env.canonical", config.canonical), ("env.least_rotation", config.least_rotation)]
+        {
+            if is_set && actions.form != Form::Rings {
+                let cause = "needs the substitution action space: it would undo every conjugation";
+                return Err(InvalidSetting::new(key, cause));
+            }
+        }
         Ok(Self {
-            action_space: config.action_space,
+            actions,
             max_length: config.max_length,
             overflow: config.overflow,
             canonical: config.canonical,
+            least_rotation: config.least_rotation,
             merge_actions: config.merge_actions,
             automorphisms: config.automorphisms,
             ends_at_primitive: config.automorphisms,
@@ -79,21 +94,34 @@ impl Rules {
 
     /// How many actions there are, legal or not.
     pub fn action_count(&self) -> usize {
-        self.moves().map_or(4 * self.max_length * self.max_length, <[Move]>::len)
+        self.actions.count
     }
 
-    /// The actions, unless they are substitutions.
+    /// See [`ActionSet::side`](crate::actions::ActionSet::side).
+    pub fn action_side(&self) -> usize {
+        self.actions.side
+    }
+
+    /// Whether actions stand for substitutions, rather than for elementary moves.
     #[inline]
-    pub(super) fn moves(&self) -> Option<&'static [Move]> {
-        match self.action_space {
-            ActionSpace::Substitution => None,
-            ActionSpace::Ac14 => Some(&Move::ALL),
-            ActionSpace::Ac12 => Some(&Move::AC12),
-        }
+    pub fn substitutes(&self) -> bool {
+        self.actions.form == Form::Rings
+    }
+
+    /// Whether a move whose result is too long is illegal, rather than a no-op.
+    #[inline]
+    pub fn masks_overflows(&self) -> bool {
+        self.overflow == Overflow::Mask
+    }
+
+    /// Whether only one of the actions that lead to the same child is legal.
+    #[inline]
+    pub fn merges_actions(&self) -> bool {
+        self.merge_actions
     }
 
     pub(super) fn reduces_cyclically(&self) -> bool {
-        self.action_space != ActionSpace::Ac14
+        self.actions.form != Form::Words
     }
 
     /// The first state of an episode from `presentation`.
@@ -114,11 +142,13 @@ impl Rules {
 
     /// The form in which these rules hold `state`.
     #[inline(always)]
-    fn normal(&self, state: State) -> State {
+    pub(super) fn normal(&self, state: State) -> State {
         if self.automorphisms {
             self.normal_image(state)
         } else if self.canonical {
             state.canonical()
+        } else if self.least_rotation {
+            State { relators: state.relators.map(Relator::least_rotation) }
         } else {
             state
         }
@@ -126,11 +156,11 @@ impl Rules {
 
     #[inline(never)]
     fn normal_image(&self, state: State) -> State {
-        match (self.shortest_image(state), self.moves()) {
-            (Some(image), None) => image.least_permutation(),
-            (None, None) => state.canonical(),
+        match (self.shortest_image(state), self.substitutes()) {
+            (Some(image), true) => image.least_permutation(),
+            (None, true) => state.canonical(),
             // Elementary moves work on the ends of the relators, so those must stay where they are.
-            (image, Some(_)) => image.unwrap_or(state),
+            (image, false) => image.unwrap_or(state),
         }
     }
 
@@ -140,7 +170,7 @@ impl Rules {
     fn shortest_image(&self, state: State) -> Option<State> {
         let rings = state.cyclically_reduced();
         let image = rings.whitehead_reduced();
-        let helps = self.moves().is_none() || image != rings;
+        let helps = self.substitutes() || image != rings;
         (helps && image.longest() <= self.max_length).then_some(image)
     }
 
@@ -155,8 +185,8 @@ impl Rules {
         if state.is_solved() {
             return Err(Unplayable::Solved);
         }
-        // Otherwise the relators share a generator, and only a mask can leave no action.
-        if self.overflow == Overflow::Mask {
+        // The relators share a generator, so only a mask can leave none of our own actions.
+        if self.masks_overflows() || self.actions.is_plug_in() {
             let mut legal = LegalList::default();
             self.list_legal(state, &mut legal);
             if legal.as_slice().is_empty() {
@@ -189,65 +219,13 @@ impl Rules {
     /// The state after `action`, before it is put in its [normal](Self::normal) form.
     #[inline(always)]
     fn make(&self, state: State, action: Action) -> Option<State> {
-        let Some(moves) = self.moves() else {
-            return Substitution::from_action(action, self.max_length)
-                .apply(state, self.max_length);
-        };
-        let step = *moves.get(usize::from(action))?;
-        if !self.reduces_cyclically() {
-            return step.apply(state, self.max_length);
-        }
-        let next = match step.apply(state, usize::MAX) {
-            Some(next) => next.cyclically_reduced(),
-            None => Self::apply_unpacked(state, step)?,
-        };
-        (next.longest() <= self.max_length).then_some(next)
-    }
-
-    /// A cyclically reducing move whose result is too long to pack until it has been reduced.
-    #[cold]
-    fn apply_unpacked(mut state: State, step: Move) -> Option<State> {
-        let target = step.relator();
-        // A conjugation that cancels at neither end reduces to the word that it began with.
-        if let Some(by_inverse) =
-            [false, true].into_iter().find(|&b| step == Move::multiply(target, b))
-        {
-            let other = state.relators[1 - target];
-            let other = if by_inverse { other.inverse() } else { other };
-            let product: Word = state.relators[target].letters().chain(other.letters()).collect();
-            state.relators[target] = Relator::from_word(&product.cyclically_reduced())?;
-        }
-        Some(state)
+        self.actions.set.make(state, action, self.max_length)
     }
 
     /// Lists the legal actions of `state`.
-    #[inline(always)]
+    #[inline]
     pub fn list_legal(&self, state: State, legal: &mut LegalList) {
-        if self.merge_actions {
-            return self.list_merged(state, legal);
-        }
-        match (self.moves(), self.overflow) {
-            (None, Overflow::Noop) => seams::list_all(state, self.max_length, legal),
-            (None, Overflow::Mask) => seams::list_fitting(state, self.max_length, legal),
-            (Some(moves), Overflow::Noop) => legal.set(0..moves.len() as Action),
-            (Some(moves), Overflow::Mask) => {
-                legal.set((0..moves.len() as Action).filter(|&a| self.apply(state, a).is_some()));
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn list_merged(&self, state: State, legal: &mut LegalList) {
-        let masks = self.overflow == Overflow::Mask;
-        let Some(moves) = self.moves() else {
-            return seams::list_arcs(state, self.max_length, masks, legal);
-        };
-        let mut children = [None; Move::ALL.len()];
-        legal.set((0..moves.len()).filter_map(|index| {
-            let child = self.make(state, index as Action).or((!masks).then_some(state));
-            children[index] = child;
-            (child.is_some() && !children[..index].contains(&child)).then_some(index as Action)
-        }));
+        self.actions.set.list(self, state, legal);
     }
 
     /// The state whose observation this is, if it is one.
@@ -288,7 +266,7 @@ impl Rules {
     /// Whether two states offer the same moves. Substitutions do not see where a ring is cut.
     #[inline]
     pub(crate) fn same_position(&self, a: State, b: State) -> bool {
-        if self.moves().is_some() {
+        if !self.substitutes() {
             return a == b;
         }
         let lengths = |state: State| state.relators.map(|relator| relator.len());

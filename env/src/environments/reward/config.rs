@@ -2,43 +2,46 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Automorphic, ClippedLength, Length, LengthChange, Penalised, Reward, Sparse};
-use crate::InvalidSetting;
+use crate::{InvalidSetting, OwnSettings};
 
 /// Which reward to use. A kind ignores the settings of the others, so it can be swapped alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum RewardKind {
-    /// [`ClippedLength`].
+    /// [`ClippedLength`](super::ClippedLength).
     ClippedLength,
-    /// [`Length`].
+    /// [`Length`](super::Length).
     Length,
-    /// [`Sparse`].
+    /// [`Sparse`](super::Sparse).
     Sparse,
-    /// [`LengthChange`].
+    /// [`LengthChange`](super::LengthChange).
     LengthChange,
-    /// [`Automorphic`].
+    /// [`Automorphic`](super::Automorphic).
     Automorphic,
+    /// Any other that has been [registered](super::register).
+    Named(&'static str),
 }
 
-/// A built-in reward and its penalties. The defaults are the paper's.
+/// A reward and its penalties. The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, remote = "Self")]
 #[non_exhaustive]
 pub struct RewardConfig {
     /// Which reward to use.
     pub kind: RewardKind,
     /// The reward for solving.
     pub bonus: f64,
-    /// See [`ClippedLength::clip`].
+    /// See [`ClippedLength::clip`](super::ClippedLength::clip).
     pub clip: f64,
-    /// See [`LengthChange::discount`].
+    /// See [`LengthChange::discount`](super::LengthChange::discount).
     pub discount: f64,
-    /// See [`Penalised::cycle`].
+    /// See [`Penalised::cycle`](super::Penalised::cycle).
     pub cycle_penalty: f64,
-    /// See [`Penalised::noop`].
+    /// See [`Penalised::noop`](super::Penalised::noop).
     pub noop_penalty: f64,
+    /// The settings that belong to the chosen kind alone.
+    #[serde(flatten)]
+    pub own: OwnSettings,
 }
 
 impl Default for RewardConfig {
@@ -50,31 +53,17 @@ impl Default for RewardConfig {
             discount: 1.0,
             cycle_penalty: 0.0,
             noop_penalty: 0.0,
+            own: OwnSettings::default(),
         }
     }
 }
 
 impl RewardConfig {
-    /// Checks the settings and builds the reward.
-    pub fn build(&self) -> Result<Box<dyn Reward>, InvalidSetting> {
-        let size = |key, value| InvalidSetting::check(key, value, 0.0..=1e9).map(|()| value as f32);
-        let (bonus, clip) = (size("reward.bonus", self.bonus)?, size("reward.clip", self.clip)?);
-        let cycle = size("reward.cycle_penalty", self.cycle_penalty)?;
-        let noop = size("reward.noop_penalty", self.noop_penalty)?;
-        InvalidSetting::check("reward.discount", self.discount, 0.0..=1.0)?;
-        let discount = self.discount as f32;
-
-        let base: Box<dyn Reward> = match self.kind {
-            RewardKind::ClippedLength => Box::new(ClippedLength { bonus, clip }),
-            RewardKind::Length => Box::new(Length { bonus }),
-            RewardKind::Sparse => Box::new(Sparse { bonus }),
-            RewardKind::LengthChange => Box::new(LengthChange { bonus, discount }),
-            RewardKind::Automorphic => Box::new(Automorphic { bonus }),
-        };
-        Ok(if cycle == 0.0 && noop == 0.0 {
-            base
-        } else {
-            Box::new(Penalised { base, cycle, noop })
-        })
+    pub(super) fn validate(&self) -> Result<(), InvalidSetting> {
+        InvalidSetting::check("reward.bonus", self.bonus, 0.0..=1e9)?;
+        InvalidSetting::check("reward.clip", self.clip, 0.0..=1e9)?;
+        InvalidSetting::check("reward.cycle_penalty", self.cycle_penalty, 0.0..=1e9)?;
+        InvalidSetting::check("reward.noop_penalty", self.noop_penalty, 0.0..=1e9)?;
+        InvalidSetting::check("reward.discount", self.discount, 0.0..=1.0)
     }
 }

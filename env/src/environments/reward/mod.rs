@@ -1,14 +1,15 @@
 //! Rewards.
 //!
-//! To add one, implement [`Reward`] and hand it to [`AcEnv::new`](crate::AcEnv::new), as
-//! `examples/custom_reward.rs` does. To choose it from TOML too, put the type in `kinds.rs` and give
-//! it a [`RewardKind`].
+//! To add one, implement [`Reward`]. Then [`register`] it for `reward.kind`, or hand it to
+//! [`AcEnv::new`](crate::AcEnv::new) as `examples/custom_reward.rs` does.
 
 mod config;
 mod kinds;
+mod registry;
 
 pub use self::config::{RewardConfig, RewardKind};
 pub use self::kinds::{Automorphic, ClippedLength, Length, LengthChange, Penalised, Sparse};
+pub use self::registry::register;
 use crate::{Episode, Rules, State};
 
 /// Scores a step. It sees all it needs in the [`Transition`], so it has no state to checkpoint.
@@ -42,8 +43,10 @@ pub struct Transition<'a> {
 }
 
 impl<'a> Transition<'a> {
+    /// The step from the end of `episode` to `after`. With [`Episode::played`], this is all that a
+    /// test of a reward needs.
     #[inline]
-    pub(crate) fn new(rules: &'a Rules, episode: &'a Episode, after: State) -> Self {
+    pub fn new(rules: &'a Rules, episode: &'a Episode, after: State) -> Self {
         Self { rules, episode, after, solved: rules.is_goal(after) }
     }
 

@@ -53,17 +53,17 @@ fn write_block(out: &mut [Action], mut block: Block, offset: usize, flip: bool) 
 /// The actions at a position of `r1` depend only on its letter and an offset. So each generator's
 /// blocks are made once, and then copied.
 #[inline(always)]
-pub(super) fn list_all(state: State, max_length: usize, legal: &mut LegalList) {
+pub(super) fn all(state: State, max_length: usize, legal: &mut LegalList) {
     // With a fixed number of blocks the inner loops unroll, and have no branch to mispredict.
     match max_length {
-        ..=24 => list_all_in::<3>(state, max_length, legal),
-        25..=40 => list_all_in::<5>(state, max_length, legal),
-        _ => list_all_in::<8>(state, max_length, legal),
+        ..=24 => all_in::<3>(state, max_length, legal),
+        25..=40 => all_in::<5>(state, max_length, legal),
+        _ => all_in::<8>(state, max_length, legal),
     }
 }
 
 #[inline(always)]
-fn list_all_in<const BYTES: usize>(state: State, max_length: usize, legal: &mut LegalList) {
+fn all_in<const BYTES: usize>(state: State, max_length: usize, legal: &mut LegalList) {
     let [r1, r2] = state.relators;
     let mut rows = [[([0; 16], 0); BYTES]; 2];
     for (row, letter) in rows.iter_mut().zip([Letter::X, Letter::Y]) {
@@ -84,10 +84,10 @@ fn list_all_in<const BYTES: usize>(state: State, max_length: usize, legal: &mut 
 
 /// Lists the substitutions whose seam cancels and whose product has at most `max_length` letters.
 #[inline(always)]
-pub(super) fn list_fitting(state: State, max_length: usize, legal: &mut LegalList) {
+pub(super) fn fitting(state: State, max_length: usize, legal: &mut LegalList) {
     let run = state.total_length().saturating_sub(max_length).div_ceil(2);
     if run <= 1 {
-        return list_all(state, max_length, legal);
+        return all(state, max_length, legal);
     }
     let tables = [long_seams(state, false, run), long_seams(state, true, run)];
     list_table(state, &tables, max_length, legal);
@@ -95,7 +95,7 @@ pub(super) fn list_fitting(state: State, max_length: usize, legal: &mut LegalLis
 
 /// Lists the substitutions at the first letter of each longest arc that cancels: all others on the
 /// arc have the same product. With `fitting`, that must have at most `max_length` letters.
-pub(super) fn list_arcs(state: State, max_length: usize, fitting: bool, legal: &mut LegalList) {
+pub(super) fn arcs(state: State, max_length: usize, fitting: bool, legal: &mut LegalList) {
     let [n1, n2] = state.relators.map(Relator::len);
     let run = if fitting { (n1 + n2).saturating_sub(max_length).div_ceil(2) } else { 1 };
     let tables = [(false, 1), (true, n2 - 1)].map(|(invert_second, across)| {
