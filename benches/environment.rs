@@ -1,6 +1,6 @@
 //! The environments and the start samplers.
 
-use acgym_agents::bench::RandomPlay;
+use acgym_agents::experiments::bench::RandomPlay;
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::{Sampler, Starts};
 use acgym_env::vector::VecEnv;

@@ -1,7 +1,7 @@
 //! The network on the rows of ms1190, with each kind of kernel.
 
 use acgym_agents::Kernels;
-use acgym_agents::bench::Forward;
+use acgym_agents::experiments::bench::Forward;
 use criterion::{Criterion, Throughput};
 
 fn network(criterion: &mut Criterion) {

@@ -1,6 +1,8 @@
 //! The command line of acgym: each command parses its arguments, calls a library crate and prints.
 //!
-//! To use acgym from Rust, depend on `acgym-env`, `acgym-search` or `acgym-agents`.
+//! A program of your own can register parts and then call [`run`], to be `acgym` with those parts:
+//! see `examples/plug_in.rs`. To use the libraries alone, depend on `acgym-env`, `acgym-search` or
+//! `acgym-agents`.
 
 mod bench;
 mod classify;
@@ -26,6 +28,8 @@ mod verify;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+
+pub use {acgym_agents as agents, acgym_env as env, acgym_search as search};
 
 use crate::threads::Threads;
 
@@ -66,9 +70,13 @@ enum Command {
     Completions(completions::Completions),
 }
 
-/// The `main` of the `acgym` binary.
 #[doc(hidden)]
-pub fn acgym_main() -> ExitCode {
+pub use run as acgym_main;
+
+/// Runs the command line, as the `main` of the `acgym` binary does.
+///
+/// It sets environment variables that size the thread pools, so call it before any thread starts.
+pub fn run() -> ExitCode {
     let Acgym { command, threads } = Acgym::parse();
     failure::exit_status(threads.run(|| match command {
         Command::Train(train) => train.run(),

@@ -1,5 +1,5 @@
 //! The `acgym` command.
 
 fn main() -> std::process::ExitCode {
-    acgym::acgym_main()
+    acgym::run()
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use acgym_agents::model::Model;
+use acgym_agents::networks::model::Model;
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::run::{Notice, RunError, Summary};
-use acgym_agents::sweep::{self, Stage, SweepError, Trial};
+use acgym_agents::experiments::run::{Notice, RunError, Summary};
+use acgym_agents::experiments::sweep::{self, Stage, SweepError, Trial};
 use acgym_env::id;
 use acgym_search::Shard;
 use anyhow::anyhow;
@@ -123,7 +123,7 @@ fn train(
         0 => format!("{heading}: training"),
         _ => format!("{heading}: resuming from step {}", HumanCount(steps)),
     });
-    let mut bar = Bar::new(steps, trial.experiment().config().ppo.max_seconds - seconds);
+    let mut bar = Bar::new(steps, run.budget().seconds - seconds);
     run.train(&mut |progress| {
         bar.show(progress);
         signals.caught().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))

@@ -10,7 +10,7 @@ use safetensors::{Dtype, SafeTensors};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::weights::Layout;
+use crate::networks::weights::Layout;
 
 /// The name under which a file is written, in its folder, until it is whole.
 pub(crate) const PARTIAL: &str = ".acgym-partial";
@@ -120,7 +120,14 @@ impl Format<'_> {
         struct Document<T> {
             body: T,
         }
-        let damaged = |error| FileError::malformed(path, format!("the file is damaged: {error}"));
+        let damaged = |error: serde_json::Error| match error.to_string() {
+            // It names a part that is not registered here, and the place in the JSON is of no use.
+            cause if cause.starts_with("unknown variant") => FileError::malformed(
+                path,
+                cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0),
+            ),
+            cause => FileError::malformed(path, format!("the file is damaged: {cause}")),
+        };
         let Format { format, version } = serde_json::from_slice(json).map_err(damaged)?;
         if format != self.format {
             return Err(FileError::malformed(

@@ -1,39 +1,44 @@
-//! The Dual-Ring Transformer, its CPU kernels, and PPO.
+//! The Dual-Ring Transformer, its kernels, and the ways to train it.
 //!
-//! - [`ppo`] trains any [`Policy`](policy::Policy) in any [`VecEnv`](acgym_env::vector::VecEnv).
-//! - [`drt`] is the paper's network, [`networks`] the choice between it and others, and [`model`]
-//!   the file that holds a trained one.
-//! - [`imitation`] gives PPO a start, from the solutions that search finds.
-//! - [`decode`] solves presentations with a trained network.
-//! - [`generator`] is the paper's game that makes presentations harder.
-//! - [`config`] reads an experiment from TOML, and [`run`] carries it out in a run folder.
-//! - [`sweep`] carries out many runs from one file, and gathers their scores.
+//! There are three floors, and none imports from one above it:
+//!
+//! - [`experiments`] reads a config, and carries it out in a run folder or a sweep.
+//! - [`learning`] has the algorithms: PPO, imitation, the generator's game, and decoding.
+//! - [`networks`] has weights, kernels, the networks made of them, and the optimiser.
+//!
+//! A crate of your own can add a [network](networks::register) or an
+//! [algorithm](experiments::tasks::register) for configs to choose.
 //!
 //! Work is spread over rayon's threads, a chunk of states to each. Set `CANDLE_NUM_THREADS=1`, as
 //! the `acgym` command does, or Candle's own pool will compete with them for the same cores.
 
-mod adam;
-#[doc(hidden)]
-pub mod bench;
-pub mod config;
-pub mod decode;
-pub mod drt;
-mod files;
-pub mod generator;
-pub mod imitation;
-mod kernels;
-mod memo;
-mod minibatch;
-pub mod model;
+pub mod experiments;
+pub mod learning;
 pub mod networks;
-pub mod policy;
-pub mod ppo;
-pub mod run;
-pub mod sweep;
-pub mod weights;
+
+mod files;
+mod orbits;
 
 #[cfg(test)]
 use acgym_env::reference;
 
+/// The version of Candle that a network of your own must use.
+pub use candle_core;
 pub use files::FileError;
-pub use kernels::Kernels;
+pub use networks::kernels::Kernels;
+
+// The paths of the first release.
+#[doc(hidden)]
+pub use self::{
+    experiments::{bench, config, run, sweep},
+    learning::{decode, imitation, ppo},
+    networks::{drt, model, policy, weights},
+};
+
+#[doc(hidden)]
+pub mod generator {
+    pub use crate::experiments::datasets::{AC1M, Generated, Recipe, locate};
+    pub use crate::learning::generator::{
+        Generator, GeneratorConfig, SolverConfig, SolverMethod, SourcesConfig,
+    };
+}

@@ -1,8 +1,8 @@
 //! PPO learns an environment that has nothing to do with groups, with a network of its own.
 
-use acgym_agents::policy::{Network, Output, Policy, States};
-use acgym_agents::ppo::{Ppo, PpoConfig, PpoError, RewardScaling, TimeLimit, Watcher};
-use acgym_agents::weights::{Init, Layout};
+use acgym_agents::learning::ppo::{Ppo, PpoConfig, PpoError, RewardScaling, TimeLimit, Watcher};
+use acgym_agents::networks::policy::{Network, Output, Policy, States};
+use acgym_agents::networks::weights::{Init, Layout};
 use acgym_env::vector::{Action, Batch, Spec, StepError, VecEnv};
 use candle_core::{Device, Tensor};
 use rand::{Rng, SeedableRng};

@@ -202,6 +202,8 @@ pub enum Stop {
     TooLong,
     /// The determinant of the exponent matrix is not ±1, so there is no proof.
     NotTrivialGroup,
+    /// A network's choices lead to no new state, so a larger budget would not help.
+    Stuck,
 }
 
 impl fmt::Display for Stop {
@@ -212,6 +214,7 @@ impl fmt::Display for Stop {
             Self::Exhausted => "not found within the cap on relator length",
             Self::TooLong => "the relators are too long for this method",
             Self::NotTrivialGroup => "not the trivial group",
+            Self::Stuck => "not found: the network's choices lead nowhere new",
         })
     }
 }

@@ -1,12 +1,62 @@
 //! `acgym bench env`.
 
-use acgym_agents::bench::RandomPlay;
-use acgym_agents::config::Config;
+use acgym_agents::experiments::bench::RandomPlay;
+use acgym_agents::experiments::config::{Config, Task};
 use acgym_env::reward::RewardKind;
 use acgym_env::{ActionSpace, Overflow};
+use anyhow::anyhow;
 
-use super::{Figures, rate};
-use crate::failure::CommandResult;
+use super::{Figures, Job, rate};
+use crate::failure::{CommandResult, Failure};
+use crate::train::{failure, notify};
+
+/// The numbers of environments that `--scaling` tries.
+const ENVS: [usize; 6] = [16, 64, 256, 1024, 4096, 16_384];
+
+#[derive(clap::Args)]
+pub struct Env {
+    #[command(flatten)]
+    job: Job,
+    /// Time from 16 to 16,384 environments, each on 1, 2, 4, … threads
+    #[arg(long)]
+    scaling: bool,
+}
+
+impl Env {
+    pub fn run(self) -> CommandResult<Figures> {
+        let experiment = self.job.experiment()?;
+        if experiment.config().task == Task::Generator {
+            return Err(Failure::bad_input(anyhow!(
+                "a generator's steps are searches: time them with `acgym bench train`"
+            )));
+        }
+        if self.scaling {
+            scaling(RandomPlay::scaled(&experiment, &ENVS, &mut notify).map_err(failure)?)
+        } else if self.job.is_main() {
+            variants()
+        } else {
+            let mut play = RandomPlay::of(&experiment, &mut notify).map_err(failure)?;
+            Ok(vec![("steps_per_second".into(), steps_per_second(&mut play)?)])
+        }
+    }
+}
+
+fn steps_per_second(play: &mut RandomPlay) -> CommandResult<f64> {
+    Ok(play.envs() as f64 * rate(|| Ok(play.step()?))?)
+}
+
+fn scaling(mut plays: Vec<RandomPlay>) -> CommandResult<Figures> {
+    let (most, mut figures) = (rayon::current_num_threads(), Figures::new());
+    let doubled = |&threads: &usize| (threads < most).then(|| most.min(2 * threads));
+    for threads in std::iter::successors(Some(1), doubled) {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        for play in &mut plays {
+            let name = format!("threads_{threads}_envs_{}_steps_per_second", play.envs());
+            figures.push((name, pool.install(|| steps_per_second(play))?));
+        }
+    }
+    Ok(figures)
+}
 
 /// A change to the main job.
 type Edit = fn(&mut Config);
@@ -14,7 +64,8 @@ type Edit = fn(&mut Config);
 const MASKED: Edit = |config| config.env.overflow = Overflow::Mask;
 const AUTOMORPHIC: Edit = |config| config.reward.kind = RewardKind::Automorphic;
 
-pub fn run() -> CommandResult<Figures> {
+/// The main job, and the changes to it that cost or save most.
+fn variants() -> CommandResult<Figures> {
     let variants: [(&str, &[Edit]); 6] = [
         ("", &[]),
         ("masked_", &[MASKED]),
@@ -26,8 +77,7 @@ pub fn run() -> CommandResult<Figures> {
     let mut figures = Figures::new();
     for (prefix, edits) in variants {
         let mut play = RandomPlay::new(|config| edits.iter().for_each(|edit| edit(config)))?;
-        let steps = play.envs() as f64 * rate(|| Ok(play.step()?))?;
-        figures.push((format!("{prefix}steps_per_second"), steps));
+        figures.push((format!("{prefix}steps_per_second"), steps_per_second(&mut play)?));
     }
     Ok(figures)
 }

@@ -6,11 +6,13 @@ mod search;
 mod train;
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use acgym_agents::experiments::config::Experiment;
 use serde_json::{Map, Value, json};
 
-use crate::failure::CommandResult;
+use crate::failure::{CommandResult, Failure};
 
 /// Measure speed on this machine
 #[derive(clap::Args)]
@@ -25,9 +27,9 @@ pub struct Bench {
 
 #[derive(clap::Subcommand)]
 enum Workload {
-    /// Step 2,380 environments with random legal actions
-    #[command(after_help = "Example:\n  acgym bench env --threads 1")]
-    Env,
+    /// Step environments with random legal actions: a config's, or the main job's and five variants
+    #[command(after_help = "Example:\n  acgym bench env --config configs/drt_quick.toml --scaling")]
+    Env(env::Env),
     /// Evaluate the paper's network on the rows of ms1190, with each kind of kernel
     #[command(after_help = "Example:\n  acgym bench net --threads 2 --json")]
     Net(net::Net),
@@ -39,13 +41,37 @@ enum Workload {
     Search,
 }
 
+#[derive(clap::Args)]
+struct Job {
+    /// The experiment, in TOML [default: the paper's main job, as in configs/drt_ac19.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Override a setting; strings need no quotes
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+impl Job {
+    fn is_main(&self) -> bool {
+        self.config.is_none() && self.overrides.is_empty()
+    }
+
+    fn experiment(&self) -> CommandResult<Experiment> {
+        let experiment = match &self.config {
+            Some(file) => Experiment::load(file, &self.overrides),
+            None => Experiment::parse("", Path::new("the defaults"), &self.overrides),
+        };
+        experiment.map_err(Failure::bad_input)
+    }
+}
+
 /// Measurements in the order in which they are printed. Each name ends in its unit.
 type Figures = Vec<(String, f64)>;
 
 impl Bench {
     pub fn run(self) -> CommandResult {
         let (name, figures) = match self.workload {
-            Workload::Env => ("env", env::run()?),
+            Workload::Env(env) => ("env", env.run()?),
             Workload::Net(net) => ("net", net.run()?),
             Workload::Train(train) => ("train", train.run()?),
             Workload::Search => ("search", search::run()?),

@@ -1,8 +1,8 @@
 //! `acgym bench net`.
 
 use acgym_agents::Kernels;
-use acgym_agents::bench::{Forward, peak_flops};
-use acgym_agents::config::DeviceKind;
+use acgym_agents::experiments::bench::{Forward, peak_flops};
+use acgym_agents::networks::DeviceKind;
 
 use super::{Figures, rate};
 use crate::failure::{CommandResult, Failure};

@@ -1,22 +1,15 @@
 //! `acgym bench train`.
 
-use std::path::{Path, PathBuf};
+use acgym_agents::experiments::bench::count_and_time_updates;
 
-use acgym_agents::bench::time_updates;
-use acgym_agents::config::Experiment;
-
-use super::Figures;
-use crate::failure::{CommandResult, Failure};
+use super::{Figures, Job};
+use crate::failure::CommandResult;
 use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
 pub struct Train {
-    /// The experiment, in TOML [default: the paper's main job, as in configs/drt_ac19.toml]
-    #[arg(long, value_name = "FILE")]
-    config: Option<PathBuf>,
-    /// Override a setting; strings need no quotes
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
+    #[command(flatten)]
+    job: Job,
     /// How many updates to make
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u16).range(1..))]
     updates: u16,
@@ -24,16 +17,10 @@ pub struct Train {
 
 impl Train {
     pub fn run(self) -> CommandResult<Figures> {
-        let experiment: Result<Experiment, _> = match &self.config {
-            Some(file) => Experiment::load(file, &self.overrides),
-            None => Experiment::parse("", Path::new("the defaults"), &self.overrides),
-        };
-        let experiment = experiment.map_err(Failure::bad_input)?;
-        let times = time_updates(&experiment, self.updates.into(), &mut notify).map_err(failure)?;
-
-        let config = experiment.config();
-        let steps = (times.len() * config.env.num_envs * config.ppo.rollout_steps) as f64;
-        let seconds: f64 = times.iter().sum();
+        let (experiment, updates) = (self.job.experiment()?, self.updates.into());
+        let (steps, times) =
+            count_and_time_updates(&experiment, updates, &mut notify).map_err(failure)?;
+        let (steps, seconds) = (steps as f64, times.iter().sum::<f64>());
         let figures =
             [("steps_per_second", steps / seconds), ("steps", steps), ("seconds", seconds)];
         let memory = peak_memory().map(|bytes| ("peak_memory_mb", bytes / 1e6));

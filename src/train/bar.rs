@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use acgym_agents::run::Progress;
+use acgym_agents::experiments::run::Progress;
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// A log gets its first line after this long, and then waits twice as long each time.
@@ -13,7 +13,7 @@ pub struct Bar {
     bar: ProgressBar,
     start: Instant,
     first_step: u64,
-    /// What `ppo.max_seconds` leaves from `start` on.
+    /// What the budget leaves from `start` on.
     seconds_allowed: f64,
     next_line: Duration,
 }

@@ -7,8 +7,9 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::config::{Experiment, Task};
-use acgym_agents::run::{CONFIG_FILE, HeldOut, Notice, Run, RunError, Summary};
+use acgym_agents::experiments::config::Experiment;
+use acgym_agents::experiments::run::{CONFIG_FILE, Notice, Run, RunError, Summary};
+use acgym_agents::learning::generator::HeldOut;
 use anyhow::anyhow;
 use indicatif::HumanCount;
 
@@ -16,7 +17,7 @@ use self::bar::Bar;
 use self::signals::Signals;
 use crate::failure::{CommandResult, Failure};
 
-/// Train an agent with PPO
+/// Train an agent: with PPO, unless the config's `task` says otherwise
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  train --config configs/drt_quick.toml --set reward.kind=sparse"
@@ -80,9 +81,7 @@ impl Train {
             }
             _ => format!("resuming {folder} from step {}", HumanCount(steps)),
         });
-        let is_timed = experiment.config().task != Task::Imitation;
-        let allowed = if is_timed { experiment.config().ppo.max_seconds } else { f64::INFINITY };
-        let mut bar = Bar::new(steps, allowed - seconds);
+        let mut bar = Bar::new(steps, run.budget().seconds - seconds);
         let trained = run.train(&mut |progress| {
             bar.show(progress);
             if signals.caught().is_some() {
@@ -97,9 +96,15 @@ impl Train {
         let steps = HumanCount(steps);
         let way_on = format!("{folder} holds step {steps}: go on with `--resume --out {folder}`");
         if let Err(error) = trained {
-            return Err(
-                anyhow!("{:#}\nThe last good checkpoint in {way_on}", anyhow!(error)).into()
-            );
+            let advice = match error.has_diverged() {
+                false => format!("The last good checkpoint in {way_on}"),
+                true => format!(
+                    "Training has diverged, and would again if it were resumed. Start a new run \
+                     with a lower learning rate; `--set start_from={folder}` takes a solver's \
+                     weights from the last good checkpoint, at step {steps}"
+                ),
+            };
+            return Err(anyhow!("{:#}\n{advice}", anyhow!(error)).into());
         }
         if let (Some(signal), false) = (signals.caught(), finished) {
             return Err(Failure::interrupted(signal, format!("stopped and saved. {way_on}")));

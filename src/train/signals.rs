@@ -1,5 +1,6 @@
-//! Turns Ctrl-C and SIGTERM into a request to stop.
+//! Turns Ctrl-C, and the signals of a closed terminal or a scheduler, into a request to stop.
 
+use std::ffi::c_int;
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -15,7 +16,7 @@ pub struct Signals {
 impl Signals {
     pub fn catch() -> io::Result<Self> {
         let (caught, at_once) = (Arc::default(), Arc::default());
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain(other_stops()) {
             flag::register_conditional_default(signal, Arc::clone(&at_once))?;
             flag::register_usize(signal, Arc::clone(&caught), signal as usize)?;
         }
@@ -38,4 +39,23 @@ impl Signals {
     pub fn caught(&self) -> Option<u8> {
         Some(self.caught.load(Ordering::Relaxed) as u8).filter(|&signal| signal != 0)
     }
+}
+
+/// The other signals that would end the process, less any that it was told to ignore, as by `nohup`.
+#[cfg(unix)]
+fn other_stops() -> impl Iterator<Item = c_int> {
+    use signal_hook::consts::{SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
+    #[allow(unsafe_code, reason = "no safe interface reads how a signal is handled")]
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    let is_ignored = |signal| unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    };
+    [SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU].into_iter().filter(move |&signal| !is_ignored(signal))
+}
+
+#[cfg(not(unix))]
+fn other_stops() -> impl Iterator<Item = c_int> {
+    std::iter::empty()
 }

@@ -91,3 +91,39 @@ fn rows_too_long_are_skipped_and_counted() {
     assert_says(&said, &["warning", "skipped 2 of 5 rows", "\"long\"", "longer than 10 letters"]);
     assert_eq!(lab.summary("run")["benchmark_rows"], 3);
 }
+
+#[test]
+fn a_file_of_another_kind_is_told_where_it_goes() {
+    let lab = Lab::new();
+    lab.write("sweep.toml", "# Two seeds.\nseeds = [0, 1]\nconfig = 'tiny.toml'");
+    lab.write("recipe.toml", "sources = 'dataset.txt'\nimages = 2");
+    lab.write("slip.toml", "seeds = 1");
+    for (command, message) in [
+        ("train --config sweep.toml", "line 2: this file is a sweep: give it to `acgym sweep"),
+        ("train --config recipe.toml", "`acgym data generate"),
+        ("sweep --config tiny.toml", "`train --config`"),
+        ("data generate --config tiny.toml", "`train --config`"),
+        ("train --config slip.toml", "the nearest is `seed`"),
+    ] {
+        assert_says(&lab.acgym(command, 2), &[message]);
+    }
+}
+
+#[test]
+fn settings_that_would_mislead_are_warned_of() {
+    let lab = Lab::new();
+    let job = "--config tiny.toml --set ppo.total_steps=1 --set ppo.epochs=1";
+    let warns = |more: &str, of: &str| lab.train(&format!("{job} {more}"), 0).contains(of);
+    assert!(warns("--set ppo.minibatches=193 --out a", "--set ppo.minibatches=193: "));
+    assert!(!warns("--set ppo.minibatches=192 --out b", "warning"));
+
+    let annealed = "--set ppo.anneal_learning_rate=true --out c --resume";
+    assert!(!warns(annealed, "warning") && !warns(annealed, "warning"));
+    assert!(warns(&format!("{annealed} --set ppo.total_steps=768"), "from 0.00e0 to 1.25e-3"));
+    assert!(!warns("--set ppo.minibatches=192 --out b --resume --set ppo.total_steps=385", "warn"));
+    lab.acgym("pretrain --config tiny.toml --set pretrain.total_steps=1 --out d", 0);
+    assert_says(
+        &lab.acgym("pretrain --resume --out d --set pretrain.total_steps=512", 0),
+        &["jumps"],
+    );
+}

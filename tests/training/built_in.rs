@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::fs;
 
-use acgym_agents::config::{Config, Experiment};
-use acgym_agents::model::Model;
+use acgym_agents::experiments::config::{Config, Experiment};
+use acgym_agents::networks::model::Model;
 use acgym_env::{Presentation, State, Word, dataset};
 
 use crate::lab::{Lab, solved};

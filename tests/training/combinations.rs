@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use acgym_agents::config::{Config, Experiment};
+use acgym_agents::experiments::config::{Config, Experiment};
 
 use crate::lab::{Lab, assert_says, solved};
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use acgym_agents::model::Model;
+use acgym_agents::networks::model::Model;
 use acgym_env::{Presentation, State, Substitution};
 
 use crate::lab::{Lab, assert_says, solved};

@@ -24,7 +24,7 @@ fn a_gpu_that_is_not_there_is_refused_before_anything_is_written() {
 
 #[cfg(feature = "cuda")]
 mod on_a_gpu {
-    use acgym_agents::model::Model;
+    use acgym_agents::networks::model::Model;
 
     use crate::lab::{BATCH, Lab};
 

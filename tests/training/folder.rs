@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use acgym_agents::model::Model;
+use acgym_agents::networks::model::Model;
 use acgym_env::{Move, Presentation, verify};
 
 use crate::lab::{BATCH, Lab, assert_says};

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use acgym_agents::generator::Generator;
+use acgym_agents::learning::generator::Generator;
 use acgym_env::State;
 use acgym_env::dataset::{self, Row};
 use acgym_search::{Greedy, Limits, Method};
@@ -185,6 +185,7 @@ fn bad_games_and_recipes_are_refused() {
 #[test]
 fn the_built_in_generator_is_that_of_its_config() {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/configs/generator_small.toml");
-    let experiment = <acgym_agents::config::Experiment>::load(file.as_ref(), &[]).unwrap();
+    let experiment =
+        <acgym_agents::experiments::config::Experiment>::load(file.as_ref(), &[]).unwrap();
     assert_eq!(Generator::built_in().config(), &experiment.config().generator);
 }

@@ -1,6 +1,7 @@
 //! A scratch folder with a config that trains in a moment.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -41,11 +42,16 @@ checkpoint_seconds = 0
 pub const PINNED: &str = "id,r1,r2\neasy,xy,y\nconjugated,yxyY,xyy\nak2,xxYYY,xyxYXY\n";
 const DATASET: &str = "xyy, xyyy\nxxy, xy\nXyxYY, Xy\nxyXyy, xy\nxYY, y\n";
 
-pub struct Lab(TempDir);
+pub struct Lab(TempDir, PathBuf);
 
 impl Lab {
     pub fn new() -> Self {
-        let lab = Self(TempDir::new().unwrap());
+        Self::with(env!("CARGO_BIN_EXE_acgym").into())
+    }
+
+    /// A lab in which `program` takes the place of `acgym`.
+    pub fn with(program: PathBuf) -> Self {
+        let lab = Self(TempDir::new().unwrap(), program);
         for (name, text) in
             [("tiny.toml", CONFIG), ("pinned.csv", PINNED), ("dataset.txt", DATASET)]
         {
@@ -66,7 +72,7 @@ impl Lab {
         fs::read(self.path(name)).unwrap()
     }
 
-    pub fn command(&self, binary: &str, arguments: &str) -> Command {
+    pub fn command(&self, binary: impl AsRef<OsStr>, arguments: &str) -> Command {
         let mut command = Command::new(binary);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
         command
@@ -81,7 +87,7 @@ impl Lab {
     /// The same for `acgym`.
     #[track_caller]
     pub fn acgym(&self, arguments: &str, status: i32) -> String {
-        said(self.command(env!("CARGO_BIN_EXE_acgym"), arguments).output().unwrap(), status)
+        said(self.command(&self.1, arguments).output().unwrap(), status)
     }
 
     /// The results of a search, all of whose certificates `acgym verify` has replayed.

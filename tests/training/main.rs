@@ -10,7 +10,9 @@ mod folder;
 mod generator;
 mod held_out;
 mod lab;
+mod lineage;
 mod manual;
+mod plug_in;
 mod pretraining;
 #[cfg(unix)]
 mod stops;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use acgym_agents::config::{Config, Experiment, Task};
-use acgym_agents::generator::Recipe;
-use acgym_agents::sweep::Sweep;
+use acgym_agents::experiments::config::{Config, Experiment, Task};
+use acgym_agents::experiments::datasets::Recipe;
+use acgym_agents::experiments::sweep::Sweep;
 
 use crate::lab::Lab;
 
@@ -76,6 +76,6 @@ fn every_curve_is_documented() {
     let job = "--config tiny.toml --set held_out.dataset=AK(3) --set held_out.every_steps=1";
     lab.train(&format!("{job} --out run"), 0);
     assert_documents_curves(ppo, &lab, "run", &groups);
-    lab.acgym(&format!("pretrain {job} --set pretrain.total_steps=1 --out pupil"), 0);
-    assert_documents_curves(imitation, &lab, "pupil", &groups);
+    lab.acgym(&format!("pretrain {job} --set pretrain.total_steps=1 --out pretrained"), 0);
+    assert_documents_curves(imitation, &lab, "pretrained", &groups);
 }

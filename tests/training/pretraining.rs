@@ -1,6 +1,6 @@
 //! `acgym pretrain`, and `start_from`.
 
-use acgym_agents::model::Model;
+use acgym_agents::networks::model::Model;
 use acgym_env::dataset;
 
 use crate::lab::{Lab, assert_says, solved};

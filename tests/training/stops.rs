@@ -8,20 +8,29 @@ use crate::lab::{BATCH, Lab, assert_says, said};
 
 /// Starts a run that never ends, and waits until it has logged `updates` more updates.
 fn start(lab: &Lab, settings: &str, updates: usize) -> Child {
+    let arguments =
+        format!("--config tiny.toml --out run --resume --set ppo.total_steps=1e12 {settings}");
+    spawn(lab, lab.command(env!("CARGO_BIN_EXE_train"), &arguments), updates)
+}
+
+/// Starts a command that trains in `run`, and waits until it has logged `updates` more updates.
+pub fn spawn(lab: &Lab, mut command: Command, updates: usize) -> Child {
     let logged = || {
         let metrics = std::fs::read(lab.path("run/metrics.jsonl")).unwrap_or_default();
         metrics.iter().filter(|&&byte| byte == b'\n').count()
     };
     let wanted = logged() + updates;
-    let arguments =
-        format!("--config tiny.toml --out run --resume --set ppo.total_steps=1e12 {settings}");
-    let mut command = lab.command(env!("CARGO_BIN_EXE_train"), &arguments);
     let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
     while logged() < wanted {
         assert!(child.try_wait().unwrap().is_none(), "{:?}", child.wait_with_output());
         sleep(Duration::from_millis(1));
     }
     child
+}
+
+pub fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 /// Resumes the run for a few more updates, and compares it with one that was never stopped.
@@ -34,18 +43,59 @@ fn assert_resumes_exactly(lab: &Lab) {
 }
 
 #[test]
-fn ctrl_c_and_sigterm_save_every_finished_update() {
+fn ctrl_c_and_other_signals_save_every_finished_update() {
     let lab = Lab::new();
-    for (signal, status) in [("INT", 130), ("TERM", 143)] {
-        let child = start(&lab, "--set run.checkpoint_seconds=inf", 2);
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
+    // A program inherits a signal that is ignored, as under `nohup`, but not one that is caught.
+    signal_hook::flag::register(SIGHUP, Default::default()).unwrap();
+    for number in [SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2] {
+        let (child, status) = (start(&lab, "--set run.checkpoint_seconds=inf", 2), 128 + number);
+        signal(&child, &number.to_string());
         assert_says(&said(child.wait_with_output().unwrap(), status), &["saved", "--resume"]);
         let summary = lab.summary("run");
         assert_eq!(summary["steps"], lab.curves("run").len() as u64 * BATCH);
         assert_eq!(summary["finished"], false);
     }
     assert_resumes_exactly(&lab);
+}
+
+#[test]
+fn under_nohup_a_run_outlives_its_terminal() {
+    let lab = Lab::new();
+    let mut command = lab.command("nohup", "");
+    command.arg(env!("CARGO_BIN_EXE_train")).stdout(Stdio::null());
+    command.args("--config tiny.toml --out run --set ppo.total_steps=100000".split(' '));
+    let child = spawn(&lab, command, 1);
+    signal(&child, "HUP");
+    said(child.wait_with_output().unwrap(), 0);
+}
+
+#[test]
+fn resuming_empties_the_event_file_that_tensorboard_may_be_reading() {
+    let lab = Lab::new();
+    lab.train("--config tiny.toml --out run --set ppo.total_steps=768", 0);
+    let mut files = lab.files("run").into_keys();
+    let first = files.find(|path| path.to_string_lossy().contains("tfevents")).unwrap();
+    assert_resumes_exactly(&lab);
+    assert_eq!(first.metadata().unwrap().len(), 0);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn too_little_memory_is_an_error_before_the_run_or_in_it() {
+    let lab = Lab::new();
+    let limited = |settings: &str, status| {
+        let job = format!("--config tiny.toml --out run --threads 1 {settings}");
+        let script = format!("ulimit -v 500000; exec \"$0\" {job}");
+        let mut command = lab.command("sh", "-c");
+        said(command.args([&script, env!("CARGO_BIN_EXE_train")]).output().unwrap(), status)
+    };
+    assert_says(&limited("--set env.num_envs=1e6", 2), &["env.num_envs", "MiB"]);
+    assert!(!lab.path("run").exists());
+    // Long states, all different, with two thousand actions each.
+    let long = "--set env.max_length=63 --set starts.dataset=ac19 --set env.overflow=mask \
+                --set env.num_envs=8000 --set env.max_steps=64 --set ppo.rollout_steps=64";
+    assert_says(&limited(long, 1), &["does not fit in memory", "env.num_envs"]);
 }
 
 #[test]
@@ -89,8 +139,9 @@ fn a_full_disk_keeps_the_last_checkpoint() {
 fn numbers_that_are_not_finite_stop_the_run() {
     let lab = Lab::new();
     let said = lab.train("--config tiny.toml --out run --set ppo.learning_rate=1e30", 1);
-    assert_says(&said, &["not finite", "last good checkpoint"]);
+    assert_says(&said, &["not finite", "last good checkpoint", "lower learning rate"]);
+    assert!(!said.contains("--resume"));
     // Loading refuses a weight that is not finite.
-    acgym_agents::model::Model::load(&lab.path("run/model.safetensors")).unwrap();
+    acgym_agents::networks::model::Model::load(&lab.path("run/model.safetensors")).unwrap();
     assert_says(&lab.train("--resume --out run", 1), &["not finite"]);
 }

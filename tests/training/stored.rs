@@ -1,4 +1,4 @@
-//! Stored data keeps opening. `tests/fixtures` has version 1 of each format.
+//! Stored data keeps opening. `tests/fixtures` has each version of each format.
 
 use std::fs;
 use std::path::Path;
@@ -24,8 +24,11 @@ fn with_stored(name: &str) -> Lab {
 }
 
 #[test]
-fn a_version_1_run_opens_whole_and_goes_on() {
-    let lab = with_stored("run-v1");
+fn a_run_of_each_version_opens_whole_and_goes_on() {
+    ["run-v1", "run-v2"].map(with_stored).iter().for_each(opens_and_goes_on);
+}
+
+fn opens_and_goes_on(lab: &Lab) {
     let load = || Model::load(&lab.path("run/model.safetensors")).unwrap();
     let contents =
         || (load(), lab.json_lines("run/solutions.jsonl"), lab.summary("run"), lab.curves("run"));

@@ -4,8 +4,8 @@ use acgym_env::Rules;
 use candle_core::{DType, Device, Result, Tensor};
 
 use super::lookahead::{Change, changes};
-use crate::policy::{Network, Output, Policy, States};
-use crate::weights::Layout;
+use crate::networks::policy::{Network, Output, Policy, States};
+use crate::networks::weights::Layout;
 
 #[derive(Clone)]
 pub(super) struct LengthWalk {

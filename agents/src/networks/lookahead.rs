@@ -3,7 +3,7 @@
 use acgym_env::Rules;
 use candle_core::{Error, Result};
 
-use crate::policy::States;
+use crate::networks::policy::States;
 
 /// Greater changes in length than this share a row.
 const REACH: i32 = 20;

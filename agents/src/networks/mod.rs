@@ -1,130 +1,22 @@
-//! The policies that a config can choose: the `[model]` table.
+//! Networks: their weights, their kernels, their files and their optimiser.
 //!
-//! To add one, implement [`Policy`] in a file here and give it a [`ModelKind`].
+//! To add one, implement [`Policy`](policy::Policy) and [`register`] it for `model.kind`.
 
+pub mod adam;
+mod config;
+mod device;
+pub mod drt;
+pub(crate) mod kernels;
 mod length_walk;
-pub(crate) mod lookahead;
+pub(crate) mod lineage;
+mod lookahead;
+pub mod minibatch;
+pub mod model;
+pub mod policy;
+mod registry;
 mod resnet;
+pub mod weights;
 
-use acgym_env::{EnvConfig, InvalidSetting, Rules};
-use candle_core::{DType, Device, Tensor};
-use serde::{Deserialize, Serialize};
-
-use self::length_walk::LengthWalk;
-use self::resnet::ResNet;
-use crate::Kernels;
-use crate::drt::Drt;
-use crate::policy::Policy;
-
-/// A policy of any kind for an [`AcEnv`](acgym_env::AcEnv).
-pub type AnyPolicy = Box<dyn Policy<Token = i8>>;
-
-/// Which policy to use. A kind ignores the sizes of the others, so it can be swapped alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum ModelKind {
-    /// The [Dual-Ring Transformer](Drt).
-    Drt,
-    /// A residual network on the padded observation.
-    Resnet,
-    /// The control, which has no weights: it picks a child with weight `exp(−length/2)`.
-    LengthWalk,
-}
-
-/// How the transformer is told where a letter is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Positions {
-    /// Self-attention has a learned key for each cyclic distance.
-    Relative,
-    /// Fixed sinusoids are added to the inputs of both attentions, as in the paper's *Canon*.
-    Absolute,
-}
-
-/// The `[model]` table. The defaults are the paper's transformer.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct ModelConfig {
-    /// Which policy to use.
-    pub kind: ModelKind,
-    /// The number of transformer blocks.
-    pub blocks: usize,
-    /// The number of attention heads.
-    pub heads: usize,
-    /// The width of a head. A token is `heads · head_dim` wide.
-    pub head_dim: usize,
-    /// The hidden width of a feed-forward layer.
-    pub feed_forward: usize,
-    /// The hidden width of the policy head.
-    pub policy_hidden: usize,
-    /// The width of both hidden layers of the value head.
-    pub value_hidden: usize,
-    /// How the transformer is told where a letter is.
-    pub positions: Positions,
-    /// Whether the transformer is told the relators' lengths, and its policy head what each move
-    /// does to their sum. Untrained, it then plays as [`ModelKind::LengthWalk`] does.
-    pub lookahead: bool,
-    /// The number of the ResNet's blocks.
-    pub residual_blocks: usize,
-    /// The width of the ResNet.
-    pub residual_width: usize,
-}
-
-impl Default for ModelConfig {
-    fn default() -> Self {
-        Self {
-            kind: ModelKind::Drt,
-            blocks: 2,
-            heads: 4,
-            head_dim: 8,
-            feed_forward: 32,
-            policy_hidden: 128,
-            value_hidden: 256,
-            positions: Positions::Relative,
-            lookahead: false,
-            residual_blocks: 4,
-            residual_width: 256,
-        }
-    }
-}
-
-impl ModelConfig {
-    /// Checks that each size is in range.
-    pub fn validate(&self) -> Result<(), InvalidSetting> {
-        InvalidSetting::check("model.blocks", self.blocks, 1..=16)?;
-        InvalidSetting::check("model.heads", self.heads, 1..=16)?;
-        InvalidSetting::check("model.head_dim", self.head_dim, 1..=64)?;
-        InvalidSetting::check("model.feed_forward", self.feed_forward, 1..=2048)?;
-        InvalidSetting::check("model.policy_hidden", self.policy_hidden, 1..=2048)?;
-        InvalidSetting::check("model.value_hidden", self.value_hidden, 1..=2048)?;
-        InvalidSetting::check("model.residual_blocks", self.residual_blocks, 1..=32)?;
-        InvalidSetting::check("model.residual_width", self.residual_width, 1..=2048)
-    }
-
-    /// The policy for environments with these settings. `kernels` concerns the transformer only.
-    pub fn build(&self, env: &EnvConfig, kernels: Kernels) -> Result<AnyPolicy, InvalidSetting> {
-        self.validate()?;
-        let rules = Rules::new(env)?;
-        Ok(match self.kind {
-            ModelKind::Drt => Box::new(Drt::new(self, env, kernels)?),
-            ModelKind::Resnet => Box::new(ResNet::new(self, &rules)),
-            ModelKind::LengthWalk => Box::new(LengthWalk::new(rules)),
-        })
-    }
-
-    /// The width of the transformer's tokens.
-    pub(crate) fn width(&self) -> usize {
-        self.heads * self.head_dim
-    }
-}
-
-/// Checks that `device` can run `policy`, so that a job fails before it writes anything.
-pub(crate) fn check(policy: &AnyPolicy, device: &Device) -> Result<(), InvalidSetting> {
-    let weights = Tensor::zeros(policy.layout().size(), DType::F32, device);
-    let network = weights.and_then(|weights| policy.bind(&weights));
-    let refuse = |error| InvalidSetting::new("device", format!("cannot run the network: {error}"));
-    network.map(drop).map_err(refuse)
-}
+pub use self::config::{ModelConfig, ModelKind, Positions};
+pub use self::device::DeviceKind;
+pub use self::registry::{AnyPolicy, Blueprint, register};

@@ -8,8 +8,8 @@ use acgym_env::{Letter, Rules};
 use candle_core::{Error, Result, Tensor, Var};
 
 use super::ModelConfig;
-use crate::policy::{Network, Output, Policy, States};
-use crate::weights::{Init, Layout};
+use crate::networks::policy::{Head, Network, Output, Policy, States};
+use crate::networks::weights::{Init, Layout};
 
 pub(super) struct ResNet {
     /// A weight and a bias for the input layer, two layers a block, the policy and the value.
@@ -35,6 +35,11 @@ impl ResNet {
         layer("value", [width, 1], 1.0);
         Self { layout }
     }
+
+    fn bind_with(&self, weights: &Tensor, head: Head) -> Result<Box<dyn Network<i8>>> {
+        let tensors = self.layout.parameters().iter().map(|parameter| parameter.of(weights));
+        Ok(Box::new(Bound(tensors.collect::<Result<_>>()?, head)))
+    }
 }
 
 impl Policy for ResNet {
@@ -45,13 +50,16 @@ impl Policy for ResNet {
     }
 
     fn bind(&self, weights: &Tensor) -> Result<Box<dyn Network<i8>>> {
-        let tensors = self.layout.parameters().iter().map(|parameter| parameter.of(weights));
-        Ok(Box::new(Bound(tensors.collect::<Result<_>>()?)))
+        self.bind_with(weights, Head::Softmax)
+    }
+
+    fn bind_raw(&self, weights: &Tensor) -> Result<Box<dyn Network<i8>>> {
+        self.bind_with(weights, Head::Raw)
     }
 }
 
 /// The tensors, in the order of the layout.
-struct Bound(Vec<Tensor>);
+struct Bound(Vec<Tensor>, Head);
 
 impl Bound {
     fn one_hot(&self, states: &States<i8>) -> Result<Tensor> {
@@ -80,7 +88,7 @@ impl Network<i8> for Bound {
             x = (dense(second, &dense(first, &x.relu()?)?.relu()?)? + x)?;
         }
         let x = x.relu()?;
-        Output::from_logits(&dense(policy, &x)?, dense(value, &x)?.squeeze(1)?, states)
+        self.1.output(&dense(policy, &x)?, dense(value, &x)?.squeeze(1)?, states)
     }
 
     fn chunk_size(&self) -> usize {
@@ -101,7 +109,7 @@ impl Network<i8> for Bound {
     ) -> Result<Tensor> {
         let apart =
             self.0.iter().map(|tensor| Ok(Var::from_tensor(&tensor.detach())?.into_inner()));
-        let (apart, mut sum) = (Self(apart.collect::<Result<_>>()?), weights.zeros_like()?);
+        let (apart, mut sum) = (Self(apart.collect::<Result<_>>()?, self.1), weights.zeros_like()?);
         for (index, states) in chunks.iter().enumerate() {
             let gradients = loss(index, apart.forward(states)?)?.backward()?;
             let parts = apart.0.iter().map(|tensor| match gradients.get(tensor) {
@@ -121,7 +129,7 @@ mod tests {
     use rand::SeedableRng;
 
     use super::*;
-    use crate::policy::gradient_of;
+    use crate::networks::policy::gradient_of;
 
     #[test]
     fn every_tensor_gets_the_gradient_that_candle_gives_it() -> Result<()> {

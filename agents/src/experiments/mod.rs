@@ -1,0 +1,17 @@
+//! Experiments: what a config describes, and where its results are kept.
+//!
+//! - [`config`] reads an experiment from TOML.
+//! - [`tasks`] sets up the algorithm that it chooses, on the rows that [`datasets`] provides.
+//! - [`run`] carries that out in a run folder.
+//! - [`sweep`] carries out many runs from one file, and gathers their scores.
+
+#[doc(hidden)]
+pub mod bench;
+pub mod config;
+pub mod datasets;
+mod error;
+#[doc(hidden)]
+pub mod report;
+pub mod run;
+pub mod sweep;
+pub mod tasks;

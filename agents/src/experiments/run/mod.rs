@@ -1,0 +1,143 @@
+//! A training run and its folder.
+
+mod checkpoint;
+mod curves;
+mod folder;
+mod resume;
+mod summary;
+mod training;
+
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::time::Instant;
+
+use self::checkpoint::Checkpoints;
+use self::curves::Curves;
+use self::folder::{Contents, Folder};
+pub use self::summary::{Progress, Summary};
+pub(crate) use self::training::Training;
+use super::config::Experiment;
+#[doc(hidden)]
+pub use super::config::HeldOutConfig;
+pub use super::error::{Notice, RunError};
+use crate::learning::Budget;
+#[doc(hidden)]
+pub use crate::learning::generator::{Hardness, HeldOut};
+pub use crate::networks::model::MODEL_FILE;
+
+/// The name of the resolved config in a run folder.
+pub const CONFIG_FILE: &str = "config.toml";
+
+/// A run that has its folder to itself.
+pub struct Run {
+    folder: Folder,
+    training: Training,
+    curves: Curves,
+    /// What the folder holds.
+    saved: Summary,
+}
+
+impl Run {
+    /// Starts a run in `out`, or with `resume` goes on with the one that is there, if any.
+    ///
+    /// Nothing is written there until the config and the datasets have proved sound.
+    pub fn open(
+        experiment: &Experiment,
+        out: &Path,
+        resume: bool,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<Self, RunError> {
+        let (folder, training) = match Contents::of(out)? {
+            Contents::Other => return Err(RunError::NotARun(out.to_owned())),
+            Contents::Run => {
+                let folder = Folder::lock(out)?;
+                if !resume {
+                    return Err(RunError::Exists(out.to_owned()));
+                }
+                (folder, resume::resume(experiment, out, notify)?)
+            }
+            Contents::Nothing => {
+                let (mut training, rows) = Training::start(experiment, notify)?;
+                let folder = Folder::lock(out)?;
+                // Another run may have come and gone while the datasets loaded.
+                if Contents::of(out)? != Contents::Nothing {
+                    return Err(RunError::Exists(out.to_owned()));
+                }
+                let checkpoints = Checkpoints::of(out);
+                checkpoints.create(&rows())?;
+                // First of all, so that a folder with any other file in it can be resumed.
+                checkpoints.save(training.record(), &mut *training.algorithm, 1)?;
+                (folder, training)
+            }
+        };
+        let saved = training.summary();
+        let curves = Curves::open(out, saved.steps)?;
+        folder.write(CONFIG_FILE, &training.config.to_toml())?;
+        let mut run = Self { folder, training, curves, saved };
+        run.write_results()?;
+        Ok(run)
+    }
+
+    /// The run as of its last checkpoint.
+    pub fn saved(&self) -> &Summary {
+        &self.saved
+    }
+
+    /// When it is finished.
+    pub fn budget(&self) -> Budget {
+        self.training.algorithm.budget()
+    }
+
+    /// Trains until the run is finished or `report` breaks, and saves it either way.
+    ///
+    /// After an error the folder holds the last good checkpoint; open it again to go on.
+    pub fn train(
+        &mut self,
+        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<(), RunError> {
+        let mut last_save = Instant::now();
+        while !self.training.summary().finished && report(self.training.progress()).is_continue() {
+            let Some(point) = self.training.update(report)? else { break };
+            let Summary { steps, updates, seconds, .. } = self.training.summary();
+            self.curves.append(steps, updates, seconds, &point)?;
+            if last_save.elapsed().as_secs_f64() >= self.training.config.run.checkpoint_seconds {
+                self.save()?;
+                last_save = Instant::now();
+            }
+        }
+        self.save()
+    }
+
+    fn save(&mut self) -> Result<(), RunError> {
+        let training = &mut self.training;
+        if self.saved.steps != training.progress().steps {
+            self.curves.sync()?;
+            let (record, keep) = (training.record(), training.config.run.keep_checkpoints);
+            Checkpoints::of(&self.folder.path).save(record, &mut *training.algorithm, keep)?;
+            self.write_results()?;
+        }
+        Ok(())
+    }
+
+    /// Writes the files that follow from a checkpoint, with the summary last.
+    fn write_results(&mut self) -> Result<(), RunError> {
+        let Self { folder, training, curves, .. } = self;
+        let mut summary = training.summary();
+        if !training.held_out.is_empty() {
+            summary.held_out_solved = curves.latest(training::HELD_OUT).map(|n| n as usize);
+            summary.held_out_rows = Some(training.held_out.len());
+        }
+        if let Some(model) = training.model()? {
+            model.save(&folder.path.join(MODEL_FILE))?;
+        }
+        if let Some(scoreboard) = &training.scoreboard {
+            let substitutes = training.config.rules()?.substitutes();
+            folder.write("solutions.jsonl", &scoreboard.to_jsonl(substitutes))?;
+        }
+        summary.held_out = training.algorithm.write_results(&folder.path)?.held_out;
+        let json = serde_json::to_string_pretty(&summary).expect("it has string keys");
+        folder.write("summary.json", &(json + "\n"))?;
+        self.saved = summary;
+        Ok(())
+    }
+}

@@ -1,0 +1,194 @@
+//! Many runs from one file: named rows × a grid of overrides × seeds.
+//!
+//! [`Sweep::load`] reads the file, [`Sweep::check`] tries every config, [`Sweep::claim`] makes the
+//! folder, and each [`Trial`] is then opened and trained like any [`Run`]. [`results`] gathers the
+//! scores afterwards.
+
+mod manifest;
+mod merge;
+mod plan;
+pub(super) mod record;
+pub mod results;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use self::manifest::{Listed, Manifest};
+pub use self::merge::merge;
+use self::record::{Score, meaning, read_config};
+use crate::FileError;
+use crate::experiments::config::{ConfigError, Experiment, Task};
+use crate::experiments::run::{Notice, Run, RunError, Training};
+use crate::networks::DeviceKind;
+
+/// Why a sweep cannot start, or its results cannot be gathered.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SweepError {
+    /// The sweep's own file is wrong.
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    /// The config of one row cannot be used.
+    #[error("row {label:?}")]
+    #[non_exhaustive]
+    Row {
+        /// The row's name, and its point of the grid.
+        label: String,
+        /// What is wrong.
+        source: Box<RunError>,
+    },
+    /// A folder does not hold what it should.
+    #[error("{} {cause}", path.display())]
+    #[non_exhaustive]
+    Folder {
+        /// The folder.
+        path: PathBuf,
+        /// The rest of a sentence that begins with it.
+        cause: String,
+    },
+    /// A file of the sweep or of a run cannot be read or written.
+    #[error(transparent)]
+    File(#[from] FileError),
+}
+
+impl SweepError {
+    /// Whether the fault lies in what was asked for, rather than in carrying it out.
+    pub fn is_bad_input(&self) -> bool {
+        match self {
+            Self::Row { source, .. } => source.is_bad_input(),
+            Self::File(error) => !matches!(error, FileError::Io { .. }),
+            Self::Config(_) | Self::Folder { .. } => true,
+        }
+    }
+
+    fn row(label: &str, error: impl Into<RunError>) -> Self {
+        Self::Row { label: label.to_owned(), source: Box::new(error.into()) }
+    }
+
+    fn folder(path: &Path, cause: impl Into<String>) -> Self {
+        Self::Folder { path: path.to_owned(), cause: cause.into() }
+    }
+}
+
+/// How far a run has come, as of its last checkpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// It has not begun.
+    Waiting,
+    /// It is under way, or was stopped, after this many steps.
+    Unfinished(u64),
+    /// It has reached its budget.
+    Finished,
+}
+
+/// One run of a sweep.
+#[derive(Clone, Debug)]
+pub struct Trial {
+    listed: Listed,
+    folder: PathBuf,
+    experiment: Experiment,
+}
+
+impl Trial {
+    /// The row's name, and its point of the grid.
+    pub fn label(&self) -> &str {
+        &self.listed.label
+    }
+
+    /// The run folder.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The run's settings.
+    pub fn experiment(&self) -> &Experiment {
+        &self.experiment
+    }
+
+    /// What the folder holds now. A run whose config or summary is damaged counts as unfinished,
+    /// since resuming writes both again from its checkpoint.
+    ///
+    /// # Errors
+    /// If that is a run with other settings.
+    pub fn stage(&self) -> Result<Stage, SweepError> {
+        let Ok(began) = read_config(&self.folder) else {
+            let has_begun = self.folder.join("checkpoints").exists();
+            return Ok(if has_begun { Stage::Unfinished(0) } else { Stage::Waiting });
+        };
+        let (then, wanted) = (meaning(&began), meaning(self.experiment.config()));
+        if let Some((key, now)) = wanted.iter().find(|&(key, now)| then.get(key) != Some(now)) {
+            let (place, then) = (self.experiment.place(key), then.get(key));
+            let then = then.map_or_else(|| format!("no {key}"), |then| format!("{key} = {then}"));
+            let cause = format!(
+                "holds a run with {then}, but the sweep has {now} ({place}): choose another --out"
+            );
+            return Err(SweepError::folder(&self.folder, cause));
+        }
+        Ok(Score::read(&self.folder).ok().flatten().map_or(Stage::Unfinished(0), Score::stage))
+    }
+
+    /// Starts or resumes the run, unless another process has it.
+    pub fn open(&self, notify: &mut dyn FnMut(Notice)) -> Result<Option<Run>, RunError> {
+        match Run::open(&self.experiment, &self.folder, true, notify) {
+            Ok(run) => Ok(Some(run)),
+            // The latter means that another process began it while this one loaded the datasets.
+            Err(RunError::InUse(_) | RunError::Exists(_)) => Ok(None),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// The runs that a sweep's file describes, and the folder that holds them.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    folder: PathBuf,
+    trials: Vec<Trial>,
+}
+
+impl Sweep {
+    /// Reads a sweep and every config that it names. `overrides`, of the form `KEY=VALUE`, apply
+    /// to every run after all else.
+    pub fn load(file: &Path, overrides: &[String], folder: &Path) -> Result<Self, SweepError> {
+        Ok(Self { folder: folder.to_owned(), trials: plan::trials(file, overrides, folder)? })
+    }
+
+    /// Every row with the first seed, then with the second, and so on: a sweep that is cut short
+    /// still has a whole table.
+    pub fn trials(&self) -> &[Trial] {
+        &self.trials
+    }
+
+    /// Checks that the folder holds nothing but this sweep, and that each solver which has yet to
+    /// begin can: its datasets are read and its network is built. Nothing is written there.
+    ///
+    /// Without `on_device`, networks are built on the processor, for a machine that only plans.
+    pub fn check(&self, on_device: bool, notify: &mut dyn FnMut(Notice)) -> Result<(), SweepError> {
+        self.manifest().check(&self.folder)?;
+        let stages: Vec<Stage> = self.trials.iter().map(Trial::stage).collect::<Result<_, _>>()?;
+        let mut tried = HashSet::new();
+        for (trial, stage) in self.trials.iter().zip(stages) {
+            // A generator's starts take minutes of search to choose, and so do imitation's lessons.
+            let is_solver =
+                !matches!(trial.experiment.config().task, Task::Generator | Task::Imitation);
+            if stage == Stage::Waiting && is_solver && tried.insert(trial.label()) {
+                let experiment = trial.experiment.with(|config| {
+                    config.device = if on_device { config.device } else { DeviceKind::Cpu };
+                });
+                Training::start(&experiment, notify)
+                    .map(drop)
+                    .map_err(|error| SweepError::row(trial.label(), error))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the folder, and lists the runs in its `sweep.json`. Several jobs may do so at once.
+    pub fn claim(&self) -> Result<(), SweepError> {
+        self.manifest().write(&self.folder)
+    }
+
+    fn manifest(&self) -> Manifest {
+        Manifest { runs: self.trials.iter().map(|trial| trial.listed.clone()).collect() }
+    }
+}

@@ -1,0 +1,121 @@
+//! Reading what a run folder says of itself, which another process may be writing.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use acgym_env::text::{self, ReadError};
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+use toml::Value;
+
+use super::Stage;
+use crate::FileError;
+use crate::experiments::config::{Config, ConfigError, Experiment, Settings};
+use crate::experiments::run::CONFIG_FILE;
+
+/// The latest version of `summary.json` and of `metrics.jsonl`.
+const VERSION: u32 = 1;
+
+/// What `summary.json` says of a run.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[non_exhaustive]
+pub struct Score {
+    /// Environment steps.
+    pub steps: u64,
+    /// The wall-clock time of training.
+    pub seconds: f64,
+    /// The benchmark rows that some episode has solved: the *seen* score.
+    pub benchmark_solved: usize,
+    /// The rows in the benchmark.
+    pub benchmark_rows: usize,
+    /// The rows of the held-out set that the model solves, if the run has such a set.
+    pub held_out_solved: Option<usize>,
+    /// Whether the run has reached its budget.
+    pub finished: bool,
+}
+
+impl Score {
+    pub(super) fn read(folder: &Path) -> Result<Option<Self>, FileError> {
+        let path = folder.join("summary.json");
+        path.exists().then(|| versioned(&read_text(&path)?, &path, "the file")).transpose()
+    }
+
+    pub(super) fn stage(self) -> Stage {
+        if self.finished { Stage::Finished } else { Stage::Unfinished(self.steps) }
+    }
+}
+
+pub(super) fn read_text(path: &Path) -> Result<String, FileError> {
+    text::read_to_string(path).map_err(|error| unreadable(path, &error))
+}
+
+fn unreadable(path: &Path, error: &ReadError) -> FileError {
+    // The message begins with the file's name, and so will ours.
+    let (message, name) = (error.to_string(), path.display().to_string());
+    let cause = message.strip_prefix(&name).unwrap_or(&message);
+    FileError::malformed(path, cause.trim_start_matches([':', ',', ' ']))
+}
+
+/// A JSON object with a `version`, which is `part` of the file at `path`.
+fn versioned<T: DeserializeOwned>(json: &str, path: &Path, part: &str) -> Result<T, FileError> {
+    #[derive(Deserialize)]
+    struct Head {
+        version: u32,
+    }
+    let damaged = |error| FileError::malformed(path, format!("{part} is damaged: {error}"));
+    match serde_json::from_str(json).map_err(damaged)? {
+        Head { version } if version > VERSION => {
+            Err(FileError::TooNew { path: path.to_owned(), version })
+        }
+        _ => serde_json::from_str(json).map_err(damaged),
+    }
+}
+
+pub(super) fn read_config(folder: &Path) -> Result<Config, ConfigError> {
+    Ok(Experiment::<Config>::load(&folder.join(CONFIG_FILE), &[])?.config().clone())
+}
+
+/// The settings that decide what a run learns, and not just where or how it is saved.
+pub(super) fn meaning(config: &Config) -> BTreeMap<String, Value> {
+    const INCIDENTAL: [&str; 4] =
+        ["device", "kernels", "run.checkpoint_seconds", "run.keep_checkpoints"];
+    let mut settings = config.settings();
+    settings.retain(|key, _| !INCIDENTAL.contains(&key.as_str()) && config.ignores(key).is_none());
+    settings
+}
+
+/// A value as `--set` takes it.
+pub(super) fn plain(value: &Value) -> String {
+    value.as_str().filter(|text| !text.is_empty()).map_or_else(|| value.to_string(), str::to_owned)
+}
+
+/// For each tag, its value at each count of steps.
+pub(crate) type Curves = BTreeMap<String, BTreeMap<u64, f64>>;
+
+pub(crate) fn read_curves(folder: &Path) -> Result<Curves, FileError> {
+    #[derive(Deserialize)]
+    struct Point {
+        step: u64,
+        #[serde(flatten)]
+        scalars: BTreeMap<String, Option<f64>>,
+    }
+    let (path, mut curves) = (folder.join("metrics.jsonl"), Curves::new());
+    if !path.exists() {
+        return Ok(curves);
+    }
+    let mut lines =
+        text::lines(&path).map_err(|error| unreadable(&path, &error))?.zip(1..).peekable();
+    while let Some((line, number)) = lines.next() {
+        let line = line.map_err(|error| unreadable(&path, &error))?;
+        // A last line that stops short is still being written, or was cut by a kill.
+        let stops_short = || serde_json::from_str::<IgnoredAny>(&line).is_err_and(|e| e.is_eof());
+        if line.trim().is_empty() || (lines.peek().is_none() && stops_short()) {
+            continue;
+        }
+        let point: Point = versioned(&line, &path, &format!("line {number}"))?;
+        for (tag, value) in point.scalars.into_iter().filter(|(tag, _)| tag != "version") {
+            curves.entry(tag).or_default().extend(value.map(|value| (point.step, value)));
+        }
+    }
+    Ok(curves)
+}

@@ -1,0 +1,79 @@
+//! Tasks by name.
+
+use std::sync::LazyLock;
+
+use acgym_env::{PartSettings, Registry};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::erased::AnyAlgorithm;
+use super::{Setup, built_in};
+use crate::experiments::config::{Config, Settings, Task};
+use crate::experiments::error::RunError;
+use crate::learning::Algorithm;
+
+type Build = dyn FnOnce(&mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError>;
+
+static TASKS: LazyLock<Registry<Build>> = LazyLock::new(|| {
+    let registry = Registry::new("task", "task", &());
+    add(&registry, "solver", built_in::solver);
+    add(&registry, "generator", built_in::generator);
+    add(&registry, "imitation", built_in::imitation);
+    registry
+});
+
+acgym_env::chosen_by_name!(Task in TASKS {
+    Solver = "solver",
+    Generator = "generator",
+    Imitation = "imitation",
+});
+
+/// Lets `task` choose an algorithm by `name`. The fields of `S` become the keys of a table of that
+/// name. If two of them are `total_steps` and `max_seconds`, a resumed run may change those.
+///
+/// # Panics
+/// If a task or a key of the config has that name.
+#[track_caller]
+pub fn register<S: PartSettings, A: Algorithm>(
+    name: &'static str,
+    build: fn(S, &mut Setup<'_>) -> Result<A, RunError>,
+) {
+    let is_taken = |key: &String| key.split('.').next() == Some(name);
+    assert!(!Config::default().settings().keys().any(is_taken), "a config has a key `{name}`");
+    add(&TASKS, name, build);
+}
+
+#[track_caller]
+fn add<S: PartSettings, A: Algorithm>(
+    registry: &Registry<Build>,
+    name: &'static str,
+    build: fn(S, &mut Setup<'_>) -> Result<A, RunError>,
+) {
+    registry.add(name, move |own: S| Box::new(move |setup| Ok(Box::new(build(own, setup)?))));
+}
+
+/// The algorithm that the config chooses.
+pub(crate) fn build(setup: &mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError> {
+    let Config { task, own, .. } = setup.config();
+    TASKS.builder(task.name(), &own.get(task.name()).cloned().unwrap_or_default())?(setup)
+}
+
+impl Serialize for Config {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Config {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut config = Self::deserialize(deserializer)?;
+        let task = config.task.name();
+        let mut own = config.own.remove(task).unwrap_or_default();
+        if let Some(table) = config.own.keys().next() {
+            return Err(D::Error::custom(format!("unknown field `{table}`")));
+        }
+        TASKS.complete(task, &mut own).map_err(D::Error::custom)?;
+        config.own.extend((!own.is_empty()).then(|| (task.to_owned(), own)));
+        Ok(config)
+    }
+}

@@ -1,0 +1,117 @@
+//! What a task is given to build its algorithm from.
+
+use std::path::Path;
+use std::rc::Rc;
+
+use acgym_env::{AcEnv, InvalidSetting, Presentation, State};
+use candle_core::Device;
+use rayon::prelude::*;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::experiments::config::{Config, Experiment};
+use crate::experiments::datasets::StartRows;
+use crate::experiments::error::{Notice, RunError};
+use crate::files::{self, Format};
+use crate::learning::scoreboard::Scoreboard;
+use crate::networks::AnyPolicy;
+use crate::networks::lineage::Lineage;
+use crate::orbits::Orbits;
+
+const ROWS_FORMAT: Format = Format { format: "acgym list of starts", version: 1 };
+
+/// Builds the parts that a config describes.
+///
+/// A task is set up in the same way for a new run and for a resumed one. It may return an
+/// [`InvalidSetting`] with `?`, and the user is told where that setting came from.
+pub struct Setup<'a> {
+    pub(super) experiment: &'a Experiment,
+    pub(super) notify: &'a mut dyn FnMut(Notice),
+    /// The file in which a resumed run has its rows.
+    stored: Option<&'a Path>,
+    pub(crate) taken: Taken,
+}
+
+/// Makes the contents of a run's file of rows, which a benchmark or a check can do without.
+pub(crate) type RowsFile = Box<dyn FnOnce() -> String>;
+
+/// What the run has to look after, because the task took it.
+pub(crate) struct Taken {
+    pub rows: RowsFile,
+    pub scoreboard: Option<Scoreboard>,
+    pub held_out: Vec<Presentation>,
+    /// Of this run alone.
+    pub lineage: Lineage,
+    /// Whether the weights are those of `[model]`.
+    pub is_solver: bool,
+}
+
+impl<'a> Setup<'a> {
+    pub(crate) fn new(
+        experiment: &'a Experiment,
+        stored: Option<&'a Path>,
+        notify: &'a mut dyn FnMut(Notice),
+    ) -> Self {
+        let taken = Taken {
+            rows: Box::new(|| ROWS_FORMAT.to_json(&())),
+            scoreboard: None,
+            held_out: Vec::new(),
+            lineage: Lineage::untrained(),
+            is_solver: false,
+        };
+        Self { experiment, notify, stored, taken }
+    }
+
+    /// Every setting.
+    pub fn config(&self) -> &'a Config {
+        self.experiment.config()
+    }
+
+    /// The environments of `[env]`, `[starts]` and `[reward]`, which still need a `reset` with a
+    /// seed. The run stores their rows, and scores the benchmark and the held-out rows.
+    pub fn environments(&mut self) -> Result<AcEnv, RunError> {
+        let rows = self.rows(|setup| StartRows::load(setup.experiment, setup.notify))?;
+        let (starts, pinned) = (&self.config().starts, &rows.pinned);
+        self.taken.held_out = rows.held_out.clone();
+        self.trains_on(&starts.pinned, pinned.par_iter().map(|row| row.state));
+        self.trains_on(&starts.dataset, rows.dataset.par_iter().copied());
+        let benchmark = pinned.iter().map(|row| (row.id.clone(), row.relators.clone()));
+        self.taken.scoreboard = Some(Scoreboard::new(benchmark.collect()));
+        Ok(rows.environments(self.config())?)
+    }
+
+    /// The network of `[model]`, and the device to put its weights on. The run takes the
+    /// algorithm's weights to be this network's, and writes them as a model for `solve`.
+    pub fn policy(&mut self) -> Result<(AnyPolicy, Device), RunError> {
+        self.taken.is_solver = true;
+        Ok(self.config().policy()?)
+    }
+
+    /// Tells the user of a setting that is allowed, but can hardly be meant.
+    pub fn warn(&mut self, doubt: &InvalidSetting) {
+        (self.notify)(Notice::Warning(self.experiment.blame(doubt).to_string()));
+    }
+
+    pub(super) fn status(&mut self, status: String) {
+        (self.notify)(Notice::Status(status));
+    }
+
+    /// What `make` gives, once for the life of the run: it can go on if its datasets change or go.
+    pub(super) fn rows<R: Serialize + DeserializeOwned + 'static>(
+        &mut self,
+        make: impl FnOnce(&mut Self) -> Result<R, RunError>,
+    ) -> Result<Rc<R>, RunError> {
+        if let Some(path) = self.stored {
+            return Ok(Rc::new(ROWS_FORMAT.parse(&files::read(path)?, path)?));
+        }
+        let rows = Rc::new(make(self)?);
+        let kept = Rc::clone(&rows);
+        self.taken.rows = Box::new(move || ROWS_FORMAT.to_json(&*kept));
+        Ok(rows)
+    }
+
+    /// Records for the model that `states` of `source` are trained on.
+    pub(super) fn trains_on(&mut self, source: &str, states: impl ParallelIterator<Item = State>) {
+        self.taken.lineage.add(source, states, &Orbits::of_rows(&self.taken.held_out));
+    }
+}

@@ -1,0 +1,209 @@
+//! Collecting experience, and estimating its advantages.
+
+use acgym_env::vector::{Batch, VecEnv};
+use rand::Rng;
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+
+use super::scaler::RewardScaler;
+use super::table::StateTable;
+use super::{Phase, PhaseTimer, PpoConfig, TimeLimit, TrainError, Watcher};
+use crate::networks::policy::Network;
+
+/// One step of one environment, as the loss needs it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Sample {
+    /// The number of the state.
+    pub state: u32,
+    /// The position of the action among the state's legal ones.
+    pub choice: u32,
+    pub log_prob: f32,
+    pub value: f32,
+    pub advantage: f32,
+    /// What the value is trained towards.
+    pub target: f32,
+}
+
+/// The latest rollout. Samples, rewards and ends are laid out `[step][env]`.
+pub(super) struct Rollout<T> {
+    pub table: StateTable<T>,
+    pub samples: Vec<Sample>,
+    rewards: Vec<f32>,
+    ended: Vec<bool>,
+}
+
+impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
+    pub fn new(observation_len: usize) -> Self {
+        let table = StateTable::new(observation_len);
+        Self { table, samples: Vec::new(), rewards: Vec::new(), ended: Vec::new() }
+    }
+
+    /// Replaces the rollout with a new one, advantages included.
+    pub fn collect<E: VecEnv<Token = T>>(
+        &mut self,
+        (env, scaler, rng): (&mut E, &mut RewardScaler, &mut impl Rng),
+        network: &dyn Network<T>,
+        config: &PpoConfig,
+        watcher: &mut impl Watcher<E>,
+        timer: &mut PhaseTimer,
+    ) -> Result<(), TrainError> {
+        self.table.clear();
+        self.samples.clear();
+        self.rewards.clear();
+        self.ended.clear();
+        let envs = env.spec().envs;
+        let mut states = self.observe(env.batch(), network)?;
+        for step in 0..config.rollout_steps {
+            let first = self.samples.len();
+            self.act(&states, rng)?;
+            let actions = self.samples[first..].iter().map(|sample| {
+                self.table.states().legal(sample.state as usize)[sample.choice as usize]
+            });
+            let actions: Vec<_> = actions.collect();
+            timer.lap(Phase::Inference);
+
+            let batch = env.step(&actions)?;
+            self.rewards.extend_from_slice(batch.rewards());
+            self.ended.extend((0..envs).map(|env| batch.ended(env)));
+            scaler.scale(&mut self.rewards[first..], &self.ended[first..], config.gamma);
+            watcher.stepped(env);
+            timer.lap(Phase::Environment);
+
+            if config.time_limit == TimeLimit::Bootstrap {
+                self.bootstrap(env.batch(), network, config.gamma as f32)?;
+            }
+            states = self.observe(env.batch(), network)?;
+            super::report(watcher, (step + 1) as f64 / config.rollout_steps as f64, 0.0)?;
+        }
+        timer.lap(Phase::Inference);
+
+        let last_values = states.iter().map(|&state| self.table.value(state)).collect();
+        estimate_advantages(&mut self.samples, &self.rewards, &self.ended, last_values, config);
+        timer.lap(Phase::Advantages);
+        Ok(())
+    }
+
+    /// The number of each environment's state, evaluated.
+    fn observe(
+        &mut self,
+        batch: &Batch<T>,
+        network: &dyn Network<T>,
+    ) -> Result<Vec<u32>, TrainError> {
+        let envs = batch.spec().envs;
+        self.table.make_room(envs, (0..envs).map(|env| batch.legal_actions(env).len()).sum())?;
+        let insert = |env| self.table.insert(batch.observation(env), batch.legal_actions(env));
+        let states = (0..envs).map(insert).collect();
+        self.table.evaluate(network)?;
+        Ok(states)
+    }
+
+    /// Draws an action in each state, and appends the samples.
+    fn act(&mut self, states: &[u32], rng: &mut impl Rng) -> Result<(), TrainError> {
+        let uniforms: Vec<f32> = states.iter().map(|_| rng.random()).collect();
+        let samples = states.par_iter().zip(uniforms).with_min_len(64).map(|(&state, uniform)| {
+            let (choice, log_prob) = self.table.sample(state, uniform)?;
+            let value = self.table.value(state);
+            Some(Sample { state, choice: choice as u32, log_prob, value, ..Sample::default() })
+        });
+        let samples: Option<Vec<_>> = samples.collect();
+        self.samples.extend(samples.ok_or(TrainError::NoLegalAction)?);
+        Ok(())
+    }
+
+    /// Adds the discounted value of each truncated episode's final observation to its last reward.
+    fn bootstrap(
+        &mut self,
+        batch: &Batch<T>,
+        network: &dyn Network<T>,
+        gamma: f32,
+    ) -> Result<(), TrainError> {
+        let envs = batch.spec().envs;
+        let truncated = (0..envs).filter(|&env| batch.truncated()[env] && !batch.terminated()[env]);
+        let insert = |env| Some((env, self.table.insert(batch.final_observation(env)?, &[])));
+        let finals: Vec<_> = truncated.filter_map(insert).collect();
+        self.table.evaluate(network)?;
+        let first = self.rewards.len() - envs;
+        for (env, state) in finals {
+            self.rewards[first + env] += gamma * self.table.value(state);
+        }
+        Ok(())
+    }
+}
+
+/// Shuffles the samples in runs of up to `together` that share a state.
+///
+/// The limit keeps a state that most episodes pass through from filling a minibatch alone.
+pub(super) fn shuffle(samples: &mut Vec<Sample>, together: usize, rng: &mut impl Rng) {
+    samples.shuffle(rng);
+    if together > 1 {
+        samples.par_sort_by_key(|sample| sample.state);
+        let states = samples.chunk_by(|a, b| a.state == b.state);
+        let mut runs: Vec<&[Sample]> = states.flat_map(|state| state.chunks(together)).collect();
+        runs.shuffle(rng);
+        *samples = runs.concat();
+    }
+}
+
+/// Generalised advantage estimation, from the last step back to the first.
+fn estimate_advantages(
+    samples: &mut [Sample],
+    rewards: &[f32],
+    ended: &[bool],
+    mut next_values: Vec<f32>,
+    config: &PpoConfig,
+) {
+    let (envs, gamma, lambda) = (next_values.len(), config.gamma as f32, config.gae_lambda as f32);
+    let mut next_advantages = vec![0.0; envs];
+    for (at, sample) in samples.iter_mut().enumerate().rev() {
+        let env = at % envs;
+        let future = if ended[at] {
+            0.0
+        } else {
+            gamma * (next_values[env] + lambda * next_advantages[env])
+        };
+        sample.target = rewards[at] + future;
+        sample.advantage = sample.target - sample.value;
+        (next_values[env], next_advantages[env]) = (sample.value, sample.advantage);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shuffle_keeps_every_sample_and_runs_of_one_state_together() {
+        use rand::SeedableRng;
+        let sample = |choice| Sample { state: choice % 100, choice, ..Sample::default() };
+        let changes = [1, 4, 8].map(|together| {
+            let mut samples: Vec<_> = (0..800).map(sample).collect();
+            shuffle(
+                &mut samples,
+                together,
+                &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0),
+            );
+            assert!(!samples.is_sorted_by_key(|sample| sample.state));
+            let runs = samples.chunk_by(|a, b| a.state == b.state).count();
+            samples.sort_by_key(|sample| sample.choice);
+            assert!(samples.iter().map(|sample| sample.choice).eq(0..800));
+            runs
+        });
+        assert!(matches!(changes, [750..=800, 190..=200, 100]), "{changes:?}");
+    }
+
+    #[test]
+    fn advantages_stop_at_the_end_of_an_episode() {
+        let config = PpoConfig { gamma: 0.5, gae_lambda: 0.5, ..PpoConfig::default() };
+        let mut samples = [1.0, 1.0, 2.0, 2.0].map(|value| Sample { value, ..Sample::default() });
+        estimate_advantages(
+            &mut samples,
+            &[3.0, 3.0, 4.0, 4.0],
+            &[false, true, false, false],
+            vec![8.0, 0.0],
+            &config,
+        );
+        // In the first environment the errors are 3 + ½·2 − 1 = 3 and 4 + ½·8 − 2 = 6.
+        assert_eq!(samples.map(|sample| sample.advantage), [3.0 + 6.0 / 4.0, 2.0, 6.0, 2.0]);
+        assert_eq!(samples.map(|sample| sample.target), [5.5, 3.0, 8.0, 4.0]);
+    }
+}
