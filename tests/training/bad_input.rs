@@ -112,7 +112,7 @@ fn a_file_of_another_kind_is_told_where_it_goes() {
 #[test]
 fn settings_that_would_mislead_are_warned_of() {
     let lab = Lab::new();
-    let job = "--config tiny.toml --set ppo.total_steps=1 --set ppo.epochs=1";
+    let job = "--config tiny.toml --set ppo.total_steps=1 --set ppo.epochs=1 --set starts.dataset=";
     let warns = |more: &str, of: &str| lab.train(&format!("{job} {more}"), 0).contains(of);
     assert!(warns("--set ppo.minibatches=193 --out a", "--set ppo.minibatches=193: "));
     assert!(!warns("--set ppo.minibatches=192 --out b", "warning"));

@@ -84,6 +84,21 @@ fn every_action_space_proves_or_says_why_not() {
 }
 
 #[test]
+fn a_decoder_that_has_nowhere_new_to_go_is_stuck_and_not_out_of_budget() {
+    let lab = Lab::new();
+    lab.train("--config tiny.toml --out run --set model.kind=length_walk", 0);
+    for (flags, reason) in [
+        ("policy", "stuck"),
+        ("beam --max-steps 1M", "stuck"),
+        ("policy --max-steps 1", "budget"),
+        ("beam --max-steps 1", "budget"),
+    ] {
+        let results = lab.solve("AK(3)", &format!("--model run --method {flags}"));
+        assert_eq!(results[0]["reason"], reason, "{flags}");
+    }
+}
+
+#[test]
 fn bad_flags_and_models_are_refused() {
     let lab = Lab::new();
     lab.train("--config tiny.toml --out run --set ppo.total_steps=1", 0);

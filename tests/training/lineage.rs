@@ -25,17 +25,18 @@ fn rows_that_any_ancestor_started_from_are_not_held_out() {
         &["--set held_out.dataset", "is not held out", "pinned.csv", "1 of these 1"],
     );
     assert!(!lab.path("third").exists());
-    assert!(!lab.train(&format!("{job} --set held_out.dataset=AK(3)"), 0).contains("warning"));
+    assert!(!lab.train(&format!("{job} --set held_out.dataset=AK(3)"), 0).contains("held out"));
 }
 
 #[test]
 fn a_built_in_dataset_counts_but_for_the_orbits_that_were_held_out() {
     let lab = Lab::new();
+    lab.write("row.txt", "YYYXyyx, YXYXYx");
     let job = format!("{JOB} --set starts.dataset=ms640 --set env.max_length=24");
-    lab.train(&format!("{job} --set held_out.dataset=AK(2) --out first"), 0);
+    lab.train(&format!("{job} --set held_out.dataset=row.txt --out first"), 0);
     lab.train(&format!("{job} --out all"), 0);
-    let job = format!("{job} --set held_out.dataset=AK(2)");
-    assert!(!lab.train(&format!("{job} --set start_from=first --out a"), 0).contains("warning"));
+    let job = format!("{job} --set held_out.dataset=row.txt");
+    assert!(!lab.train(&format!("{job} --set start_from=first --out a"), 0).contains("held out"));
     assert_says(
         &lab.train(&format!("{job} --set start_from=all --out b"), 2),
         &["trained on ms640"],

@@ -151,7 +151,7 @@ pub fn count_and_time_updates(
     updates: usize,
     notify: &mut dyn FnMut(Notice),
 ) -> std::result::Result<(u64, Vec<f64>), RunError> {
-    let experiment = experiment.with(|config| config.held_out.every_steps = u64::MAX);
+    let experiment = experiment.with(|config| config.held_out.every_steps = 1 << 60);
     let (mut training, _) = Training::start(&experiment, notify)?;
     let mut times = Vec::new();
     for _ in 0..updates {

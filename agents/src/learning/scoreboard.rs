@@ -4,6 +4,7 @@ use acgym_env::starts::Start;
 use acgym_env::vector::{SnapshotMismatch, VecEnv};
 use acgym_env::{AcEnv, Certificate, CertifyError, Move, Presentation};
 use acgym_search::Outcome;
+use acgym_search::jobs::Record;
 use serde::{Deserialize, Serialize};
 
 /// A solved episode whose certificate has been replayed.
@@ -124,21 +125,10 @@ impl Scoreboard {
 
     /// The solutions as JSONL results. `substitutions` says whether actions are counted as `steps`.
     pub fn to_jsonl(&self, substitutions: bool) -> String {
-        #[derive(Serialize)]
-        struct Line<'a> {
-            version: u32,
-            id: &'a str,
-            relators: &'a Presentation,
-            solved: bool,
-            nodes: u32,
-            steps: Option<usize>,
-            moves: &'a [Move],
-        }
         let lines = self.rows.iter().zip(&self.best).filter_map(|((id, relators), best)| {
             let Solution { actions, steps: nodes, moves, substitutions: whole } = best.as_ref()?;
             let steps = substitutions.then_some(whole.unwrap_or(*actions));
-            let line = Line { version: 1, id, relators, solved: true, nodes: *nodes, steps, moves };
-            Some(serde_json::to_string(&line).expect("a line has string keys") + "\n")
+            Some(Record::solved(id, relators, moves, (*nodes).into(), steps).to_line())
         });
         lines.collect()
     }
