@@ -35,7 +35,7 @@ fn on_gpu(forward: &Forward) -> CommandResult<Figures> {
 
 fn on_cpu() -> CommandResult<Figures> {
     let mut figures = Figures::new();
-    for kernels in Kernels::available() {
+    for kernels in Kernels::available().into_iter().chain([Kernels::Bf16]) {
         let forward = Forward::new(kernels)?;
         let runs = rate(|| Ok(forward.run().map(drop)?))?;
         let states = runs * forward.states() as f64;

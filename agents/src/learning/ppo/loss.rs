@@ -3,7 +3,7 @@
 use candle_core::{Result, Tensor};
 
 use super::rollout::Sample;
-use super::{Losses, PpoConfig};
+use super::{Losses, PpoConfig, fused};
 use crate::networks::minibatch::{self, Objective};
 use crate::networks::policy::{Network, Output, States};
 
@@ -60,6 +60,22 @@ impl<'a, T: Copy + Sync> Objective<T> for Surrogate<'a, T> {
         states: &States<T>,
         output: &Output,
     ) -> Result<(Tensor, Tensor)> {
+        if output.values.device().is_cpu() {
+            fused::loss((groups, self.size), states, output, self.config)
+        } else {
+            self.plain_loss(groups, states, output)
+        }
+    }
+}
+
+impl<T: Copy> Surrogate<'_, T> {
+    /// The definition, in ordinary Candle operations.
+    fn plain_loss(
+        &self,
+        groups: &[&[Sample]],
+        states: &States<T>,
+        output: &Output,
+    ) -> Result<(Tensor, Tensor)> {
         let (config, device) = (self.config, output.values.device());
         let samples = || {
             groups
@@ -94,5 +110,49 @@ impl<'a, T: Copy + Sync> Objective<T> for Surrogate<'a, T> {
             [total, policy, value, entropy, log_ratio.neg()?, (moved - log_ratio)?, is_clipped];
         let sums = Tensor::stack(&terms.map(|term| term.detach()), 0)?.sum(1)?;
         Ok((loss, (sums / self.size as f64)?))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use candle_core::{Device, Var};
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::networks::policy::gradient_of;
+
+    #[test]
+    fn the_fused_loss_has_the_plain_ones_gradient_bit_for_bit() -> Result<()> {
+        let (mut rng, count) = (rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0), 200);
+        let mut states = States::new(1);
+        (0..count).for_each(|_| states.push(&[0], &[0, 1, 2]));
+        let outputs: Vec<f32> = (0..5 * count).map(|_| rng.random_range(-0.5..0.5)).collect();
+        // Of each state's samples, one is as in the rollout, so that every maximum is a tie.
+        let sample = |at: usize| {
+            let (state, choice) = (at / 5, rng.random_range(0..3));
+            let mut near =
+                |x: f32| if at.is_multiple_of(5) { x } else { x + rng.random_range(-0.5..0.5) };
+            let (log_prob, value) =
+                (near(outputs[3 * state + choice]), near(outputs[4 * count + state]));
+            let (state, choice) = (state as u32, choice as u32);
+            Sample { state, choice, log_prob, value, advantage: near(0.1), target: near(0.3) }
+        };
+        let samples: Vec<_> = (0..5 * count).map(sample).collect();
+        let (groups, all) = (Vec::from_iter(samples.chunks(5)), Var::new(outputs, &Device::Cpu)?);
+        let output = Output {
+            log_probs: all.narrow(0, 0, 3 * count)?,
+            entropies: all.narrow(0, 3 * count, count)?,
+            values: all.narrow(0, 4 * count, count)?,
+        };
+        for value_clip in [0.2, f64::INFINITY] {
+            let config = &PpoConfig { value_clip, value_coefficient: 0.7, ..PpoConfig::default() };
+            let objective = Surrogate { states: &states, config, size: 1234 };
+            let fused = objective.loss(&groups, &states, &output)?;
+            let plain = objective.plain_loss(&groups, &states, &output)?;
+            let gradient = |loss| gradient_of(loss, &all)?.to_vec1::<f32>();
+            assert_eq!(gradient(&fused.0)?, gradient(&plain.0)?);
+            assert!((fused.1 - plain.1)?.abs()?.sum_all()?.to_scalar::<f32>()? < 1e-5);
+        }
+        Ok(())
     }
 }

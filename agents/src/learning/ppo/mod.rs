@@ -4,6 +4,7 @@
 
 mod algorithm;
 mod config;
+mod fused;
 pub(crate) mod loss;
 pub(crate) mod rollout;
 mod scaler;

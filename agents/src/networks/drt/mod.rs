@@ -25,7 +25,7 @@ use candle_core::{Result, Tensor};
 use self::parameters::Parameters;
 pub(crate) use self::released::convert_released;
 use crate::networks::config::{ModelConfig, Positions};
-use crate::networks::kernels::{InstructionSet, Kernels};
+use crate::networks::kernels::{Bf16, InstructionSet, Kernels};
 use crate::networks::policy::{Head, Network, Policy, States};
 use crate::networks::weights::Layout;
 
@@ -124,8 +124,9 @@ impl Drt {
             layout,
             parameters,
         });
+        let bf16 = Bf16::try_new().filter(|_| kernels == Kernels::Bf16);
         let tuned = match InstructionSet::new(kernels) {
-            Some(set) => Some(Arc::new(tuned::Plan::new(architecture.clone(), set))),
+            Some(set) => Some(Arc::new(tuned::Plan::new(architecture.clone(), set, bf16))),
             None if kernels == Kernels::Plain => None,
             None => {
                 let cause = format!("is {}, which this processor does not have", kernels.name());

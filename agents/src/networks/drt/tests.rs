@@ -244,6 +244,26 @@ pub(super) fn compare_with_plain(
 }
 
 #[test]
+fn bf16_is_near_f32_and_differs_where_the_processor_has_it() -> Result<()> {
+    let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(4));
+    // The second has rows of one line, and so an odd number of lines.
+    for sizes in [[2, 4, 8, 32, 128, 256], [1, 3, 5, 40, 37, 9]] {
+        let rings =
+            (1..=23).map(|n| State { relators: [n, 25 - n].map(|n| random_ring(n, &mut rng)) });
+        let states = observed(&env, rings.take(21));
+        let [exact, rounded] =
+            [Kernels::Auto, Kernels::Bf16].map(|it| Drt::new(&sized(sizes), &env, it).unwrap());
+        let weights = Tensor::new(noisy_weights(&exact, &mut rng), &Device::Cpu)?;
+        let expected = outputs_and_gradient(&exact, &weights, &states)?;
+        let got = outputs_and_gradient(&rounded, &weights, &states)?;
+        assert_close(&got[0], &expected[0], 0.01 * largest(&expected[0]), "bf16");
+        assert_gradients_close(&exact, &got[1], &expected[1], 0.05, "bf16");
+        assert_eq!(got != expected, Bf16::try_new().is_some());
+    }
+    Ok(())
+}
+
+#[test]
 fn rotating_a_relator_rotates_the_policy() -> Result<()> {
     let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
     for (kernels, device) in implementations() {

@@ -41,12 +41,41 @@ pub(crate) struct Product<'a> {
     pub accumulate: bool,
 }
 
+/// `a · b + sum`.
+pub(super) trait MulAdd<S: Isa>:
+    Fn(Lanes<S>, Lanes<S>, Lanes<S>) -> Lanes<S> + Copy
+{
+}
+
+impl<S: Isa, F: Fn(Lanes<S>, Lanes<S>, Lanes<S>) -> Lanes<S> + Copy> MulAdd<S> for F {}
+
 impl Product<'_> {
     /// Computes the product into rows that are `stride` apart.
     ///
     /// With `WIDE = 1` this is the usual product. With `WIDE = 4` an element of the left factor is
     /// four floats, and it is four independent products whose columns are interleaved.
     pub fn write<S: Isa, const WIDE: usize>(self, simd: S, out: &mut [f32], stride: usize) {
+        simd.compile(
+            #[inline(always)]
+            move || {
+                self.write_with::<S, WIDE>(
+                    simd,
+                    (out, stride),
+                    #[inline(always)]
+                    |a, b, sum| a.mul_add(b, sum),
+                )
+            },
+        );
+    }
+
+    /// The same with another multiply-add, for a caller that is compiled for the instruction set.
+    #[inline(always)]
+    pub(super) fn write_with<S: Isa, const WIDE: usize>(
+        self,
+        simd: S,
+        (out, stride): (&mut [f32], usize),
+        mul_add: impl MulAdd<S>,
+    ) {
         let Self { rows, depth, cols, left, right, .. } = self;
         if rows == 0 {
             return;
@@ -60,22 +89,17 @@ impl Product<'_> {
         assert!((rows - 1) * stride + cols <= out.len());
         assert!(self.bias.is_none_or(|bias| cols <= bias.len()));
         let out = (out.as_mut_ptr(), stride);
-        simd.compile(
-            #[inline(always)]
-            move || {
-                // As many rows as leave registers for the factors, and then halves for the rest.
-                // SAFETY: the assertions above cover every row, column and depth of the product.
-                unsafe {
-                    let row = match S::REGISTER_COUNT {
-                        32.. => self.bands::<S, WIDE, 8>(simd, out, 0),
-                        _ => self.bands::<S, WIDE, 6>(simd, out, 0),
-                    };
-                    let row = self.bands::<S, WIDE, 4>(simd, out, row);
-                    let row = self.bands::<S, WIDE, 2>(simd, out, row);
-                    self.bands::<S, WIDE, 1>(simd, out, row);
-                }
-            },
-        );
+        // As many rows as leave registers for the factors, and then halves for the rest.
+        // SAFETY: the assertions above cover every row, column and depth of the product.
+        unsafe {
+            let row = match S::REGISTER_COUNT {
+                32.. => self.bands::<S, WIDE, 8>(simd, mul_add, out, 0),
+                _ => self.bands::<S, WIDE, 6>(simd, mul_add, out, 0),
+            };
+            let row = self.bands::<S, WIDE, 4>(simd, mul_add, out, row);
+            let row = self.bands::<S, WIDE, 2>(simd, mul_add, out, row);
+            self.bands::<S, WIDE, 1>(simd, mul_add, out, row);
+        }
     }
 
     /// Computes as many bands of `ROWS` rows as fit from `row` on, and returns the next row.
@@ -86,6 +110,7 @@ impl Product<'_> {
     unsafe fn bands<S: Isa, const WIDE: usize, const ROWS: usize>(
         &self,
         simd: S,
+        mul_add: impl MulAdd<S>,
         out: (*mut f32, usize),
         mut row: usize,
     ) -> usize {
@@ -93,12 +118,12 @@ impl Product<'_> {
             let mut col = 0;
             while col + 2 * S::F32_LANES <= self.cols {
                 // SAFETY: the loop conditions keep the tile inside the product.
-                unsafe { self.tile::<S, WIDE, ROWS, 2>(simd, out, row, col) };
+                unsafe { self.tile::<S, WIDE, ROWS, 2>(simd, mul_add, out, row, col) };
                 col += 2 * S::F32_LANES;
             }
             if col < self.cols {
                 // SAFETY: the columns are whole vectors, so exactly one is left.
-                unsafe { self.tile::<S, WIDE, ROWS, 1>(simd, out, row, col) };
+                unsafe { self.tile::<S, WIDE, ROWS, 1>(simd, mul_add, out, row, col) };
             }
             row += ROWS;
         }
@@ -114,6 +139,7 @@ impl Product<'_> {
     unsafe fn tile<S: Isa, const WIDE: usize, const ROWS: usize, const VECTORS: usize>(
         &self,
         simd: S,
+        mul_add: impl MulAdd<S>,
         (out, stride): (*mut f32, usize),
         row: usize,
         col: usize,
@@ -146,7 +172,7 @@ impl Product<'_> {
                         _ => Lanes::quads(simd, element.cast::<[f32; 4]>().read()),
                     };
                     for v in 0..VECTORS {
-                        sums[r][v] = element.mul_add(factors[v], sums[r][v]);
+                        sums[r][v] = mul_add(element, factors[v], sums[r][v]);
                     }
                 }
             }

@@ -23,7 +23,7 @@ impl InstructionSet {
     /// `None` if the processor lacks it, and for the plain model.
     pub fn new(kernels: Kernels) -> Option<Self> {
         match kernels {
-            Kernels::Auto => Self::new(Kernels::available()[0]),
+            Kernels::Auto | Kernels::Bf16 => Self::new(Kernels::available()[0]),
             #[cfg(target_arch = "x86_64")]
             Kernels::Avx512 => pulp::x86::V4::try_new().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]

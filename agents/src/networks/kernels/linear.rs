@@ -2,7 +2,7 @@
 
 use super::gemm::{Left, Product};
 use super::lanes::{vectors, vectors_mut};
-use super::{Isa, Lanes, Matrix};
+use super::{Bf16, Isa, Lanes, Matrix};
 
 /// Where a layer lies in a buffer of weights: `W` as `[inputs, outputs]` and then `b`. Its gradient
 /// lies at the same place in a buffer of gradients, and `Wᵀ` in a buffer of transposes.
@@ -13,16 +13,75 @@ pub(crate) struct Linear {
     pub outputs: usize,
 }
 
+/// A buffer of weights or of transposes, and perhaps its matrices again as pairs of bf16.
+#[derive(Default)]
+pub(crate) struct Factors {
+    floats: Matrix,
+    pairs: Option<(Bf16, Matrix)>,
+}
+
+impl Factors {
+    /// The weights of `layers`.
+    pub fn new(floats: Matrix, layers: &[Linear], bf16: Option<Bf16>) -> Self {
+        Self::paired(floats, layers, bf16, false)
+    }
+
+    /// `Wᵀ` for each of `layers`, for [`Linear::backward_input`].
+    pub fn transposed(&self, layers: &[Linear]) -> Self {
+        let mut transposes = Matrix::default();
+        transposes.reshape(1, self.floats.len());
+        for &Linear { offset, inputs, outputs } in layers {
+            for (input, row) in self.floats[offset..].chunks_exact(outputs).take(inputs).enumerate()
+            {
+                for (output, &weight) in row.iter().enumerate() {
+                    transposes[offset + output * inputs + input] = weight;
+                }
+            }
+        }
+        Self::paired(transposes, layers, self.bf16(), true)
+    }
+
+    fn paired(floats: Matrix, layers: &[Linear], bf16: Option<Bf16>, transposed: bool) -> Self {
+        let pairs = bf16.map(|bf16| {
+            let mut pairs = Matrix::default();
+            pairs.reshape(1, floats.len());
+            layers.iter().for_each(|layer| bf16.pack(layer, &floats, transposed, &mut pairs));
+            (bf16, pairs)
+        });
+        Self { floats, pairs }
+    }
+
+    pub fn bf16(&self) -> Option<Bf16> {
+        self.pairs.as_ref().map(|pairs| pairs.0)
+    }
+
+    /// Writes a product of whole rows by the matrix at `offset`.
+    fn multiply<S: Isa>(&self, simd: S, product: Product<'_>, offset: usize, out: &mut [f32]) {
+        match &self.pairs {
+            Some((bf16, pairs)) => bf16.times_packed(product, &pairs[offset..], out),
+            None => product.write::<S, 1>(simd, out, product.cols),
+        }
+    }
+}
+
+impl std::ops::Deref for Factors {
+    type Target = [f32];
+
+    fn deref(&self) -> &[f32] {
+        &self.floats
+    }
+}
+
 impl Linear {
     /// Sets `y` to `x·W + b`.
-    pub fn forward<S: Isa>(&self, simd: S, weights: &[f32], x: &Matrix, y: &mut Matrix) {
+    pub fn forward<S: Isa>(&self, simd: S, weights: &Factors, x: &Matrix, y: &mut Matrix) {
         y.reshape(x.rows(), self.outputs);
-        self.product(weights, x, false).write::<S, 1>(simd, y, self.outputs);
+        weights.multiply(simd, self.product(weights, x, false), self.offset, y);
     }
 
     /// Adds `x·W + b` to `y`.
-    pub fn forward_add<S: Isa>(&self, simd: S, weights: &[f32], x: &Matrix, y: &mut Matrix) {
-        self.product(weights, x, true).write::<S, 1>(simd, y, self.outputs);
+    pub fn forward_add<S: Isa>(&self, simd: S, weights: &Factors, x: &Matrix, y: &mut Matrix) {
+        weights.multiply(simd, self.product(weights, x, true), self.offset, y);
     }
 
     fn product<'a>(&self, weights: &'a [f32], x: &'a Matrix, accumulate: bool) -> Product<'a> {
@@ -38,21 +97,11 @@ impl Linear {
         }
     }
 
-    /// Writes `Wᵀ` for [`backward_input`](Self::backward_input).
-    pub fn transpose(&self, weights: &[f32], transposes: &mut [f32]) {
-        let rows = weights[self.offset..].chunks_exact(self.outputs).take(self.inputs);
-        for (input, row) in rows.enumerate() {
-            for (output, &weight) in row.iter().enumerate() {
-                transposes[self.offset + output * self.inputs + input] = weight;
-            }
-        }
-    }
-
     /// Sets `dx` to `dy·Wᵀ`, or adds that to it.
     pub fn backward_input<S: Isa>(
         &self,
         simd: S,
-        transposes: &[f32],
+        transposes: &Factors,
         dy: &Matrix,
         dx: &mut Matrix,
         accumulate: bool,
@@ -67,13 +116,14 @@ impl Linear {
             bias: None,
             accumulate,
         };
-        product.write::<S, 1>(simd, dx, self.inputs);
+        transposes.multiply(simd, product, self.offset, dx);
     }
 
     /// Adds `xᵀ·dy` to the gradient of `W`, and the rows of `dy` to that of `b`.
     pub fn backward_weights<S: Isa>(
         &self,
         simd: S,
+        bf16: Option<Bf16>,
         x: &Matrix,
         dy: &Matrix,
         gradients: &mut [f32],
@@ -88,7 +138,10 @@ impl Linear {
             bias: None,
             accumulate: true,
         };
-        product.write::<S, 1>(simd, d_matrix, self.outputs);
+        match bf16 {
+            Some(bf16) => bf16.add_outer(x, dy, d_matrix),
+            None => product.write::<S, 1>(simd, d_matrix, self.outputs),
+        }
         add_rows(simd, dy, 1.0, &mut d_bias[..self.outputs]);
     }
 }

@@ -3,6 +3,8 @@
 //! All rows are padded with zeros to whole [`LINE`]s, so no kernel has a ragged edge.
 
 pub(crate) mod attention;
+#[cfg_attr(not(target_arch = "x86_64"), path = "no_bf16.rs")]
+mod bf16;
 pub(crate) mod gelu;
 pub(crate) mod gemm;
 mod lanes;
@@ -16,6 +18,7 @@ pub(crate) mod softmax;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::bf16::Bf16;
 pub(crate) use self::lanes::{InstructionSet, Isa, Lanes, with_isa};
 pub(crate) use self::matrix::{LINE, Matrix, padded};
 
@@ -35,10 +38,13 @@ pub enum Kernels {
     Portable,
     /// The plain Candle model.
     Plain,
+    /// As `Auto`, but where the processor has AVX-512 BF16, the factors of the linear layers are
+    /// rounded to bf16. Weights, sums and all else stay f32.
+    Bf16,
 }
 
 impl Kernels {
-    /// The choices other than `Auto` that run on this processor, fastest first.
+    /// The choices other than `Auto` and `Bf16` that run on this processor, fastest first.
     pub fn available() -> Vec<Self> {
         let tuned = [Self::Avx512, Self::Avx2, Self::Portable].into_iter();
         tuned
@@ -55,6 +61,7 @@ impl Kernels {
             Self::Avx2 => "avx2",
             Self::Portable => "portable",
             Self::Plain => "plain",
+            Self::Bf16 => "bf16",
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Lists legal substitutions. There are hundreds in a state, so this is most of a step's time.
 
-use crate::algebra::relator::rotate_ring;
+use super::seams::{Row, Seams};
 use crate::vector::{Action, LegalList};
-use crate::{Letter, Relator, State};
+use crate::{Letter, State};
 
 /// The actions at eight positions of `r2`: at most two each.
 type Block = [Action; 16];
@@ -85,83 +85,101 @@ fn all_in<const BYTES: usize>(state: State, max_length: usize, legal: &mut Legal
 /// Lists the substitutions whose seam cancels and whose product has at most `max_length` letters.
 #[inline(always)]
 pub(super) fn fitting(state: State, max_length: usize, legal: &mut LegalList) {
-    let run = state.total_length().saturating_sub(max_length).div_ceil(2);
-    if run <= 1 {
-        return all(state, max_length, legal);
+    match (least_run(state, max_length), max_length) {
+        (..=1, _) => all(state, max_length, legal),
+        (run, ..32) => list(state, &Seams::<u32, 32>::new(state, run), max_length, legal),
+        (run, _) => list(state, &Seams::<u64, 64>::new(state, run), max_length, legal),
     }
-    let tables = [long_seams(state, false, run), long_seams(state, true, run)];
-    list_table(state, &tables, max_length, legal);
 }
 
 /// Lists the substitutions at the first letter of each longest arc that cancels: all others on the
 /// arc have the same product. With `fitting`, that must have at most `max_length` letters.
+#[inline(always)]
 pub(super) fn arcs(state: State, max_length: usize, fitting: bool, legal: &mut LegalList) {
-    let [n1, n2] = state.relators.map(Relator::len);
-    let run = if fitting { (n1 + n2).saturating_sub(max_length).div_ceil(2) } else { 1 };
-    let tables = [(false, 1), (true, n2 - 1)].map(|(invert_second, across)| {
-        let mut table = long_seams(state, invert_second, run);
-        let mut before = table[n1 - 1];
-        for row in &mut table[..n1] {
-            let continued = rotate_ring(std::mem::replace(&mut before, *row), across, n2);
-            *row &= !continued;
-        }
-        table
-    });
-    list_table(state, &tables, max_length, legal);
+    let run = if fitting { least_run(state, max_length) } else { 1 };
+    match max_length {
+        ..32 => list(state, &Seams::<u32, 32>::new(state, run).firsts(), max_length, legal),
+        _ => list(state, &Seams::<u64, 64>::new(state, run).firsts(), max_length, legal),
+    }
 }
 
-/// For each `k1`, a mask of positions `k2`.
-type Table = [u64; Relator::CAPACITY];
-
-/// Lists the substitutions in the tables for `j = 0` and for `j = 1`.
+/// How many pairs of letters must cancel for a product to fit.
 #[inline(always)]
-fn list_table(
+fn least_run(state: State, max_length: usize) -> usize {
+    state.total_length().saturating_sub(max_length).div_ceil(2)
+}
+
+/// Lists the substitutions at `seams`.
+#[inline(always)]
+fn list<R: Row, const N: usize>(
     state: State,
-    [inverse, equal]: &[Table; 2],
+    seams: &Seams<R, N>,
     max_length: usize,
     legal: &mut LegalList,
 ) {
-    let [r1, r2] = state.relators;
-    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 16), 0);
+    let ([r1, r2], [inverse, equal]) = (state.relators, &seams.tables);
+    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 32), 0);
+    #[cfg(target_arch = "x86_64")]
+    let avx512 = pulp::x86::V4::try_new();
     for k1 in 0..r1.len() {
+        let (equal, offset) = (equal[k1].into(), 4 * k1 * max_length);
+        let partners = inverse[k1].into() | equal;
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = avx512 {
+            for part in 0..N / 16 {
+                let [partners, equal] = [partners, equal].map(|mask| (mask >> (16 * part)) as u16);
+                out[len..][..32].copy_from_slice(&compressed(
+                    simd,
+                    partners,
+                    equal,
+                    offset + 64 * part,
+                ));
+                len += 2 * partners.count_ones() as usize;
+            }
+            continue;
+        }
         for byte in 0..max_length.div_ceil(8) {
-            let (block, count) = block(inverse[k1] | equal[k1], equal[k1], byte);
-            write_block(&mut out[len..], block, 4 * k1 * max_length, false);
+            let (block, count) = block(partners, equal, byte);
+            write_block(&mut out[len..], block, offset, false);
             len += count;
         }
     }
     legal.keep(len);
 }
 
-/// For each `k1`, the mask of those `k2` at which at least `run` pairs of letters cancel.
-///
-/// The letters that cancel at a seam form a diagonal run in the table of matches. Eroding the table
-/// along its diagonals leaves the starts of long runs, and dilating it again restores those runs.
+/// As [`block`] for sixteen positions, with one instruction in place of the table.
+#[cfg(target_arch = "x86_64")]
 #[inline(always)]
-fn long_seams(state: State, invert_second: bool, run: usize) -> Table {
-    let [r1, r2] = state.relators;
-    let (n1, n2) = (r1.len(), r2.len());
-    let mut table = [0; Relator::CAPACITY];
-    for (row, letter) in table.iter_mut().zip(r1.letters()) {
-        *row = r2.positions(if invert_second { letter } else { letter.inverse() });
-    }
-    for erode in [true, false] {
-        if table[..n1].iter().all(|&row| row == 0) {
-            break;
+fn compressed(simd: pulp::x86::V4, partners: u16, equal: u16, offset: usize) -> [Action; 32] {
+    /// A lane holds both actions of a position.
+    const BOTH: i32 = 0x1_0001;
+    const FIRST: [Action; 32] = {
+        let (mut actions, mut at) = ([0; 32], 0);
+        while at < 32 {
+            actions[at] = 2 * at as Action;
+            at += 1;
         }
-        let mut covered = 1;
-        while covered < run {
-            let step = covered.min(run - covered);
-            let down = if erode { step } else { n1 - step };
-            let across = if erode == invert_second { step } else { n2 - step };
-            let before = table;
-            let shifted = before[down..n1].iter().chain(&before[..down]);
-            for (row, &other) in table.iter_mut().zip(shifted) {
-                let other = rotate_ring(other, across, n2);
-                *row = if erode { *row & other } else { *row | other };
-            }
-            covered += step;
+        actions
+    };
+    let f = simd.avx512f;
+    let all = f._mm512_add_epi32(pulp::cast(FIRST), f._mm512_set1_epi32(offset as i32 * BOTH));
+    let all = f._mm512_mask_add_epi32(all, equal, all, f._mm512_set1_epi32(BOTH));
+    pulp::cast(f._mm512_mask_compress_epi32(all, partners, all))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[cfg(target_arch = "x86_64")]
+    fn the_instruction_and_the_table_list_the_same_actions() {
+        let Some(simd) = pulp::x86::V4::try_new() else { return };
+        for partners in (0..=u16::MAX).step_by(7) {
+            let equal = partners & partners.rotate_left(3);
+            let blocks = [0, 1].map(|byte| block(partners.into(), equal.into(), byte));
+            let listed = blocks.map(|(block, count)| block[..count].to_vec()).concat();
+            assert_eq!(compressed(simd, partners, equal, 0)[..listed.len()], listed);
         }
     }
-    table
 }

@@ -8,6 +8,7 @@ mod built_in;
 pub(super) mod kinds;
 mod listing;
 pub(super) mod registry;
+mod seams;
 
 pub use self::kinds::{Cyclic, MoveKind};
 pub use self::registry::register;

@@ -7,11 +7,11 @@ use crate::networks::config::ModelConfig;
 use crate::networks::drt::parameters::{Attention, Dense, FeedForward, LayerNorm};
 use crate::networks::drt::{Architecture, NORM_EPSILON};
 use crate::networks::kernels::attention::Heads;
-use crate::networks::kernels::linear::Linear;
+use crate::networks::kernels::linear::{Factors, Linear};
 use crate::networks::kernels::lookahead_head::LookaheadHead;
 use crate::networks::kernels::norm::Norm;
 use crate::networks::kernels::pair_head::PairHead;
-use crate::networks::kernels::{InstructionSet, Matrix, padded};
+use crate::networks::kernels::{Bf16, InstructionSet, Matrix, padded};
 use crate::networks::lookahead::CHANGE_ROWS;
 use crate::networks::weights::Parameter;
 
@@ -42,6 +42,7 @@ pub(super) struct BlockLayers {
 pub(in crate::networks::drt) struct Plan {
     pub(super) architecture: Arc<Architecture>,
     pub(super) instructions: InstructionSet,
+    bf16: Option<Bf16>,
     pub(super) heads: Heads,
     /// The padded width of a token.
     pub(super) width: usize,
@@ -66,11 +67,11 @@ pub(in crate::networks::drt) struct Plan {
 
 /// One set of weights in the kernels' order.
 pub(super) struct Packed {
-    pub weights: Matrix,
+    pub weights: Factors,
     /// The embedding's part of them again.
     pub embedding: Matrix,
     /// Empty unless gradients are wanted.
-    pub transposes: Matrix,
+    pub transposes: Factors,
 }
 
 impl Packed {
@@ -217,7 +218,11 @@ impl Placement {
 }
 
 impl Plan {
-    pub fn new(architecture: Arc<Architecture>, instructions: InstructionSet) -> Self {
+    pub fn new(
+        architecture: Arc<Architecture>,
+        instructions: InstructionSet,
+        bf16: Option<Bf16>,
+    ) -> Self {
         let Architecture { config, parameters, layout, grid, max_length, .. } = &*architecture;
         let heads = Heads::new(config.heads, config.head_dim);
         let token = Axis::plain(config.width());
@@ -267,6 +272,7 @@ impl Plan {
             actions: actions.collect(),
             architecture,
             instructions,
+            bf16,
             heads,
             width: token.1,
             embedding,
@@ -284,16 +290,15 @@ impl Plan {
 
     pub(super) fn pack(&self, flat: &[f32], differentiable: bool) -> Packed {
         let Placement { positions, blank, linears } = &self.placement;
-        let (mut weights, mut transposes) = (Matrix::default(), Matrix::default());
+        let mut weights = Matrix::default();
         weights.reshape(1, blank.len());
         weights.copy_from_slice(blank);
         for (&position, &weight) in positions.iter().zip(flat) {
             weights[position as usize] = weight;
         }
-        if differentiable {
-            transposes.reshape(1, blank.len());
-            linears.iter().for_each(|linear| linear.transpose(&weights, &mut transposes));
-        }
+        let weights = Factors::new(weights, linears, self.bf16);
+        let transposes =
+            if differentiable { weights.transposed(linears) } else { Factors::default() };
         let mut embedding = Matrix::default();
         embedding.reshape(5, self.width);
         embedding.copy_from_slice(&weights[self.embedding..][..5 * self.width]);

@@ -154,7 +154,7 @@ impl<'a, S: Isa> Pass<'a, S> {
         (dx, accumulate): (&mut Matrix, bool),
         gradients: &mut [f32],
     ) {
-        layer.backward_weights(self.simd, x, dy, gradients);
+        layer.backward_weights(self.simd, self.packed.weights.bf16(), x, dy, gradients);
         layer.backward_input(self.simd, &self.packed.transposes, dy, dx, accumulate);
     }
 
