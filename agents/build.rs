@@ -9,12 +9,13 @@ fn main() {
     if env::var_os("CARGO_FEATURE_CUDA").is_none() {
         return;
     }
+    println!("cargo::rerun-if-changed=cuda/action.cuh");
     println!("cargo::rerun-if-changed=cuda/block.cuh");
     println!("cargo::rerun-if-env-changed=NVCC");
     println!("cargo::rerun-if-env-changed=NVCC_CCBIN");
     let nvcc = env::var_os("NVCC").unwrap_or_else(|| "nvcc".into());
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
-    for module in ["attention", "dense", "pair_head", "rows"] {
+    for module in ["actions", "attention", "dense", "pair_head", "ppo", "rows"] {
         let source = format!("cuda/{module}.cu");
         println!("cargo::rerun-if-changed={source}");
         // The oldest target that CUDA 13 has. The driver compiles PTX for the GPU that it finds.

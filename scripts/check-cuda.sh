@@ -18,7 +18,7 @@ run_tests() { cargo_test -- --test-threads 1 "$@"; }
 check_on_gpu() {
     command -v nvcc >/dev/null || die "nvcc is not on the PATH: install the CUDA toolkit"
     step "Tests"
-    run_tests drt:: devices::
+    run_tests drt:: loss:: devices::
     local acgym="${CARGO_TARGET_DIR:-target}/release/acgym"
     step "The network alone"
     "$acgym" bench net --device cuda
@@ -26,15 +26,19 @@ check_on_gpu() {
     "$acgym" bench train --set device=cuda --updates 10
 }
 
+# Installs packages from PyPI in a folder of the cache, unless it is there.
+install_packages() {
+    local folder="$cache/$1"
+    [ ! -d "$folder" ] || return 0
+    rm -rf "$folder.partial"
+    python3 -m pip install --quiet --no-deps --target "$folder.partial" "${@:2}"
+    mv "$folder.partial" "$folder"
+}
+
 install_toolkit() {
     export CUDA_HOME="$cache/toolkit/nvidia/cu13" CUDA_COMPUTE_CAP=80 NVCC="$cache/bin/nvcc"
     export PATH="$CUDA_HOME/bin:$PATH"
-    if [ ! -d "$cache/toolkit" ]; then
-        rm -rf "$cache/toolkit.partial"
-        python3 -m pip install --quiet --no-deps --target "$cache/toolkit.partial" \
-            nvidia-{cuda-{nvcc,runtime,nvrtc,cccl,crt},nvvm}=='13.0.*'
-        mv "$cache/toolkit.partial" "$cache/toolkit"
-    fi
+    install_packages toolkit nvidia-{cuda-{nvcc,runtime,nvrtc,cccl,crt},nvvm}=='13.0.*'
     # A copy, so that its path, on which Candle's build depends, is the same from any checkout.
     install -D agents/cuda/emulator/nvcc "$NVCC"
 }
@@ -89,7 +93,33 @@ check_mutations() {
     done < <(grep -n __syncthreads agents/cuda/*.cu)
     mutate attention.cu 's/j - i + n/j - i + n - 1/'
     mutate attention.cu 's/i + ahead - n)/i + ahead - n + 1)/'
+    mutate actions.cu 's/? xs : n2 - xs/? n2 - xs : xs/'
+    mutate pair_head.cu 's/d_changes\[row_of(pair) /d_changes[REACH /'
     mutate rows.cu 's/if (slab >= count) return/if (slab > count + 1) return/'
+}
+
+# Links against the real cuBLAS, cuRAND, NVRTC and runtime, and starts the result with every symbol bound.
+# The driver's library is not on PyPI, so that alone is a stub, in which every call finds no device.
+check_link() {
+    local real="$cache/real" library said status=0
+    install_packages libraries 'nvidia-cublas==13.0.*' 'nvidia-curand==10.4.0.*'
+    rm -rf "$real" && mkdir "$real"
+    # The linker looks for names with no version, which the packages lack.
+    for library in "$cache"/{toolkit,libraries}/nvidia/cu13/lib/lib*.so.*; do
+        ln -s "$library" "$real"
+        ln -sf "$library" "$real/$(basename "${library%.so.*}").so"
+    done
+    nm --dynamic --defined-only "$emulator/libcuda.so" | grep -oP ' \Kcu[A-Z]\w+$' |
+        sed -e 's/cuGetError.*/extern "C" int &(int, const char **text) { return *text = "no device", 0; }/' \
+            -e t -e 's/.*/extern "C" int &() { return 100; }/' |
+        g++ -shared -fPIC -x c++ -o "$real/libcuda.so" -
+    LIBRARY_PATH="$real" cargo rustc --quiet --release --locked --features cuda --bin acgym -- -L "$real"
+    local acgym="$CARGO_TARGET_DIR/release/acgym"
+    for library in cublas curand; do
+        LD_LIBRARY_PATH="$real" ldd "$acgym" | grep "lib$library.so.[0-9]* => $real" || die "$library is not linked"
+    done
+    said=$(LD_LIBRARY_PATH="$real" LD_BIND_NOW=1 "$acgym" bench net --device cuda 2>&1) || status=$?
+    [[ $status = 2 && $said = *"no GPU can be opened"* ]] || die "$said"
 }
 
 check_on_emulator() {
@@ -119,14 +149,18 @@ check_on_emulator() {
     cargo_test --no-run
     step "Tests, with threads in ascending order"
     rm -f "$emulator/log"
-    ACGYM_EMULATOR_ORDER=ascending ACGYM_EMULATOR_LOG="$emulator/log" run_tests drt:: devices::
+    ACGYM_EMULATOR_ORDER=ascending ACGYM_EMULATOR_LOG="$emulator/log" run_tests drt:: loss:: devices::
     for kernel in $(grep -ohP '__global__ void \K\w+' agents/cuda/*.cu); do
         grep -qx "launch $kernel" "$emulator/log" || die "no test launches $kernel"
     done
     step "Tests, with threads in descending order"
-    ACGYM_EMULATOR_ORDER=descending run_tests drt::
+    ACGYM_EMULATOR_ORDER=descending run_tests drt:: loss::
+    step "Launches and copies, at full size"
+    ACGYM_EMULATOR_DRY=1 ACGYM_EMULATOR_LOG="$emulator/log" run_tests gpu_traffic:: --nocapture
     step "Broken kernels fail"
     check_mutations
+    step "NVIDIA's own libraries link and load"
+    check_link
     step "Clippy"
     cargo clippy --release --locked --features cuda --all-targets -- -D warnings
 }

@@ -2,7 +2,7 @@
 //
 // Matrices are row-major floats. Blocks are one-dimensional. No kernel uses atomics: each float has
 // one writer, and a sum over a batch goes through a fixed number of partial sums, or "slabs".
-// agents/src/networks/drt/gpu/ops.rs holds the launch shapes.
+// agents/src/networks/drt/gpu holds the launch shapes.
 #pragma once
 
 extern __shared__ float shared[];

@@ -94,15 +94,15 @@ extern "C" __global__ void dense_backward_weights(const float *x, const float *d
 }
 
 // x: [rows, width], the row of `table` that each token names.
-extern "C" __global__ void embed_forward(const int *tokens, const float *table, float *x, int rows,
-                                         int width) {
+extern "C" __global__ void embed_forward(const unsigned char *tokens, const float *table, float *x,
+                                         int rows, int width) {
     const int at = global_thread();
     if (at < rows * width) x[at] = table[tokens[at / width] * width + at % width];
 }
 
 // slabs: [gridDim.z, kinds, width].
-extern "C" __global__ void embed_backward(const int *tokens, const float *d_x, float *slabs, int rows,
-                                          int kinds, int width) {
+extern "C" __global__ void embed_backward(const unsigned char *tokens, const float *d_x, float *slabs,
+                                          int rows, int kinds, int width) {
     float *slab = slabs + blockIdx.z * kinds * width;
     product<false, false>(
         kinds, width, rows, [=](int kind, int row) { return tokens[row] == kind ? 1.0f : 0.0f; },

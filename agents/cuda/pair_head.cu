@@ -4,18 +4,17 @@
 // live in registers only, and only legal actions are scored.
 //
 // first, second: [rows of that ring, hidden]; weights: [hidden + 1, outputs], the last row the bias.
-// An action is k1 << 16 | k2 << 8 | o, and those of a state increase.
+// The actions of a state are in order of k1.
+//
+// With lookahead, an action's row of changes: [CHANGE_ROWS, hidden] joins the sum inside the GELU, and half of
+// its change in length is taken from the logit. Without it, `changes` is null.
+#include "action.cuh"
 #include "block.cuh"
 
 namespace {
 
 // The hidden units that the forward pass holds in shared memory at once.
 constexpr int SLICE = 32;
-
-__device__ __forceinline__ int k1_of(int action) { return action >> 16; }
-__device__ __forceinline__ int k2_of(int action) { return action >> 8 & 0xff; }
-__device__ __forceinline__ int output_of(int action) { return action & 0xff; }
-__device__ __forceinline__ bool same_pair(int a, int b) { return a >> 8 == b >> 8; }
 
 __device__ __forceinline__ void stage(float *tile, const float *from, int rows, int hidden, int units) {
     for (int at = threadIdx.x; at < rows * units; at += blockDim.x)
@@ -27,7 +26,7 @@ __device__ __forceinline__ void stage(float *tile, const float *from, int rows, 
 // A block takes a state. A thread takes two actions in a row, which nearly always share their pair.
 // Shared memory: two tiles of max_length × (SLICE + 1).
 extern "C" __global__ void pair_head_forward(const float *first, const float *second, const float *weights,
-                                             const int *first_starts, const int *second_starts,
+                                             const float *changes, const int *first_starts, const int *second_starts,
                                              const int *action_starts, const int *actions, float *logits,
                                              int max_length, int hidden, int outputs) {
     const int state = blockIdx.x, row1 = first_starts[state], row2 = second_starts[state];
@@ -39,13 +38,14 @@ extern "C" __global__ void pair_head_forward(const float *first, const float *se
         stage(ring2, second + row2 * hidden + unit, second_starts[state + 1] - row2, hidden, units);
         __syncthreads();
         const auto activation = [=](int action, int h) {
-            return gelu(ring1[k1_of(action) * (SLICE + 1) + h] + ring2[k2_of(action) * (SLICE + 1) + h]);
+            const float told = changes ? changes[row_of(action) * hidden + unit + h] : 0.0f;
+            return gelu(ring1[k1_of(action) * (SLICE + 1) + h] + ring2[k2_of(action) * (SLICE + 1) + h] + told);
         };
         for (int at = begin + 2 * threadIdx.x; at < end; at += 2 * blockDim.x) {
             // An odd last action is its own neighbour.
             const int next = min(at + 1, end - 1), a = actions[at], b = actions[next];
-            float sum_a = unit ? logits[at] : weights[hidden * outputs + output_of(a)];
-            float sum_b = unit ? logits[next] : weights[hidden * outputs + output_of(b)];
+            float sum_a = unit ? logits[at] : weights[hidden * outputs + output_of(a)] - 0.5f * change_of(a);
+            float sum_b = unit ? logits[next] : weights[hidden * outputs + output_of(b)] - 0.5f * change_of(b);
             for (int h = 0; h < units; h++) {
                 const float *row = weights + (unit + h) * outputs;
                 const float of_a = activation(a, h);
@@ -60,16 +60,20 @@ extern "C" __global__ void pair_head_forward(const float *first, const float *se
 
 // A thread takes one hidden unit through every gridDim.x-th state, so no two threads add to one sum.
 // The unit after the last is the bias. slabs: [gridDim.x, hidden + 1, outputs].
-// Shared memory: a private column of max_length + outputs floats for each thread.
+// change_slabs: [gridDim.x, CHANGE_ROWS, hidden].
+// Shared memory: a private column for each thread, of max_length + outputs floats and any CHANGE_ROWS.
 extern "C" __global__ void pair_head_backward(const float *first, const float *second, const float *weights,
-                                              const int *first_starts, const int *second_starts,
+                                              const float *changes, const int *first_starts, const int *second_starts,
                                               const int *action_starts, const int *actions,
                                               const float *d_logits, float *d_first, float *d_second,
-                                              float *slabs, int states, int hidden, int outputs) {
+                                              float *slabs, float *change_slabs, int states, int hidden,
+                                              int outputs) {
     const int h = blockIdx.y * blockDim.x + threadIdx.x, pitch = blockDim.x;
     if (h > hidden) return;
-    float *d_weights = shared + threadIdx.x, *d_ring2 = d_weights + outputs * pitch;
-    for (int o = 0; o < outputs; o++) d_weights[o * pitch] = 0.0f;
+    const int rows = changes ? CHANGE_ROWS : 0;
+    float *d_weights = shared + threadIdx.x, *d_changes = d_weights + outputs * pitch;
+    float *d_ring2 = d_changes + rows * pitch;
+    for (int o = 0; o < outputs + rows; o++) d_weights[o * pitch] = 0.0f;
 
     for (int state = blockIdx.x; state < states; state += gridDim.x) {
         const int row1 = first_starts[state], n1 = first_starts[state + 1] - row1;
@@ -86,7 +90,8 @@ extern "C" __global__ void pair_head_backward(const float *first, const float *s
             float d_own = 0.0f;
             while (at < end && k1_of(actions[at]) == k1) {
                 const int pair = actions[at];
-                const float x = own + second[(row2 + k2_of(pair)) * hidden + h];
+                const float told = changes ? changes[row_of(pair) * hidden + h] : 0.0f;
+                const float x = own + second[(row2 + k2_of(pair)) * hidden + h] + told;
                 const float activation = gelu(x), slope = gelu_slope(x);
                 float d_activation = 0.0f;
                 for (; at < end && same_pair(actions[at], pair); at++) {
@@ -95,10 +100,13 @@ extern "C" __global__ void pair_head_backward(const float *first, const float *s
                 }
                 d_own += d_activation * slope;
                 d_ring2[k2_of(pair) * pitch] += d_activation * slope;
+                if (changes) d_changes[row_of(pair) * pitch] += d_activation * slope;
             }
             d_first[(row1 + k1) * hidden + h] = d_own;
         }
         for (int k2 = 0; k2 < n2; k2++) d_second[(row2 + k2) * hidden + h] = d_ring2[k2 * pitch];
     }
     for (int o = 0; o < outputs; o++) slabs[(blockIdx.x * (hidden + 1) + h) * outputs + o] = d_weights[o * pitch];
+    for (int row = 0; row < rows && h < hidden; row++)
+        change_slabs[(blockIdx.x * rows + row) * hidden + h] = d_changes[row * pitch];
 }

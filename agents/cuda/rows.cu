@@ -1,4 +1,5 @@
-// Layer normalisation, the mean of a ring, and the softmax over a state's legal actions.
+// Layer normalisation, rows added by position or length, the mean of a ring, and the softmax over
+// a state's legal actions.
 //
 // Rings and lists of actions are packed: those of state s are starts[s] up to starts[s + 1].
 #include "block.cuh"
@@ -52,6 +53,27 @@ extern "C" __global__ void norm_backward_weights(const float *x, const float *mo
     }
     slabs[2 * slab * width + c] = d_scale;
     slabs[(2 * slab + 1) * width + c] = d_bias;
+}
+
+// Adds to each token the row of table: [max_length, width] for its position, or else for its ring's length.
+extern "C" __global__ void add_rows(float *x, const int *starts, const float *table, int states, int width,
+                                    int by_position) {
+    const int state = global_thread() / width, c = global_thread() % width;
+    if (state >= states) return;
+    const int first = starts[state], length = starts[state + 1] - first;
+    for (int k = 0; k < length; k++) x[(first + k) * width + c] += table[(by_position ? k : length - 1) * width + c];
+}
+
+// slabs: [count, max_length, width], zeros at first. A thread takes one column of every count-th state.
+extern "C" __global__ void length_rows_backward(const float *d_x, const int *starts, float *slabs, int count,
+                                                int states, int max_length, int width) {
+    const int slab = global_thread() / width, c = global_thread() % width;
+    for (int state = slab; slab < count && state < states; state += count) {
+        const int first = starts[state], end = starts[state + 1];
+        float sum = 0.0f;
+        for (int row = first; row < end; row++) sum += d_x[row * width + c];
+        slabs[(slab * max_length + end - first - 1) * width + c] += sum;
+    }
 }
 
 // Fills one ring's half of means: [states, 2, width].

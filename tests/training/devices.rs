@@ -24,9 +24,10 @@ fn a_gpu_that_is_not_there_is_refused_before_anything_is_written() {
 
 #[cfg(feature = "cuda")]
 mod on_a_gpu {
+    use acgym_agents::experiments::config::{Config, Experiment, Task};
     use acgym_agents::networks::model::Model;
 
-    use crate::lab::{BATCH, Lab};
+    use crate::lab::{BATCH, Lab, assert_says, said};
 
     /// Makes one update of `run` on each device in turn, and returns the weights.
     fn train(lab: &Lab, run: &str, devices: &[&str]) -> Vec<f32> {
@@ -53,7 +54,7 @@ mod on_a_gpu {
     }
 
     #[test]
-    fn networks_with_no_kernels_of_their_own_learn_as_on_the_cpu() {
+    fn every_kind_of_network_learns_as_on_the_cpu() {
         let lab = Lab::new();
         let job = "--config tiny.toml --set env.num_envs=4 --set ppo.rollout_steps=2 \
                    --set ppo.total_steps=1 --set ppo.epochs=1 --set model.residual_width=8 \
@@ -74,6 +75,78 @@ mod on_a_gpu {
                 let ratio = cuda[tag].as_f64().unwrap() / cpu[tag].as_f64().unwrap();
                 assert!((ratio - 1.0).abs() < 1e-3, "{setting}: {tag} differs by {ratio} times");
             }
+        }
+    }
+
+    /// With its own network, rules and reward, and a few short episodes.
+    #[test]
+    fn every_shipped_solver_ends_episodes_is_scored_and_resumes() {
+        let (lab, configs) = (Lab::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/configs"));
+        lab.write("rows.txt", "xyy, y\nxxYYY, xyxYXY\nxY, y\nxxy, xy\nXyxYY, Xy");
+        let small = "--set env.num_envs=6 --set env.max_steps=2 --set starts.pinned=rows.txt \
+                     --set starts.pinned_envs=0 --set starts.dataset= --set ppo.rollout_steps=2 \
+                     --set ppo.epochs=1 --set ppo.minibatches=2 --set held_out.dataset=AK(3) \
+                     --set held_out.max_steps=2 --set device=cuda --resume";
+        let (mut trained, mut solving) = (0, 0);
+        for (number, file) in lab.files(configs).into_keys().enumerate() {
+            // Sweeps and recipes do not load as the config of a run.
+            let experiment = Experiment::<Config>::load(&file, &[]);
+            if !experiment.is_ok_and(|it| it.config().task == Task::Solver) {
+                continue;
+            }
+            let run = format!("run{number}");
+            for steps in [12, 24] {
+                let job = format!("{small} --set ppo.total_steps={steps} --out {run} --config");
+                said(
+                    lab.command(env!("CARGO_BIN_EXE_train"), &job).arg(&file).output().unwrap(),
+                    0,
+                );
+            }
+            let (summary, curves) = (lab.summary(&run), lab.curves(&run));
+            assert_eq!([&summary["updates"], &summary["held_out_solved"]], [2, 0], "{file:?}");
+            assert!(curves.iter().all(|it| it["charts/success_rate"].as_f64().unwrap() < 1.0));
+            trained += 1;
+            solving += usize::from(summary["benchmark_solved"] != 0);
+        }
+        assert!(trained >= 17 && solving >= trained - 2, "{solving} of {trained}");
+    }
+
+    /// What the emulator logs while `acgym` runs. A real GPU logs nothing.
+    fn logged(lab: &Lab, arguments: &str, event: &str) -> Option<usize> {
+        lab.write("log", "");
+        let mut command = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments);
+        said(command.env("ACGYM_EMULATOR_LOG", lab.path("log")).output().unwrap(), 0);
+        let log = String::from_utf8(lab.read("log")).unwrap();
+        (!log.is_empty()).then(|| log.lines().filter(|line| line.starts_with(event)).count())
+    }
+
+    #[test]
+    fn a_pass_serves_many_rows_and_each_module_is_loaded_once() {
+        let (lab, pass) = (Lab::new(), "launch list_actions");
+        let job = "train --config tiny.toml --out run --set device=cuda --set ppo.total_steps=1 \
+                   --set env.max_steps=1 --set ppo.time_limit=bootstrap --set ppo.epochs=1";
+        // One before the 16 steps and one after each, with its final observations; two minibatches.
+        let Some(passes) = logged(&lab, job, pass) else { return };
+        assert!(passes <= 1 + 16 + 2, "{passes}");
+
+        let solve = "solve ms640 --method policy --device cuda --model run --max-steps 3";
+        assert_eq!(logged(&lab, solve, pass), Some(3));
+        let beam = "solve dataset.txt --method beam --device cuda --model run --max-steps 1";
+        let loads =
+            [1, 4].map(|threads| logged(&lab, &format!("{beam} --threads {threads}"), "load"));
+        assert_eq!(loads[0], loads[1]);
+    }
+
+    #[test]
+    fn a_build_for_another_gpu_is_refused_before_anything_is_written() {
+        let lab = Lab::new();
+        if logged(&lab, "solve xy,y --method policy --device cuda", "load").is_some() {
+            // Our own kernels load on this one, and Candle's do not.
+            let job = "--config tiny.toml --out run --set device=cuda";
+            let mut command = lab.command(env!("CARGO_BIN_EXE_train"), job);
+            let output = command.env("ACGYM_EMULATOR_CAPABILITY", "75").output().unwrap();
+            assert_says(&said(output, 2), &["device is cuda", "CUDA_COMPUTE_CAP"]);
+            assert!(!lab.path("run").exists());
         }
     }
 

@@ -21,7 +21,7 @@ $(OUT)/libcuda.so: $(DRIVER) $(OURS) $(CANDLES)
 $(DRIVER): $(OUT)/%.o: %.cpp threads.h device.h | $(EMPTY)
 	$(CXX) $(CXXFLAGS) -Wall -isystem $(CUDA_HOME)/include -c $< -o $@
 
-$(OURS): $(OUT)/%.o: ../%.cu ../block.cuh device.h | $(EMPTY)
+$(OURS): $(OUT)/%.o: ../%.cu $(wildcard ../*.cuh) device.h | $(EMPTY)
 	$(KERNEL) -c $< -o $@
 
 $(CANDLES): $(OUT)/candle-%.o: $(CANDLE)/%.cu ../../../Cargo.lock candle.h device.h | $(EMPTY)

@@ -36,7 +36,7 @@ enum { __NV_E4M3 };
 __half __hmax_nan(__half, __half), __hmin_nan(__half, __half), __ushort_as_half(unsigned short);
 __half __nv_cvt_fp8_to_halfraw(unsigned char, int);
 unsigned short __half_as_ushort(__half);
-float __half2float(__half), __uint_as_float(unsigned), __int_as_float(int);
+float __half2float(__half), __uint_as_float(unsigned);
 int __float_as_uint(float), __float_as_int(float), atomicMin(void *, long long), atomicMax(void *, long long);
 
 // Threads take turns, so every operation is atomic.

@@ -30,6 +30,8 @@ float emulator_shuffle_xor(unsigned mask, float value, int lanes, int width = 32
 #define __shared__
 #endif
 
+inline float __int_as_float(int bits) { return __builtin_bit_cast(float, bits); }
+
 template <class A, class B>
 std::common_type_t<A, B> min(A a, B b) {
     return b < a ? b : a;

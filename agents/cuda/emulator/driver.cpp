@@ -3,10 +3,15 @@
 // Like the driver, it finds a kernel in the PTX that nvcc made, and reads the arguments as that PTX
 // declares them. But then it calls the same source, compiled for the host. Device memory is the heap,
 // which AddressSanitizer guards. All work is done at once, so nothing here can show a fault in the
-// ordering of streams. If ACGYM_EMULATOR_LOG names a file, each copy and launch adds a line to it.
+// ordering of streams. Three variables change what it does:
+//
+//   ACGYM_EMULATOR_LOG          a file, to which each copy, launch and use of an event adds a line
+//   ACGYM_EMULATOR_DRY          only check and log, so that full-sized work can be counted: every float reads as 1
+//   ACGYM_EMULATOR_CAPABILITY   the compute capability of the GPU, such as 80, which is the default
 #include <cuda.h>
 #include <dlfcn.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -43,6 +48,7 @@ namespace {
 std::mutex device;
 CUctx_st primary;
 thread_local CUcontext current;
+const bool dry = getenv("ACGYM_EMULATOR_DRY");
 
 void record(const char *event, const std::string &detail) {
     static const char *const path = getenv("ACGYM_EMULATOR_LOG");
@@ -53,7 +59,7 @@ void record(const char *event, const std::string &detail) {
 CUresult copy(const char *event, void *to, const void *from, size_t bytes) {
     if (!current) return CUDA_ERROR_INVALID_CONTEXT;
     record(event, std::to_string(bytes));
-    memcpy(to, from, bytes);
+    if (!dry) memcpy(to, from, bytes);
     return CUDA_SUCCESS;
 }
 
@@ -71,7 +77,7 @@ std::vector<CUfunc_st::Parameter> parse_parameters(const std::string &list) {
 
 // x86-64 passes the first eight floats in registers of their own, and the rest in order. So one
 // signature with room to spare calls any kernel.
-constexpr size_t MAX_FLOATS = 8, MAX_WORDS = 16;
+constexpr size_t MAX_FLOATS = 8, MAX_WORDS = 20;
 
 template <size_t... F, size_t... W>
 void call(void *code, const double *floats, const uint64_t *words, std::index_sequence<F...>,
@@ -116,26 +122,26 @@ CUresult cuCtxSynchronize() { return CUDA_SUCCESS; }
 
 CUresult cuStreamCreate(CUstream *stream, unsigned) { return *stream = new CUstream_st, CUDA_SUCCESS; }
 CUresult cuStreamDestroy(CUstream stream) { return delete stream, CUDA_SUCCESS; }
-CUresult cuStreamSynchronize(CUstream) { return CUDA_SUCCESS; }
-CUresult cuStreamWaitEvent(CUstream, CUevent, unsigned) { return CUDA_SUCCESS; }
-CUresult cuEventCreate(CUevent *event, unsigned) { return *event = new CUevent_st, CUDA_SUCCESS; }
+CUresult cuStreamSynchronize(CUstream) { return record("synchronise", "stream"), CUDA_SUCCESS; }
+CUresult cuStreamWaitEvent(CUstream, CUevent, unsigned) { return record("event", "wait"), CUDA_SUCCESS; }
+CUresult cuEventCreate(CUevent *event, unsigned) { return record("event", "new"), *event = new CUevent_st, CUDA_SUCCESS; }
 CUresult cuEventDestroy(CUevent event) { return delete event, CUDA_SUCCESS; }
-CUresult cuEventRecord(CUevent, CUstream) { return CUDA_SUCCESS; }
+CUresult cuEventRecord(CUevent, CUstream) { return record("event", "record"), CUDA_SUCCESS; }
 
 CUresult cuMemAllocAsync(CUdeviceptr *pointer, size_t bytes, CUstream) {
     if (!current) return CUDA_ERROR_INVALID_CONTEXT;
     void *memory;
-    if (posix_memalign(&memory, 256, bytes)) return CUDA_ERROR_OUT_OF_MEMORY;
+    if (posix_memalign(&memory, 256, dry ? 1 : bytes)) return CUDA_ERROR_OUT_OF_MEMORY;
     record("allocate", std::to_string(bytes));
     // NaNs, so that a read of what was never written spoils the result.
-    *pointer = CUdeviceptr(memset(memory, 0xff, bytes));
+    *pointer = CUdeviceptr(memset(memory, 0xff, dry ? 1 : bytes));
     return CUDA_SUCCESS;
 }
 
 CUresult cuMemFreeAsync(CUdeviceptr pointer, CUstream) { return free((void *)pointer), CUDA_SUCCESS; }
 
 CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstream) {
-    return memset((void *)to, byte, bytes), CUDA_SUCCESS;
+    return memset((void *)to, byte, dry ? 0 : bytes), CUDA_SUCCESS;
 }
 
 CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void *from, size_t bytes, CUstream) {
@@ -143,6 +149,7 @@ CUresult cuMemcpyHtoDAsync(CUdeviceptr to, const void *from, size_t bytes, CUstr
 }
 
 CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t bytes, CUstream) {
+    if (dry) std::fill_n(static_cast<float *>(to), bytes / sizeof(float), 1.0f);
     return copy("download", to, (void *)from, bytes);
 }
 
@@ -151,6 +158,13 @@ CUresult cuMemcpyDtoDAsync(CUdeviceptr to, CUdeviceptr from, size_t bytes, CUstr
 }
 
 CUresult cuModuleLoadData(CUmodule *module, const void *ptx) {
+    // PTX loads on the GPU that it targets and on later ones, unless the target has a suffix, as sm_90a has.
+    const char *capability = getenv("ACGYM_EMULATOR_CAPABILITY"), *line = strstr((const char *)ptx, ".target sm_");
+    int ours = capability ? atoi(capability) : 80, target;
+    char suffix;
+    if (!line || sscanf(line, ".target sm_%d%c", &target, &suffix) != 2) return CUDA_ERROR_INVALID_PTX;
+    if (target > ours || (isalpha(suffix) && target != ours)) return CUDA_ERROR_NO_BINARY_FOR_GPU;
+    record("load", "module");
     return *module = new CUmod_st{static_cast<const char *>(ptx)}, CUDA_SUCCESS;
 }
 
@@ -195,6 +209,7 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
         memcpy(is_float ? (void *)&floats[float_count++] : &words[word_count++], *arguments++, bytes);
     }
     record("launch", function->name);
+    if (dry) return CUDA_SUCCESS;
     run_grid({grid_x, grid_y, grid_z}, threads, shared_bytes, [&] {
         call(function->code, floats, words, std::make_index_sequence<MAX_FLOATS>(),
              std::make_index_sequence<MAX_WORDS>());

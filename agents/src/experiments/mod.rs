@@ -10,6 +10,8 @@ pub mod bench;
 pub mod config;
 pub mod datasets;
 mod error;
+#[cfg(all(test, feature = "cuda"))]
+mod gpu_traffic;
 #[doc(hidden)]
 pub mod report;
 pub mod run;

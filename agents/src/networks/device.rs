@@ -24,9 +24,10 @@ impl DeviceKind {
         let refuse = |why: String| InvalidSetting::new("device", format!("is cuda, but {why}"));
         match self {
             Self::Cpu => Ok(Device::Cpu),
-            // `new_cuda` gives each thread a stream of its own, with no order between them.
-            Self::Cuda if cfg!(feature = "cuda") => Device::new_cuda_with_stream(0)
+            #[cfg(feature = "cuda")]
+            Self::Cuda => super::cuda::open()
                 .map_err(|error| refuse(format!("no GPU can be opened: {error}"))),
+            #[cfg(not(feature = "cuda"))]
             Self::Cuda => Err(refuse(
                 "this build has no GPU code: build with `--features cuda`, as docs/gpu.md explains"
                     .into(),

@@ -19,6 +19,12 @@ impl Change {
     /// An overflow has no child, and counts as more than any move can add.
     const OVERFLOW: Self = Self(64);
 
+    /// No relator has more than 63 letters, so this fits.
+    #[cfg(feature = "cuda")]
+    pub fn letters(self) -> i8 {
+        self.0 as i8
+    }
+
     pub fn row(self) -> u8 {
         (REACH + self.0.clamp(-REACH, REACH)) as u8
     }

@@ -4,6 +4,8 @@
 
 pub mod adam;
 mod config;
+#[cfg(feature = "cuda")]
+pub(crate) mod cuda;
 mod device;
 pub mod drt;
 pub(crate) mod kernels;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use acgym_env::vector::{Action, LegalList};
 use acgym_env::{Rules, State};
-use candle_core::{D, Result, Tensor};
+use candle_core::{D, Device, Result, Tensor};
 
 use crate::networks::weights::Layout;
 
@@ -84,6 +84,22 @@ pub trait Network<T>: Send + Sync {
 pub(crate) fn gradient_of(loss: &Tensor, variable: &Tensor) -> Result<Tensor> {
     let gradient = loss.backward()?.remove(variable).map(|gradient| gradient.detach());
     gradient.ok_or_else(|| candle_core::Error::msg("the loss does not depend on the network"))
+}
+
+/// The floats of a vector at these places, of which none comes twice.
+pub(crate) fn pick(from: &Tensor, places: Vec<u32>) -> Result<Tensor> {
+    #[cfg(feature = "cuda")]
+    if from.device().is_cuda() {
+        return super::cuda::pick(from, &places);
+    }
+    from.index_select(&Tensor::new(places, from.device())?, 0)
+}
+
+/// How many states make a chunk: `most`, or as many as fit in a budget of memory when each needs
+/// `floats`. That is 2 GiB on a GPU, and 256 MiB for each of the processor's threads.
+pub(super) fn chunk_within_memory(device: &Device, floats: usize, most: usize) -> usize {
+    let budget = if device.is_cpu() { 1 << 26 } else { 1 << 29 };
+    (budget / floats).clamp(1, most)
 }
 
 /// Observations and their legal actions.
@@ -273,15 +289,12 @@ impl Output {
         let log_probs = candle_nn::ops::log_softmax(&mask.where_cond(logits, &never)?, D::Minus1)?;
         let surprise = mask.where_cond(&log_probs.neg()?, &log_probs.zeros_like()?)?;
         let entropies = (log_probs.exp()? * surprise)?.sum(D::Minus1)?;
-        let picks = Tensor::from_vec(picks, states.total_legal(), device)?;
-        Ok(Self { log_probs: log_probs.flatten_all()?.index_select(&picks, 0)?, entropies, values })
+        Ok(Self { log_probs: pick(&log_probs.flatten_all()?, picks)?, entropies, values })
     }
 
     /// The legal ones of `logits` as they are, in place of log-probabilities, and no entropy.
     pub fn raw<T: Copy>(logits: &Tensor, values: Tensor, states: &States<T>) -> Result<Self> {
-        let picks = states.places(logits.dim(1)?)?;
-        let picks = Tensor::from_vec(picks, states.total_legal(), logits.device())?;
-        let log_probs = logits.flatten_all()?.index_select(&picks, 0)?;
+        let log_probs = pick(&logits.flatten_all()?, states.places(logits.dim(1)?)?)?;
         Ok(Self { log_probs, entropies: values.zeros_like()?, values })
     }
 }

@@ -8,7 +8,7 @@ use acgym_env::{Letter, Rules};
 use candle_core::{Error, Result, Tensor, Var};
 
 use super::ModelConfig;
-use crate::networks::policy::{Head, Network, Output, Policy, States};
+use crate::networks::policy::{Head, Network, Output, Policy, States, chunk_within_memory};
 use crate::networks::weights::{Init, Layout};
 
 pub(super) struct ResNet {
@@ -92,7 +92,11 @@ impl Network<i8> for Bound {
     }
 
     fn chunk_size(&self) -> usize {
-        if self.runs_on_threads() { 128 } else { 1 << 13 }
+        // A layer leaves a few tensors of its outputs, and as many gradients; the softmax leaves more.
+        let [.., policy, _, _] = &self.0[..] else { unreachable!("the layout has these layers") };
+        let outputs: usize = self.0.iter().skip(1).step_by(2).map(Tensor::elem_count).sum();
+        let most = if self.runs_on_threads() { 128 } else { 1 << 13 };
+        chunk_within_memory(policy.device(), 8 * outputs + 16 * policy.elem_count(), most)
     }
 
     fn runs_on_threads(&self) -> bool {

@@ -81,8 +81,8 @@ impl Beam {
             {
                 return Ok(Err(Stop::Memory));
             }
-            let (states, evaluation) =
-                decoder.evaluate(tips.iter().map(|tip| tip.state), effort)?;
+            tips.iter().for_each(|tip| effort.spend(tip.state));
+            let (states, evaluation) = decoder.evaluate(tips.iter().map(|tip| tip.state))?;
             candidates.clear();
             for (index, tip) in tips.iter().enumerate() {
                 let bonus = self.value_weight * evaluation.values[index];

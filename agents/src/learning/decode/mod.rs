@@ -1,12 +1,14 @@
 //! Solving presentations with a trained network: its likeliest action, or beam search.
 
 mod beam;
+mod likeliest;
 
 use acgym_env::vector::Action;
 use acgym_env::{
     Certificate, CertifyError, InvalidSetting, Presentation, Rules, State, Unplayable,
 };
 use acgym_search::{Limits, Outcome, Stop};
+use hashbrown::HashMap;
 use rayon::prelude::*;
 
 pub use self::beam::Beam;
@@ -54,6 +56,8 @@ pub struct Decoder {
     decoding: Decoding,
     limits: Limits,
     decoded: Memo<(Found, Effort)>,
+    /// What [`expect`](Self::expect) has decoded.
+    expected: HashMap<State, (Found, Effort)>,
 }
 
 /// The actions that solve, or why there are none.
@@ -68,6 +72,16 @@ struct Effort {
 }
 
 impl Effort {
+    fn at(first: State) -> Self {
+        Self { nodes: 0, shortest: first, longest: 0 }
+    }
+
+    /// Counts the evaluation of `state`.
+    fn spend(&mut self, state: State) {
+        self.nodes += 1;
+        self.longest = self.longest.max(state.total_length());
+    }
+
     fn reach(&mut self, state: State) {
         if state.total_length() < self.shortest.total_length() {
             self.shortest = state;
@@ -92,7 +106,36 @@ impl Decoder {
         if let Decoding::Beam(beam) = decoding {
             beam.validate()?;
         }
-        Ok(Self { network, rules, decoding, limits, decoded: Memo::new(REMEMBERED) })
+        Ok(Self {
+            network,
+            rules,
+            decoding,
+            limits,
+            decoded: Memo::new(REMEMBERED),
+            expected: HashMap::new(),
+        })
+    }
+
+    /// Says which presentations will be asked for. A GPU then takes the likeliest actions of many in
+    /// each pass, here and now. The answers are the same either way.
+    pub fn expect<'a>(
+        &mut self,
+        rows: impl IntoIterator<Item = &'a Presentation>,
+    ) -> Result<(), DecodeError> {
+        let (Decoding::Likeliest { max_steps }, false) =
+            (self.decoding, self.network.runs_on_threads())
+        else {
+            return Ok(());
+        };
+        let firsts = rows.into_iter().filter_map(|row| self.rules.start(row).ok());
+        let mut firsts: Vec<State> = firsts.filter(|&first| !self.rules.is_goal(first)).collect();
+        firsts.sort_unstable();
+        firsts.dedup();
+        for firsts in firsts.chunks(self.network.chunk_size()) {
+            let decoded = likeliest::play(self, firsts, max_steps)?;
+            self.expected.extend(firsts.iter().copied().zip(decoded));
+        }
+        Ok(())
     }
 
     /// Decodes from a presentation as it was written, and certifies what is found.
@@ -110,7 +153,10 @@ impl Decoder {
             Err(Unplayable::TooLong(_)) => return unstarted(Stop::TooLong),
             Err(_) => return unstarted(Stop::Exhausted),
         };
-        let (found, effort) = self.decoded.get_or_try(first, || self.decode(first))?;
+        let (found, effort) = match self.expected.get(&first) {
+            Some(decoded) => decoded.clone(),
+            None => self.decoded.get_or_try(first, || self.decode(first))?,
+        };
         let result = self.certify(start, found)?;
         let result = result.map_err(|stop| (stop, effort.shortest.to_presentation()));
         let mut outcome = Outcome::new(start, result, effort.nodes);
@@ -127,12 +173,15 @@ impl Decoder {
     }
 
     fn decode(&self, first: State) -> Result<(Found, Effort), DecodeError> {
-        let mut effort = Effort { nodes: 0, shortest: first, longest: 0 };
-        let found = match self.decoding {
-            Decoding::Likeliest { max_steps } => self.likeliest(first, max_steps, &mut effort)?,
-            Decoding::Beam(beam) => beam.search(self, first, &mut effort)?,
-        };
-        Ok((found, effort))
+        match self.decoding {
+            Decoding::Likeliest { max_steps } => {
+                Ok(likeliest::play(self, &[first], max_steps)?.remove(0))
+            }
+            Decoding::Beam(beam) => {
+                let mut effort = Effort::at(first);
+                Ok((beam.search(self, first, &mut effort)?, effort))
+            }
+        }
     }
 
     fn certify(
@@ -147,33 +196,6 @@ impl Decoder {
         }
     }
 
-    fn likeliest(
-        &self,
-        mut state: State,
-        max_steps: usize,
-        effort: &mut Effort,
-    ) -> Result<Found, DecodeError> {
-        let (mut path, mut passed) = (Vec::new(), Vec::new());
-        while path.len() < max_steps && effort.nodes < self.limits.nodes {
-            let (states, Evaluation { log_probs, .. }) = self.evaluate([state], effort)?;
-            // Reversed, so that a tie goes to the first action.
-            let choices = states.legal(0).iter().zip(log_probs).rev();
-            let action = choices.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(&action, _)| action);
-            // After a no-op the same action would be chosen for ever.
-            let Some((action, child)) = action.and_then(|it| Some((it, self.child(state, it)?)))
-            else {
-                return Ok(Err(Stop::Stuck));
-            };
-            passed.push(std::mem::replace(&mut state, child));
-            path.push(action);
-            effort.reach(state);
-            if self.rules.is_goal(state) {
-                return Ok(Ok(path));
-            }
-        }
-        Ok(Err(if passed.contains(&state) { Stop::Stuck } else { Stop::Budget }))
-    }
-
     /// The state after `action`, unless it is a no-op or passes the cap.
     fn child(&self, state: State, action: Action) -> Option<State> {
         let cap = self.limits.max_length.unwrap_or(usize::MAX);
@@ -186,14 +208,9 @@ impl Decoder {
     fn evaluate(
         &self,
         all: impl IntoIterator<Item = State>,
-        effort: &mut Effort,
     ) -> Result<(States<i8>, Evaluation), DecodeError> {
-        let all = all
-            .into_iter()
-            .inspect(|state| effort.longest = effort.longest.max(state.total_length()));
         let (states, mut evaluation) = (States::observed(&self.rules, all), Evaluation::default());
         states.evaluate(&*self.network, 0, &mut evaluation)?;
-        effort.nodes += states.len() as u64;
         let mut outputs = evaluation.log_probs.iter().chain(&evaluation.values);
         if outputs.all(|x| x.is_finite()) {
             Ok((states, evaluation))

@@ -5,7 +5,7 @@ use candle_core::{Result, Tensor};
 
 use super::Lesson;
 use crate::networks::minibatch::Objective;
-use crate::networks::policy::{Output, States};
+use crate::networks::policy::{Output, States, pick};
 
 /// The policy learns to spread evenly over a lesson's actions. The value learns `gamma` to the power
 /// of the steps before the last, which is the return of a sparse reward of 1.
@@ -43,7 +43,7 @@ impl Objective<i8> for ImitationLoss<'_> {
             targets.push(self.gamma.powf(f64::from(*distance) - 1.0) as f32);
         }
         let device = out.values.device();
-        let log_probs = out.log_probs.index_select(&Tensor::new(right, device)?, 0)?;
+        let log_probs = pick(&out.log_probs, right)?;
         let policy = (&log_probs * Tensor::new(shares, device)?)?.sum_all()?;
         let value = ((&out.values - Tensor::new(targets, device)?)?.sqr()?.sum_all()? * 0.5)?;
         let loss = ((&policy + (&value * self.value_coefficient)?)? / self.size as f64)?;

@@ -4,7 +4,6 @@
 
 mod algorithm;
 mod config;
-mod fused;
 pub(crate) mod loss;
 pub(crate) mod rollout;
 mod scaler;

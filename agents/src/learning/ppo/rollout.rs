@@ -69,10 +69,14 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
             watcher.stepped(env);
             timer.lap(Phase::Environment);
 
-            if config.time_limit == TimeLimit::Bootstrap {
-                self.bootstrap(env.batch(), network, config.gamma as f32)?;
-            }
+            let finals = match config.time_limit {
+                TimeLimit::Bootstrap => self.truncated(env.batch(), network)?,
+                TimeLimit::Terminal => Vec::new(),
+            };
             states = self.observe(env.batch(), network)?;
+            for (env, state) in finals {
+                self.rewards[first + env] += config.gamma as f32 * self.table.value(state);
+            }
             super::report(watcher, (step + 1) as f64 / config.rollout_steps as f64, 0.0)?;
         }
         timer.lap(Phase::Inference);
@@ -110,23 +114,21 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
         Ok(())
     }
 
-    /// Adds the discounted value of each truncated episode's final observation to its last reward.
-    fn bootstrap(
+    /// Each environment whose episode was truncated, and the number of its final observation.
+    fn truncated(
         &mut self,
         batch: &Batch<T>,
         network: &dyn Network<T>,
-        gamma: f32,
-    ) -> Result<(), TrainError> {
+    ) -> Result<Vec<(usize, u32)>, TrainError> {
         let envs = batch.spec().envs;
         let truncated = (0..envs).filter(|&env| batch.truncated()[env] && !batch.terminated()[env]);
         let insert = |env| Some((env, self.table.insert(batch.final_observation(env)?, &[])));
         let finals: Vec<_> = truncated.filter_map(insert).collect();
-        self.table.evaluate(network)?;
-        let first = self.rewards.len() - envs;
-        for (env, state) in finals {
-            self.rewards[first + env] += gamma * self.table.value(state);
+        // A GPU takes them in one pass with the states that follow.
+        if network.runs_on_threads() {
+            self.table.evaluate(network)?;
         }
-        Ok(())
+        Ok(finals)
     }
 }
 

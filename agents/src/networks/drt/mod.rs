@@ -5,8 +5,7 @@
 //! each pair of positions, and the value is read from the rings' means.
 //!
 //! `plain.rs` is the definition, in ordinary Candle operations. `tuned/` computes the same function
-//! as one custom op on the CPU, and `gpu/` as one on CUDA. The CUDA kernels are those of the paper's
-//! network: with absolute positions or lookahead, a GPU runs the plain model.
+//! as one custom op on the CPU, and `gpu/` as one on CUDA.
 
 #[cfg(feature = "cuda")]
 mod gpu;
@@ -161,11 +160,8 @@ impl Drt {
             );
         }
         #[cfg(feature = "cuda")]
-        if weights.device().is_cuda()
-            && head == Head::Softmax
-            && gpu::covers(&self.architecture.config)
-        {
-            return Ok(Box::new(gpu::Gpu::new(self.architecture.clone(), weights)?));
+        if weights.device().is_cuda() {
+            return Ok(Box::new(gpu::Gpu::new(self.architecture.clone(), weights, head)?));
         }
         Ok(match self.tuned.as_ref().filter(|_| weights.device().is_cpu()) {
             Some(plan) => Box::new(tuned::Tuned::new(plan.clone(), weights, head)?),

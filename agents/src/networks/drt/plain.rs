@@ -9,7 +9,7 @@ use candle_core::{D, Result, Tensor};
 use super::parameters::{Attention, Dense, FeedForward, LayerNorm, Lookahead};
 use super::{ActionGrid, Architecture, NORM_EPSILON, each_ring};
 use crate::networks::lookahead::changes;
-use crate::networks::policy::{Head, Network, Output, States};
+use crate::networks::policy::{Head, Network, Output, States, chunk_within_memory};
 
 pub(super) struct Plain {
     architecture: Arc<Architecture>,
@@ -200,10 +200,15 @@ impl Network<i8> for Plain {
     }
 
     fn chunk_size(&self) -> usize {
-        if self.runs_on_threads() { 32 } else { 512 }
-    }
-
-    fn runs_on_threads(&self) -> bool {
-        self.weights.device().is_cpu()
+        let Architecture { config, max_length, grid: ActionGrid { side, outputs }, .. } =
+            &*self.architecture;
+        let token = 30 * config.width() + 4 * config.feed_forward + 16 * config.heads * max_length;
+        let pairs = side * side * if config.lookahead { outputs.div_ceil(2) } else { 1 };
+        let head = pairs * (4 * config.width() + 4 * config.policy_hidden + 8 * outputs);
+        chunk_within_memory(
+            self.weights.device(),
+            config.blocks * 2 * max_length * token + head,
+            32,
+        )
     }
 }

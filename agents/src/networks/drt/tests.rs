@@ -12,6 +12,7 @@ use crate::learning::ppo::{PpoConfig, loss};
 use crate::networks::DeviceKind;
 use crate::networks::ModelKind;
 use crate::networks::model::Model;
+use crate::networks::policy::Evaluation;
 use crate::reference;
 
 /// Each kind of CPU kernel, and with the `cuda` feature the GPU's, real or emulated.
@@ -176,8 +177,8 @@ fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
 fn kernels_match_the_plain_model_with_absolute_positions_and_with_lookahead() -> Result<()> {
     use ActionSpace::{Ac12, Ac14, Substitution};
     use Positions::{Absolute, Relative};
-    let others = Kernels::available().into_iter().filter(|&kernels| kernels != Kernels::Plain);
-    let others: Vec<_> = others.map(|kernels| (kernels, Device::Cpu)).collect();
+    let mut others = implementations();
+    others.retain(|&(kernels, _)| kernels != Kernels::Plain);
     for (sizes, max_length, space, positions, lookahead) in [
         ([2, 4, 8, 32, 32, 16], 14, Substitution, Absolute, false),
         ([2, 4, 8, 32, 64, 16], 24, Substitution, Relative, true),
@@ -329,8 +330,9 @@ fn raw_outputs_are_the_logits_and_have_the_plain_models_gradient() -> Result<()>
     let weights = Var::new(noisy_weights(&plain, &mut rng), &Device::Cpu)?;
     let log_probs = plain.bind(&weights)?.forward(&states)?.log_probs.to_vec1::<f32>()?;
     let mut gradients = Vec::new();
-    for kernels in Kernels::available() {
+    for (kernels, device) in implementations() {
         let drt = Drt::new(&plain.architecture.config, &env, kernels).unwrap();
+        let weights = Var::new(weights.to_vec1::<f32>()?, &device)?;
         let raw = drt.bind_raw(&weights)?.forward(&states)?.log_probs;
         assert!((raw.get(0)?.to_scalar::<f32>()? - log_probs[0]).abs() > 1.0);
         let normalised = candle_nn::ops::log_softmax(&raw, 0)?.to_vec1()?;
@@ -338,7 +340,61 @@ fn raw_outputs_are_the_logits_and_have_the_plain_models_gradient() -> Result<()>
         gradients.push(raw.get(3)?.backward()?.get(&weights).unwrap().to_vec1::<f32>()?);
     }
     for gradient in &gradients {
-        assert_gradients_close(&plain, gradient, gradients.last().unwrap(), 5e-4, "raw");
+        assert_gradients_close(
+            &plain,
+            gradient,
+            &gradients[Kernels::available().len() - 1],
+            5e-4,
+            "raw",
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn states_with_no_legal_action_have_values() -> Result<()> {
+    let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
+    let all = observed(&env, [State::new(random_ring(5, &mut rng), random_ring(8, &mut rng))]);
+    let mut none = States::new(48);
+    none.push(all.observation(0), &[]);
+    for (kernels, device) in implementations() {
+        for (kind, lookahead) in
+            [(ModelKind::Drt, false), (ModelKind::Drt, true), (ModelKind::Resnet, false)]
+        {
+            let config =
+                ModelConfig { kind, lookahead, residual_width: 8, ..sized([1, 2, 4, 8, 8, 8]) };
+            let policy = config.build(&env, kernels).unwrap();
+            let network =
+                policy.bind(&Tensor::new(policy.layout().initialise(&mut rng), &device)?)?;
+            let mut found = Evaluation::default();
+            [&none, &all].into_iter().try_for_each(|it| it.evaluate(&*network, 0, &mut found))?;
+            assert_eq!(
+                (found.values[0], found.log_probs.len()),
+                (found.values[1], all.total_legal())
+            );
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn the_largest_networks_take_fewer_states_at_once() -> Result<()> {
+    let mut env = EnvConfig::default();
+    env.max_length = 63;
+    for (kernels, device) in implementations() {
+        let chunk = |config: ModelConfig, env: &EnvConfig| {
+            let policy = config.build(env, kernels).unwrap();
+            let weights = Tensor::zeros(policy.layout().size(), candle_core::DType::F32, &device)?;
+            policy.bind(&weights).map(|network| network.chunk_size())
+        };
+        let resnet = ModelConfig { kind: ModelKind::Resnet, ..ModelConfig::default() };
+        if kernels == Kernels::Plain {
+            // One state's pairs then take 32 MB in one tensor alone.
+            assert_eq!(chunk(sized([2, 4, 8, 32, 2048, 8]), &env)?, 1);
+            assert_eq!(chunk(ModelConfig::default(), &EnvConfig::default())?, 32);
+        } else if device.is_cuda() {
+            assert!(chunk(resnet, &env)? * 4 * 63 * 63 * 4 < 200 << 20);
+        }
     }
     Ok(())
 }

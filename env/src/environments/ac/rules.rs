@@ -1,6 +1,6 @@
 //! The game for a single state: where it may start, what is legal, and what an action does.
 
-use super::{EnvConfig, Overflow};
+use super::{ActionSpace, EnvConfig, Overflow};
 use crate::actions::kinds::Form;
 use crate::actions::registry::Actions;
 use crate::vector::{Action, LegalList};
@@ -90,6 +90,11 @@ impl Rules {
     /// `L`: the most letters that a relator may have.
     pub fn max_length(&self) -> usize {
         self.max_length
+    }
+
+    /// The action space.
+    pub fn action_space(&self) -> ActionSpace {
+        self.actions.name()
     }
 
     /// How many actions there are, legal or not.
@@ -186,7 +191,7 @@ impl Rules {
             return Err(Unplayable::Solved);
         }
         // The relators share a generator, so only a mask can leave none of our own actions.
-        if self.masks_overflows() || self.actions.is_plug_in() {
+        if self.masks_overflows() || matches!(self.action_space(), ActionSpace::Named(_)) {
             let mut legal = LegalList::default();
             self.list_legal(state, &mut legal);
             if legal.as_slice().is_empty() {

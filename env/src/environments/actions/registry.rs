@@ -87,8 +87,8 @@ impl Actions {
         Ok(actions)
     }
 
-    pub fn is_plug_in(&self) -> bool {
-        matches!(self.config.action_space, ActionSpace::Named(_))
+    pub fn name(&self) -> ActionSpace {
+        self.config.action_space
     }
 }
 

@@ -5,7 +5,7 @@
 //! of them for each parameter, and upload a layout for each broadcast.
 
 mod batch;
-mod launch;
+mod heads;
 mod ops;
 mod pass;
 #[cfg(test)]
@@ -13,37 +13,34 @@ mod tests;
 
 use std::sync::{Arc, OnceLock};
 
-use candle_core::cuda::cudarc::driver::CudaView;
-use candle_core::{
-    CpuStorage, CudaDevice, CudaStorage, CustomOp1, CustomOp3, Layout, Result, Shape, Tensor,
-};
+use candle_core::{CpuStorage, CudaStorage, CustomOp1, CustomOp3, Layout, Result, Shape, Tensor};
 
 use self::batch::Batch;
-use self::ops::{Floats, Ops};
+use self::ops::Ops;
 use self::pass::Tape;
 use super::{ActionGrid, Architecture};
-use crate::networks::config::{ModelConfig, Positions};
-use crate::networks::policy::{Network, Output, States};
-
-/// The device memory for one chunk's pass, were all its relators of full length: 2 GiB.
-const CHUNK_FLOATS: usize = 1 << 29;
-
-/// Whether there are kernels for this network.
-pub(super) fn covers(config: &ModelConfig) -> bool {
-    config.positions == Positions::Relative && !config.lookahead
-}
+use crate::networks::cuda::{Floats, vector, view};
+use crate::networks::policy::{Head, Network, Output, States, chunk_within_memory};
 
 pub(super) struct Gpu {
     architecture: Arc<Architecture>,
-    action_codes: Vec<i32>,
+    head: Head,
+    sinusoids: Option<Arc<Floats>>,
     weights: Tensor,
 }
 
 impl Gpu {
-    pub fn new(architecture: Arc<Architecture>, weights: &Tensor) -> Result<Self> {
-        ops::check(weights.device().as_cuda_device()?, &architecture)?;
-        let action_codes = batch::action_codes(architecture.grid);
-        Ok(Self { architecture, action_codes, weights: weights.contiguous()? })
+    pub fn new(architecture: Arc<Architecture>, weights: &Tensor, head: Head) -> Result<Self> {
+        let device = weights.device().as_cuda_device()?;
+        ops::check(device, &architecture)?;
+        let sinusoids =
+            architecture.sinusoids().map(|waves| device.clone_htod(&waves).map(Arc::new));
+        Ok(Self {
+            sinusoids: sinusoids.transpose()?,
+            architecture,
+            head,
+            weights: weights.contiguous()?,
+        })
     }
 }
 
@@ -51,7 +48,9 @@ impl Network<i8> for Gpu {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
         let device = self.weights.device().as_cuda_device()?;
         let all = self.weights.apply_op1(Forward {
-            batch: Batch::upload(device, &self.architecture, &self.action_codes, states)?,
+            batch: Batch::upload(device, &self.architecture, states)?,
+            head: self.head,
+            sinusoids: self.sinusoids.clone(),
             architecture: self.architecture.clone(),
             differentiable: self.weights.track_op(),
             tape: OnceLock::new(),
@@ -68,12 +67,12 @@ impl Network<i8> for Gpu {
     fn chunk_size(&self) -> usize {
         let Architecture { config, max_length, grid: ActionGrid { side, outputs }, .. } =
             &*self.architecture;
-        // The tape, and then the most gradients that are alive at once.
+        // Were all relators of full length: the tape, and then the most gradients that are alive at once.
         let (width, heads) = (config.width(), config.policy_hidden);
         let taped = config.blocks * (14 * width + config.feed_forward + 6) + width + heads + 1;
         let token = taped + 6 * width + config.feed_forward + heads;
         let state = 2 * max_length * token + 4 * (width + config.value_hidden);
-        (CHUNK_FLOATS / (state + 8 * side * side * outputs)).min(1 << 14)
+        chunk_within_memory(self.weights.device(), state + 8 * side * side * outputs, 1 << 14)
     }
 
     fn runs_on_threads(&self) -> bool {
@@ -85,14 +84,23 @@ impl Network<i8> for Gpu {
 struct Forward {
     architecture: Arc<Architecture>,
     batch: Batch,
+    head: Head,
+    sinusoids: Option<Arc<Floats>>,
     differentiable: bool,
     tape: OnceLock<Option<Tape>>,
 }
 
 impl Forward {
     fn ops<'a>(&'a self, weights: &'a CudaStorage, layout: &Layout) -> Result<Ops<'a>> {
-        let Self { architecture, batch, .. } = self;
-        Ok(Ops { device: &weights.device, architecture, batch, weights: view(weights, layout)? })
+        let Self { architecture, batch, head, sinusoids, .. } = self;
+        Ok(Ops {
+            device: &weights.device,
+            architecture,
+            batch,
+            head: *head,
+            sinusoids: sinusoids.as_deref(),
+            weights: view(weights, layout)?,
+        })
     }
 }
 
@@ -156,16 +164,4 @@ impl CustomOp3 for Backward<'_> {
         let outputs = [view(outputs, outputs_layout)?, view(d_outputs, d_outputs_layout)?];
         Ok(vector(self.0.ops(weights, weights_layout)?.backward(tape, &outputs)?, &weights.device))
     }
-}
-
-fn view<'a>(storage: &'a CudaStorage, layout: &Layout) -> Result<CudaView<'a, f32>> {
-    let Some((start, end)) = layout.contiguous_offsets() else {
-        candle_core::bail!("the kernels take contiguous tensors")
-    };
-    Ok(storage.as_cuda_slice()?.slice(start..end))
-}
-
-fn vector(floats: Floats, device: &CudaDevice) -> (CudaStorage, Shape) {
-    let shape = Shape::from(floats.len());
-    (CudaStorage::wrap_cuda_slice(floats, device.clone()), shape)
 }

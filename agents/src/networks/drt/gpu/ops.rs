@@ -3,37 +3,34 @@
 
 use std::ops::Range;
 
-use candle_core::cuda::cudarc::driver::{CudaSlice, CudaView};
+use candle_core::cuda::cudarc::driver::CudaView;
 use candle_core::{CudaDevice, Result};
 
-use super::batch::{Batch, Packed};
-use super::launch::{ATTENTION, DENSE, Grid, PAIR_HEAD, ROWS, floats, launch};
+use super::batch::Batch;
+use crate::networks::cuda::{
+    ATTENTION, DENSE, Floats, Grid, LANES, ROWS, add_slabs, launch, unfilled,
+};
 use crate::networks::drt::parameters::{Dense, LayerNorm};
 use crate::networks::drt::{Architecture, NORM_EPSILON};
+use crate::networks::policy::Head;
 use crate::networks::weights::Parameter;
 
-/// `LANES` in `block.cuh`.
-const LANES: usize = 8;
 /// `TILE_M`, `TILE_N` and `TILE_K` in `dense.cu`.
 const TILE: [usize; 3] = [64, 32, 32];
-/// `SLICE` in `pair_head.cu`.
-const SLICE: usize = 32;
-
-pub(super) type Floats = CudaSlice<f32>;
 
 /// Activations, or their gradient: a row for each token or state.
 pub(super) struct Matrix {
-    floats: Floats,
-    rows: usize,
+    pub floats: Floats,
+    pub rows: usize,
     cols: usize,
 }
 
 /// A dense layer, or some of its inputs. A bias lies right after its weights, as one more row.
 #[derive(Clone, Copy)]
 pub(super) struct Linear {
-    offset: usize,
-    inputs: usize,
-    outputs: usize,
+    pub offset: usize,
+    pub inputs: usize,
+    pub outputs: usize,
     biased: bool,
     /// Whether the input first goes through a GELU.
     activate: bool,
@@ -82,12 +79,15 @@ pub(super) struct Ops<'a> {
     pub device: &'a CudaDevice,
     pub architecture: &'a Architecture,
     pub batch: &'a Batch,
+    pub head: Head,
+    /// A row for each position, if they are absolute.
+    pub sinusoids: Option<&'a Floats>,
     pub weights: CudaView<'a, f32>,
 }
 
 /// Into how many partial sums of `len` floats a sum of `terms` is split: enough to fill a GPU, but
 /// with several terms in each and 16 MiB in all.
-fn slab_count(terms: usize, len: usize) -> usize {
+pub(super) fn slab_count(terms: usize, len: usize) -> usize {
     terms.div_ceil(4).min(1024).min((1 << 22) / len).max(1)
 }
 
@@ -111,11 +111,15 @@ pub(super) fn check(device: &CudaDevice, architecture: &Architecture) -> Result<
 }
 
 impl Ops<'_> {
-    fn matrix(&self, rows: usize, cols: usize) -> Result<Matrix> {
-        Ok(Matrix { floats: floats(self.device, rows * cols)?, rows, cols })
+    pub fn matrix(&self, rows: usize, cols: usize) -> Result<Matrix> {
+        Ok(Matrix { floats: unfilled::<f32>(self.device, rows * cols)?, rows, cols })
     }
 
-    fn matrix_like(&self, other: &Matrix) -> Result<Matrix> {
+    fn zeros(&self, rows: usize, cols: usize) -> Result<Matrix> {
+        Ok(Matrix { floats: self.device.alloc_zeros(rows * cols)?, rows, cols })
+    }
+
+    pub fn matrix_like(&self, other: &Matrix) -> Result<Matrix> {
         self.matrix(other.rows, other.cols)
     }
 
@@ -124,10 +128,13 @@ impl Ops<'_> {
     }
 
     /// Adds the rows of `slabs` to `gradient`, from `offset` on.
-    fn add_slabs(&self, slabs: &Matrix, gradient: &Floats, offset: usize) -> Result<()> {
-        let grid = Grid { blocks: [slabs.cols.div_ceil(32), 1, 1], threads: 256, shared: 256 };
-        launch!(self.device, DENSE::add_slabs, grid;
-            &slabs.floats, gradient.slice(offset..offset + slabs.cols), slabs.rows, slabs.cols)
+    pub fn add_slabs(&self, slabs: &Matrix, gradient: &Floats, offset: usize) -> Result<()> {
+        add_slabs(
+            self.device,
+            &slabs.floats,
+            slabs.rows,
+            gradient.slice(offset..offset + slabs.cols),
+        )
     }
 
     pub fn embed_forward(&self, ring: usize) -> Result<Matrix> {
@@ -147,7 +154,42 @@ impl Ops<'_> {
         self.add_slabs(&slabs, gradient, table.range().start)
     }
 
-    fn dense_into(
+    /// Adds to each token of a ring the row of `table` for its position, or for its relator's length.
+    fn add_rows(
+        &self,
+        ring: usize,
+        x: &mut Matrix,
+        table: CudaView<f32>,
+        by_position: bool,
+    ) -> Result<()> {
+        launch!(self.device, ROWS::add_rows, Grid::of_threads(self.batch.states * x.cols);
+            &x.floats, self.batch.starts(ring), table, self.batch.states, x.cols, by_position)
+    }
+
+    pub fn add_sinusoids(&self, ring: usize, x: &mut Matrix) -> Result<()> {
+        self.sinusoids.map_or(Ok(()), |waves| self.add_rows(ring, x, waves.as_view(), true))
+    }
+
+    pub fn lengths_forward(&self, ring: usize, table: &Parameter, x: &mut Matrix) -> Result<()> {
+        self.add_rows(ring, x, self.weights.slice(table.range()), false)
+    }
+
+    pub fn lengths_backward(
+        &self,
+        ring: usize,
+        table: &Parameter,
+        d_x: &Matrix,
+        gradient: &Floats,
+    ) -> Result<()> {
+        let (states, len) = (self.batch.states, table.range().len());
+        let slabs = self.zeros(slab_count(states, len), len)?;
+        launch!(self.device, ROWS::length_rows_backward, Grid::of_threads(slabs.rows * d_x.cols);
+            &d_x.floats, self.batch.starts(ring), &slabs.floats, slabs.rows, states,
+            self.architecture.max_length, d_x.cols)?;
+        self.add_slabs(&slabs, gradient, table.range().start)
+    }
+
+    pub fn dense_into(
         &self,
         layer: Linear,
         x: &Matrix,
@@ -171,7 +213,7 @@ impl Ops<'_> {
         Ok(y)
     }
 
-    fn dense_backward_from(
+    pub fn dense_backward_from(
         &self,
         layer: Linear,
         x: &Matrix,
@@ -209,7 +251,7 @@ impl Ops<'_> {
 
     pub fn norm_forward(&self, layer: &LayerNorm, x: &Matrix) -> Result<Normed> {
         assert_eq!(layer.scale.range().end, layer.bias.range().start, "a bias follows its scale");
-        let (y, moments) = (self.matrix_like(x)?, floats(self.device, 2 * x.rows)?);
+        let (y, moments) = (self.matrix_like(x)?, unfilled::<f32>(self.device, 2 * x.rows)?);
         launch!(self.device, ROWS::norm_forward, Grid::of_threads(x.rows * LANES);
             &x.floats, self.weights_from(&layer.scale), &y.floats, &moments,
             x.rows, x.cols, NORM_EPSILON as f32)?;
@@ -243,7 +285,7 @@ impl Ops<'_> {
 
     pub fn attention_forward(&self, inputs: &Attending) -> Result<Matrix> {
         let Attending { queries, keys_values, relative, rings } = inputs;
-        let [own, source] = rings.map(|ring| &self.batch.rings[ring].starts);
+        let [own, source] = rings.map(|ring| self.batch.starts(ring));
         let mixed = self.matrix_like(queries)?;
         launch!(self.device, ATTENTION::attention_forward, self.attention_grid(1);
             &queries.floats, &keys_values.floats, relative.clone().map(|e| self.weights.slice(e)),
@@ -260,15 +302,11 @@ impl Ops<'_> {
         gradient: &Floats,
     ) -> Result<[Matrix; 2]> {
         let Attending { queries, keys_values, relative, rings } = inputs;
-        let [own, source] = rings.map(|ring| &self.batch.rings[ring].starts);
+        let [own, source] = rings.map(|ring| self.batch.starts(ring));
         let [d_queries, d_keys_values] =
             [self.matrix_like(queries)?, self.matrix_like(keys_values)?];
         let grid = self.attention_grid(2);
-        let zeros = |e: Range<usize>| -> Result<Matrix> {
-            let (rows, cols) = (grid.blocks[0], e.len());
-            Ok(Matrix { floats: self.device.alloc_zeros(rows * cols)?, rows, cols })
-        };
-        let slabs = relative.clone().map(zeros).transpose()?;
+        let slabs = relative.as_ref().map(|e| self.zeros(grid.blocks[0], e.len())).transpose()?;
         launch!(self.device, ATTENTION::attention_backward, grid;
             &queries.floats, &keys_values.floats, relative.clone().map(|e| self.weights.slice(e)),
             own, source, &d_mixed.floats,
@@ -286,76 +324,16 @@ impl Ops<'_> {
         let means = self.matrix(states, 2 * width)?;
         for (ring, x) in rings.iter().enumerate() {
             launch!(self.device, ROWS::mean_forward, Grid::of_threads(states * width);
-                &x.floats, &self.batch.rings[ring].starts, &means.floats, states, width, ring)?;
+                &x.floats, self.batch.starts(ring), &means.floats, states, width, ring)?;
         }
         Ok(means)
     }
 
     pub fn mean_backward(&self, ring: usize, d_means: &Matrix) -> Result<Matrix> {
-        let (Packed { starts, len, .. }, states) = (&self.batch.rings[ring], self.batch.states);
-        let d_x = self.matrix(*len, d_means.cols / 2)?;
+        let (starts, states) = (self.batch.starts(ring), self.batch.states);
+        let d_x = self.matrix(self.batch.rings[ring].len, d_means.cols / 2)?;
         launch!(self.device, ROWS::mean_backward, Grid::of_threads(states * d_x.cols);
             &d_means.floats, starts, &d_x.floats, states, d_x.cols, ring)?;
         Ok(d_x)
-    }
-
-    /// The log-probabilities, entropies and values in the outputs of a pass, or in their gradient.
-    fn split<'b>(&self, outputs: &'b CudaView<f32>) -> [CudaView<'b, f32>; 3] {
-        let (actions, states) = (self.batch.actions.len, self.batch.states);
-        [0..actions, actions..actions + states, actions + states..actions + 2 * states]
-            .map(|range| outputs.slice(range))
-    }
-
-    /// The outputs of a pass: the policy from both rings' shares of its hidden layer, and the value
-    /// from its last hidden layer.
-    pub fn heads_forward(&self, [first, second]: &[Matrix; 2], hidden: &Matrix) -> Result<Floats> {
-        let Architecture { parameters, max_length, .. } = self.architecture;
-        let (Batch { states, rings, actions }, pair) =
-            (self.batch, Linear::of(&parameters.policy[1]));
-        let outputs = floats(self.device, actions.len + 2 * states)?;
-        let view = outputs.as_view();
-        let [logits, entropies, values] = self.split(&view);
-        let grid =
-            Grid { blocks: [*states, 1, 1], threads: 64, shared: 2 * max_length * (SLICE + 1) };
-        launch!(self.device, PAIR_HEAD::pair_head_forward, grid;
-            &first.floats, &second.floats, self.weights.slice(pair.offset..),
-            &rings[0].starts, &rings[1].starts, &actions.starts, &actions.items, &logits,
-            *max_length, pair.inputs, pair.outputs)?;
-        launch!(self.device, ROWS::softmax_forward, Grid::of_threads(states * LANES);
-            logits, &actions.starts, entropies, *states)?;
-        self.dense_into(Linear::after_gelu(&parameters.value[2]), hidden, None, values)?;
-        Ok(outputs)
-    }
-
-    /// The gradients of the arguments of [`heads_forward`](Self::heads_forward).
-    pub fn heads_backward(
-        &self,
-        ([first, second], hidden): (&[Matrix; 2], &Matrix),
-        [outputs, d_outputs]: &[CudaView<f32>; 2],
-        gradient: &Floats,
-    ) -> Result<([Matrix; 2], Matrix)> {
-        let Architecture { parameters, max_length, .. } = self.architecture;
-        let (Batch { states, rings, actions }, pair) =
-            (self.batch, Linear::of(&parameters.policy[1]));
-        let [log_probs, entropies, _] = self.split(outputs);
-        let [d_log_probs, d_entropies, d_values] = self.split(d_outputs);
-        let d_logits = floats(self.device, actions.len)?;
-        launch!(self.device, ROWS::softmax_backward, Grid::of_threads(states * LANES);
-            log_probs, entropies, d_log_probs, d_entropies, &actions.starts, &d_logits, *states)?;
-
-        let (units, threads) = (pair.inputs + 1, 64);
-        let slabs = self.matrix(slab_count(*states, units * pair.outputs), units * pair.outputs)?;
-        let [d_first, d_second] = [self.matrix_like(first)?, self.matrix_like(second)?];
-        let blocks = [slabs.rows, units.div_ceil(threads), 1];
-        let grid = Grid { blocks, threads, shared: threads * (max_length + pair.outputs) };
-        launch!(self.device, PAIR_HEAD::pair_head_backward, grid;
-            &first.floats, &second.floats, self.weights.slice(pair.offset..),
-            &rings[0].starts, &rings[1].starts, &actions.starts, &actions.items, &d_logits,
-            &d_first.floats, &d_second.floats, &slabs.floats, *states, pair.inputs, pair.outputs)?;
-        self.add_slabs(&slabs, gradient, pair.offset)?;
-
-        let value = Linear::after_gelu(&parameters.value[2]);
-        let d_hidden = self.dense_backward_from(value, hidden, &d_values, None, gradient)?;
-        Ok(([d_first, d_second], d_hidden))
     }
 }

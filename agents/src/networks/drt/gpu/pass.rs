@@ -3,9 +3,11 @@
 use candle_core::Result;
 use candle_core::cuda::cudarc::driver::CudaView;
 
-use super::ops::{Attending, Floats, Linear, Matrix, Normed, Ops};
+use super::ops::{Attending, Linear, Matrix, Normed, Ops};
+use crate::networks::cuda::Floats;
 use crate::networks::drt::each_ring;
 use crate::networks::drt::parameters::{Attention, FeedForward};
+use crate::networks::weights::Parameter;
 
 /// The ring that each ring attends to, in self-attention and in cross-attention.
 const SOURCES: [[usize; 2]; 2] = [[0, 1], [1, 0]];
@@ -39,8 +41,11 @@ impl Ops<'_> {
     pub fn forward(&self, keep: bool) -> Result<(Floats, Option<Tape>)> {
         let parameters = &self.architecture.parameters;
         let (mut x, mut blocks) = (each_ring(|r| self.embed_forward(r))?, Vec::new());
-        for block in &parameters.blocks {
-            let (y, within) = self.attend(&block.within, SOURCES[0], x)?;
+        for (index, block) in parameters.blocks.iter().enumerate() {
+            let (mut y, within) = self.attend(&block.within, SOURCES[0], x)?;
+            for (r, table) in self.length_tables(index) {
+                self.lengths_forward(r, table, &mut y[r])?;
+            }
             let (y, across) = self.attend(&block.across, SOURCES[1], y)?;
             let (y, feed_forward) = self.feed_forward(&block.feed_forward, y)?;
             blocks.extend(keep.then_some(([within, across], feed_forward)));
@@ -71,14 +76,23 @@ impl Ops<'_> {
         let mut d_x = each_ring(|r| {
             dense(halves[r], &x[r], &d_projected[r], Some(self.mean_backward(r, &d_means)?))
         })?;
-        for (block, ([within, across], feed_forward)) in parameters.blocks.iter().zip(blocks).rev()
-        {
+        let taped = parameters.blocks.iter().zip(blocks).enumerate();
+        for (index, (block, ([within, across], feed_forward))) in taped.rev() {
             self.feed_forward_backward(&block.feed_forward, feed_forward, &mut d_x, &gradient)?;
             self.attend_backward(&block.across, across, &mut d_x, &gradient)?;
+            for (r, table) in self.length_tables(index) {
+                self.lengths_backward(r, table, &d_x[r], &gradient)?;
+            }
             self.attend_backward(&block.within, within, &mut d_x, &gradient)?;
         }
         each_ring(|r| self.embed_backward(r, &d_x[r], &gradient))?;
         Ok(gradient)
+    }
+
+    /// What lookahead adds to each ring after a block's self-attention: the first block's alone.
+    fn length_tables(&self, block: usize) -> impl Iterator<Item = (usize, &Parameter)> {
+        let lookahead = self.architecture.parameters.lookahead.iter().filter(move |_| block == 0);
+        lookahead.flat_map(|lookahead| lookahead.lengths.iter().enumerate())
     }
 
     fn attend(
@@ -87,7 +101,10 @@ impl Ops<'_> {
         sources: [usize; 2],
         x: [Matrix; 2],
     ) -> Result<([Matrix; 2], AttentionTape)> {
-        let normed = each_ring(|r| self.norm_forward(&layers[r].norm, &x[r]))?;
+        let normed = each_ring(|r| {
+            let mut normed = self.norm_forward(&layers[r].norm, &x[r])?;
+            self.add_sinusoids(r, &mut normed.y).map(|()| normed)
+        })?;
         let inputs = each_ring(|r| {
             let project =
                 |layer, ring: usize| self.dense_forward(Linear::of(layer), &normed[ring].y, None);

@@ -9,7 +9,7 @@ use crate::Kernels;
 use crate::learning::ppo::rollout::Sample;
 use crate::learning::ppo::{PpoConfig, loss};
 use crate::networks::DeviceKind;
-use crate::networks::config::ModelConfig;
+use crate::networks::config::{ModelConfig, Positions};
 use crate::networks::drt::Drt;
 use crate::networks::drt::tests::{
     assert_close, assert_gradients_close, compare_with_plain, noisy_weights, observed, random_ring,
@@ -26,7 +26,13 @@ fn gpu() -> Device {
 #[test]
 fn a_small_network_matches_the_plain_model() -> Result<()> {
     let only = [(Kernels::Auto, gpu())];
-    compare_with_plain(&sized([1, 2, 5, 33, 33, 8]), 12, ActionSpace::Substitution, &only)
+    compare_with_plain(&sized([1, 2, 5, 33, 33, 8]), 12, ActionSpace::Substitution, &only)?;
+    let config = ModelConfig {
+        lookahead: true,
+        positions: Positions::Absolute,
+        ..sized([1, 1, 3, 2, 3, 2])
+    };
+    compare_with_plain(&config, 5, ActionSpace::Substitution, &only)
 }
 
 /// The most shared memory that any config needs.
@@ -118,27 +124,17 @@ fn actions_that_would_take_a_kernel_out_of_bounds_are_errors() -> Result<()> {
 
 /// Reads the emulator's log, so it needs `--test-threads 1`. A real GPU keeps none.
 #[test]
-fn a_minibatch_copies_its_inputs_and_a_few_scalars() -> Result<()> {
+fn the_device_lists_the_actions_where_every_seam_is_legal() -> Result<()> {
     let Some(log) = std::env::var_os("ACGYM_EMULATOR_LOG") else { return Ok(()) };
-    let (drt, weights, states, mut samples) = minibatch(40);
-    let weights = Var::new(weights, &gpu())?;
+    let (drt, weights, states, _) = minibatch(40);
+    let network = drt.bind(&Tensor::new(weights, &gpu())?)?;
     let before = std::fs::read(&log)?.len();
-    loss::differentiate(
-        &*drt.bind(&weights)?,
-        &weights,
-        &states,
-        &mut samples,
-        &PpoConfig::default(),
-    )?;
+    network.forward(&states)?;
 
     let log = std::fs::read_to_string(log)?.split_off(before);
-    let bytes = |event: &str| -> usize {
-        log.lines().filter_map(|line| line.strip_prefix(event)?.parse::<usize>().ok()).sum()
-    };
+    let uploads =
+        log.lines().filter_map(|line| line.strip_prefix("upload ")?.parse::<usize>().ok());
     let tokens = states.observations().iter().filter(|&&token| token != 0).count();
-    let inputs = 4 * (tokens + states.total_legal() + 3 * (states.len() + 1) + 6 * samples.len());
-    let (uploaded, downloaded) = (bytes("upload "), bytes("download "));
-    assert!((inputs..inputs + 1024).contains(&uploaded), "{uploaded} bytes up for {inputs}");
-    assert_eq!(downloaded, 7 * 4, "only the terms of the loss come back");
+    assert_eq!(uploads.sum::<usize>(), tokens + 16 * (states.len() + 1));
     Ok(())
 }

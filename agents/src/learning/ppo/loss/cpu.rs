@@ -1,13 +1,12 @@
-//! The PPO loss and its derivatives in one pass over the samples, on the processor.
+//! The loss and its derivatives in one pass over the samples.
 //!
-//! As Candle operations it is a graph of about a hundred small tensors for each chunk, which costs a
-//! sixth of an update. This makes the same roundings in the same order, so the gradient is the same
-//! bit for bit.
+//! It makes the roundings that Candle makes for the plain loss, in the same order, so the gradient
+//! is the same bit for bit.
 
-use candle_core::{CpuStorage, CustomOp3, Device, Layout, Result, Shape, Tensor};
+use candle_core::{Device, Result, Tensor};
 
-use super::PpoConfig;
-use super::rollout::Sample;
+use super::Surrogate;
+use crate::learning::ppo::rollout::Sample;
 use crate::networks::policy::{Output, States};
 
 /// A number, and its derivative with respect to whatever it was made from.
@@ -25,15 +24,13 @@ fn clamp(x: f32, low: f32, high: f32) -> Sloped {
     (-negated, first * second)
 }
 
-/// The loss of a chunk, as a share of a minibatch of `size` samples, and its share of each term of
-/// [`Losses`](super::Losses). `groups` has the samples of each of `states`.
-pub(super) fn loss<T: Copy>(
-    (groups, size): (&[&[Sample]], usize),
+/// The chunk's share of each term, and the derivatives of the first by each part of `output`.
+pub(super) fn differentiate<T: Copy>(
+    &Surrogate { config, size, .. }: &Surrogate<'_, T>,
+    groups: &[&[Sample]],
     states: &States<T>,
-    output: &Output,
-    config: &PpoConfig,
-) -> Result<(Tensor, Tensor)> {
-    let Output { log_probs, entropies, values } = output;
+    Output { log_probs, entropies, values }: &Output,
+) -> Result<(Tensor, [Tensor; 3])> {
     let inputs: [Vec<f32>; 3] = [log_probs.to_vec1()?, entropies.to_vec1()?, values.to_vec1()?];
     let mut slopes = inputs.each_ref().map(|input| vec![0f32; input.len()]);
     let (low, high) = ((1.0 - config.clip) as f32, (1.0 + config.clip) as f32);
@@ -72,45 +69,6 @@ pub(super) fn loss<T: Copy>(
             sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
         }
     }
-    let means = sums.map(|sum| sum * share);
-    let loss = log_probs.apply_op3(entropies, values, Differentiated { loss: means[0], slopes })?;
-    Ok((loss, Tensor::new(&means, &Device::Cpu)?))
-}
-
-/// A scalar function of three vectors, whose value and derivatives have been worked out.
-struct Differentiated {
-    loss: f32,
-    slopes: [Vec<f32>; 3],
-}
-
-impl CustomOp3 for Differentiated {
-    fn name(&self) -> &'static str {
-        "ppo-loss"
-    }
-
-    fn cpu_fwd(
-        &self,
-        _: &CpuStorage,
-        _: &Layout,
-        _: &CpuStorage,
-        _: &Layout,
-        _: &CpuStorage,
-        _: &Layout,
-    ) -> Result<(CpuStorage, Shape)> {
-        Ok((CpuStorage::F32(vec![self.loss]), Shape::from(())))
-    }
-
-    fn bwd(
-        &self,
-        _: &Tensor,
-        _: &Tensor,
-        _: &Tensor,
-        _: &Tensor,
-        d_loss: &Tensor,
-    ) -> Result<(Option<Tensor>, Option<Tensor>, Option<Tensor>)> {
-        let scale: f32 = d_loss.to_scalar()?;
-        let [a, b, c] = (self.slopes.each_ref())
-            .map(|slopes| Tensor::from_iter(slopes.iter().map(|it| it * scale), &Device::Cpu));
-        Ok((Some(a?), Some(b?), Some(c?)))
-    }
+    let [a, b, c] = slopes.map(|slopes| Tensor::new(slopes, &Device::Cpu));
+    Ok((Tensor::new(&sums.map(|sum| sum * share), &Device::Cpu)?, [a?, b?, c?]))
 }
