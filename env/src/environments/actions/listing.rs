@@ -1,6 +1,7 @@
 //! Lists legal substitutions. There are hundreds in a state, so this is most of a step's time.
 
 use super::seams::{Row, Seams};
+use crate::algebra::relator::ones;
 use crate::vector::{Action, LegalList};
 use crate::{Letter, State};
 
@@ -109,7 +110,7 @@ fn least_run(state: State, max_length: usize) -> usize {
     state.total_length().saturating_sub(max_length).div_ceil(2)
 }
 
-/// Lists the substitutions at `seams`.
+/// Lists the substitutions at `seams`. Long runs are few, so most bytes of the tables are empty.
 #[inline(always)]
 fn list<R: Row, const N: usize>(
     state: State,
@@ -118,53 +119,36 @@ fn list<R: Row, const N: usize>(
     legal: &mut LegalList,
 ) {
     let ([r1, r2], [inverse, equal]) = (state.relators, &seams.tables);
-    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 32), 0);
-    #[cfg(target_arch = "x86_64")]
-    let avx512 = pulp::x86::V4::try_new();
-    for k1 in 0..r1.len() {
-        let (equal, offset) = (equal[k1].into(), 4 * k1 * max_length);
-        let partners = inverse[k1].into() | equal;
-        #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = avx512 {
-            for part in 0..N / 16 {
-                let [partners, equal] = [partners, equal].map(|mask| (mask >> (16 * part)) as u16);
-                out[len..][..32].copy_from_slice(&compressed(
-                    simd,
-                    partners,
-                    equal,
-                    offset + 64 * part,
-                ));
-                len += 2 * partners.count_ones() as usize;
-            }
-            continue;
-        }
-        for byte in 0..max_length.div_ceil(8) {
-            let (block, count) = block(partners, equal, byte);
-            write_block(&mut out[len..], block, offset, false);
+    let (mut partners, row_bytes) = (*inverse, size_of::<R>());
+    partners.iter_mut().zip(equal).for_each(|(row, &equal)| *row = *row | equal);
+    let (out, mut len) = (legal.room(2 * r1.len() * r2.len() + 16), 0);
+    for (line, rows) in partners.chunks_exact(64 / row_bytes).enumerate() {
+        let real = (r1.len() * row_bytes).saturating_sub(64 * line).min(64);
+        for byte in ones(occupied(rows) & u64::MAX.unbounded_shr(64 - real as u32)) {
+            let (k1, byte) = ((64 * line + byte) / row_bytes, byte % row_bytes);
+            let (block, count) = block(partners[k1].into(), equal[k1].into(), byte);
+            write_block(&mut out[len..], block, 4 * k1 * max_length, false);
             len += count;
         }
     }
     legal.keep(len);
 }
 
-/// As [`block`] for sixteen positions, with one instruction in place of the table.
-#[cfg(target_arch = "x86_64")]
+/// Which of the 64 bytes of `rows` are not zero.
 #[inline(always)]
-fn compressed(simd: pulp::x86::V4, partners: u16, equal: u16, offset: usize) -> [Action; 32] {
-    /// A lane holds both actions of a position.
-    const BOTH: i32 = 0x1_0001;
-    const FIRST: [Action; 32] = {
-        let (mut actions, mut at) = ([0; 32], 0);
-        while at < 32 {
-            actions[at] = 2 * at as Action;
-            at += 1;
-        }
-        actions
-    };
-    let f = simd.avx512f;
-    let all = f._mm512_add_epi32(pulp::cast(FIRST), f._mm512_set1_epi32(offset as i32 * BOTH));
-    let all = f._mm512_mask_add_epi32(all, equal, all, f._mm512_set1_epi32(BOTH));
-    pulp::cast(f._mm512_mask_compress_epi32(all, partners, all))
+fn occupied<R: Row>(rows: &[R]) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V4::try_new() {
+        let bytes = bytemuck::pod_read_unaligned(bytemuck::cast_slice(rows));
+        return simd.avx512bw._mm512_test_epi8_mask(bytes, bytes);
+    }
+    occupied_one_by_one(rows)
+}
+
+#[inline(always)]
+fn occupied_one_by_one<R: Row>(rows: &[R]) -> u64 {
+    let byte = |at: usize| (rows[at / size_of::<R>()].into() >> (8 * (at % size_of::<R>()))) as u8;
+    (0..64).fold(0, |mask, at| mask | u64::from(byte(at) != 0) << at)
 }
 
 #[cfg(test)]
@@ -172,14 +156,9 @@ mod tests {
     use super::*;
 
     #[test]
-    #[cfg(target_arch = "x86_64")]
-    fn the_instruction_and_the_table_list_the_same_actions() {
-        let Some(simd) = pulp::x86::V4::try_new() else { return };
-        for partners in (0..=u16::MAX).step_by(7) {
-            let equal = partners & partners.rotate_left(3);
-            let blocks = [0, 1].map(|byte| block(partners.into(), equal.into(), byte));
-            let listed = blocks.map(|(block, count)| block[..count].to_vec()).concat();
-            assert_eq!(compressed(simd, partners, equal, 0)[..listed.len()], listed);
-        }
+    fn every_processor_finds_the_same_bytes() {
+        let rows: [u32; 16] = std::array::from_fn(|at| [0, 0x0100_00ff, 0x0080_0000][at % 3]);
+        assert_eq!(occupied_one_by_one(&rows), 0x0490_4904_9049_0490);
+        assert_eq!(occupied(&rows), occupied_one_by_one(&rows));
     }
 }

@@ -127,3 +127,18 @@ fn rotated_in_memory<R: Row, const N: usize>(table: &[R; N], start: usize, len: 
     twice.as_flattened_mut()[len..][..N].copy_from_slice(table);
     *twice.as_flattened()[start..].first_chunk().expect("it starts within the first copy")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_processor_rotates_a_table_alike() {
+        let table: [u32; 32] = std::array::from_fn(|row| row as u32);
+        for (len, start) in (1..32).flat_map(|len| (0..=len).map(move |start| (len, start))) {
+            let expected: Vec<u32> = (0..len).map(|row| ((row + start) % len) as u32).collect();
+            assert_eq!(rotated(&table, start, len)[..len], expected);
+            assert_eq!(rotated_in_memory(&table, start, len)[..len], expected);
+        }
+    }
+}
