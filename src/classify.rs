@@ -10,6 +10,7 @@ use acgym_search::{Classes, Limits, classify};
 
 use crate::count;
 use crate::failure::CommandResult;
+use crate::input::Input;
 use crate::memory::Memory;
 use crate::progress::Progress;
 
@@ -17,8 +18,8 @@ use crate::progress::Progress;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym classify ms1190 --format jsonl > classes.jsonl")]
 pub struct Classify {
-    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
-    input: String,
+    #[command(flatten)]
+    input: Input,
     /// The budget of the largest search around each class; 0 uses automorphisms alone
     #[arg(long, value_name = "N", value_parser = count::parse, default_value = "50k")]
     nodes: u64,
@@ -52,7 +53,7 @@ struct Json<'a> {
 
 impl Classify {
     pub fn run(self) -> CommandResult {
-        let rows = crate::input::rows(&self.input)?;
+        let rows: Vec<Row> = self.input.rows()?;
         let presentations: Vec<_> = rows.iter().map(|row| row.presentation.clone()).collect();
         let mut limits = Limits::nodes(self.nodes).with_memory(self.memory.share(1));
         limits.max_length = self.max_length.map(usize::from);

@@ -1,16 +1,76 @@
 //! The `INPUT` of a command.
 
+use std::fmt::Display;
+use std::path::Path;
+
 use acgym_agents::generator::locate;
-use acgym_env::dataset::{self, Row};
+use acgym_env::dataset::{self, Entry};
+use acgym_env::notation::{Commutator, Notation};
+use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
 use crate::train::{failure, notify};
+
+#[derive(clap::Args)]
+pub struct Input {
+    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
+    pub input: String,
+    #[arg(
+        long,
+        value_name = "uvUV|UVuv",
+        help = "What [u, v] stands for; a capital is an inverse"
+    )]
+    commutator: Option<Commutator>,
+}
+
+impl Input {
+    /// The rows, as those of rank 2 or as those of any rank.
+    pub fn rows<R: Entry>(&self) -> CommandResult<Vec<R>> {
+        let loaded = dataset::load_as(&located(&self.input)?, Notation::new(self.commutator));
+        let loaded = loaded.map_err(Failure::bad_input)?;
+        loaded.warnings.iter().for_each(warn);
+        Ok(loaded.rows)
+    }
+
+    /// The file that the rows come from, if they come from one.
+    pub fn path(&self) -> CommandResult<String> {
+        match self.input.as_str() {
+            "-" => Ok("/dev/stdin".to_owned()),
+            name if dataset::is_built_in(name) => Ok(String::new()),
+            name => located(name),
+        }
+    }
+}
 
 /// What the dataset reader should be given. Only `ac1m` differs: it is a file, made on first use.
 pub fn located(input: &str) -> CommandResult<String> {
     locate(input, &mut notify).map_err(failure)
 }
 
-pub fn rows(input: &str) -> CommandResult<Vec<Row>> {
-    dataset::load(&located(input)?).map_err(Failure::bad_input)
+pub fn warn(warning: impl Display) {
+    eprintln!("warning: {warning}");
+}
+
+/// Refuses an output that is one of the `inputs`, under any name.
+pub fn protect(output: &Path, inputs: &[impl AsRef<Path>]) -> CommandResult {
+    let is_output = |input: &&Path| output.is_file() && identity(input) == identity(output);
+    match inputs.iter().map(AsRef::as_ref).find(is_output) {
+        None => Ok(()),
+        Some(input) => Err(Failure::bad_input(anyhow!(
+            "{} exists, and is the input {}: choose another --out",
+            output.display(),
+            input.display()
+        ))),
+    }
+}
+
+#[cfg(unix)]
+fn identity(file: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().ok().map(|found| (found.dev(), found.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(file: &Path) -> Option<std::path::PathBuf> {
+    file.canonicalize().ok()
 }

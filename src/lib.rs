@@ -20,6 +20,7 @@ mod model;
 mod progress;
 mod report;
 mod solve;
+mod submission;
 mod sweep;
 mod threads;
 mod train;

@@ -5,10 +5,13 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
 use acgym_search::jobs::merge::{Kind, enumerated, kind, results};
+use acgym_search::jobs::submission::Summary;
 use acgym_search::jobs::{Format, counted};
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};
+use crate::input::protect;
+use crate::submission::Split;
 
 /// Join the shards of solve, data enumerate or sweep, if none is missing or cut off
 #[derive(clap::Args)]
@@ -26,6 +29,8 @@ pub struct Merge {
     /// Write to a new file, or for a sweep to a new folder
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    split: Split,
 }
 
 impl Merge {
@@ -34,17 +39,24 @@ impl Merge {
         if self.format.is_some() && kind != Kind::Results {
             return Err(Failure::bad_input(anyhow!("--format is for results of solve")));
         }
+        let (format, out) = (self.format.unwrap_or(Format::Jsonl), self.out.as_deref());
+        out.map_or(Ok(()), |out| protect(out, &self.shards))?;
+        self.split.check(format, out, false, &self.shards)?;
         let merged = match kind {
             Kind::Sweep => {
                 let runs = acgym_agents::sweep::merge(&self.shards, self.out.as_deref());
                 counted(runs.map_err(crate::sweep::failure)?, "finished run", "finished runs")
             }
             Kind::Results => {
-                let format = self.format.unwrap_or(Format::Jsonl);
                 let records = results::gather(&self.shards, format).map_err(Failure::bad_input)?;
                 self.write(|out| {
                     Ok(records.iter().try_for_each(|r| out.write_all(r.as_bytes()))?)
                 })?;
+                if format == Format::Submission {
+                    let mut written = Summary::default();
+                    records.iter().for_each(|record| written.add(record));
+                    self.split.finish(out, written)?;
+                }
                 counted(records.len(), "result", "results")
             }
             Kind::Enumerated => {

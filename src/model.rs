@@ -6,6 +6,7 @@ use acgym_agents::networks::model::Model;
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
+use crate::input::protect;
 
 const EXAMPLE: &str =
     "Example:\n  acgym model import drt_released.safetensors --out paper.safetensors";
@@ -28,6 +29,7 @@ pub enum ModelCommand {
 impl ModelCommand {
     pub fn run(self) -> CommandResult {
         let Self::Import { file, out } = self;
+        protect(&out, &[&file])?;
         let model = Model::import(&file).map_err(Failure::bad_input)?;
         // Saving renames a new file into place, which would replace a device or a pipe.
         if out.exists() && !out.is_file() {

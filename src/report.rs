@@ -8,6 +8,7 @@ use acgym_agents::experiments::report::{self, ReportError};
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};
+use crate::input::protect;
 
 /// Tabulate and draw training runs (scores, learning curves) or results of solve (nodes, lengths)
 #[derive(clap::Args)]
@@ -82,6 +83,7 @@ impl Report {
             .with_context(|| format!("cannot make the folder {}", self.out.display()))?;
         for (name, picture) in pictures {
             let path = self.out.join(name);
+            protect(&path, &self.inputs)?;
             fs::write(&path, picture)
                 .with_context(|| format!("cannot write {}", path.display()))?;
             eprintln!("wrote {}", path.display());

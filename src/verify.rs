@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
-use acgym_env::dataset::Row;
+use acgym_env::dataset::Problem;
 use acgym_env::solutions::{self, Report};
 use anyhow::anyhow;
 
 use crate::count::counted;
 use crate::failure::{CommandResult, Failure};
+use crate::input::{Input, warn};
 
 /// Replay certificates and witnesses, and name the first bad move of each
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym solve 'AK(2)' --format jsonl | acgym verify 'AK(2)' -")]
 pub struct Verify {
-    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
-    input: String,
+    #[command(flatten)]
+    input: Input,
     /// A file of JSONL results of solve or classify, or of submission lines; - for standard input
     solutions: String,
 }
@@ -27,31 +28,46 @@ impl Verify {
 }
 
 /// The rows of `input` and what `file` proves of them. It fails unless every proof holds.
-pub fn replay(input: &str, file: &str) -> CommandResult<(Vec<Row>, Report)> {
-    if input == "-" && file == "-" {
+pub fn replay(input: &Input, file: &str) -> CommandResult<(Vec<Problem>, Report)> {
+    if input.input == "-" && file == "-" {
         return Err(Failure::bad_input(anyhow!("only one of the two files can be standard input")));
     }
-    let rows = crate::input::rows(input)?;
-    let report = solutions::check(&rows, file).map_err(Failure::bad_input)?;
+    let rows = input.rows()?;
+    let report = solutions::check_problems(&rows, file).map_err(Failure::bad_input)?;
+    let name = if file == "-" { "standard input" } else { file };
     if report.faults.is_empty() {
+        report.warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
         return Ok((rows, report));
     }
-    let name = if file == "-" { "standard input" } else { file };
     let faults: String = report.faults.iter().map(|fault| format!("\n{name}, {fault}")).collect();
     let bad = report.faults.len();
-    let all = bad + report.certificates + report.witnesses;
+    let all = bad + report.certificates + report.stable_certificates + report.witnesses;
     Err(anyhow!("{bad} of {} failed to verify{faults}", counted(all, "proof", "proofs")).into())
 }
 
 fn summary(report: &Report, rows: usize) -> String {
-    let certificates = counted(report.certificates, "certificate", "certificates");
-    let witnesses = counted(report.witnesses, "witness", "witnesses");
-    let certified = report.certified.iter().filter(|&&certified| certified).count();
-    let proved = format!("{certified} of {} proved AC-trivial", counted(rows, "row", "rows"));
-    let verified = match (report.certificates, report.witnesses) {
-        (_, 0) => format!("{certificates} verified: {proved}"),
-        (0, _) => format!("{witnesses} verified, for {}", counted(rows, "row", "rows")),
-        _ => format!("{certificates} and {witnesses} verified: {proved}"),
+    let (ordinary, stable, witnesses) =
+        (report.certificates, report.stable_certificates, report.witnesses);
+    let has_ordinary = ordinary > 0 || stable + witnesses == 0;
+    let listed = |items: &[Option<String>]| {
+        items.iter().flatten().cloned().collect::<Vec<_>>().join(" and ")
+    };
+    let proofs = listed(&[
+        has_ordinary.then(|| counted(ordinary, "certificate", "certificates")),
+        (stable > 0).then(|| counted(stable, "stable certificate", "stable certificates")),
+        (witnesses > 0).then(|| counted(witnesses, "witness", "witnesses")),
+    ]);
+    let rows = counted(rows, "row", "rows");
+    let proved = |flags: &[bool], what| {
+        format!("{} of {rows} proved {what}", flags.iter().filter(|&&flag| flag).count())
+    };
+    let proved = listed(&[
+        has_ordinary.then(|| proved(&report.certified, "AC-trivial")),
+        (stable > 0).then(|| proved(&report.stably_certified, "stably AC-trivial")),
+    ]);
+    let verified = match proved.is_empty() {
+        true => format!("{proofs} verified, for {rows}"),
+        false => format!("{proofs} verified: {proved}"),
     };
     match report.unsolved {
         0 => verified,

@@ -33,6 +33,7 @@
 //!
 //! [`Word`] and [`Presentation`] hold words of any length. [`Relator`] and [`State`] are their
 //! packed forms, on which environments and searches work. [`dataset`] reads them from files.
+//! [`Balanced`], [`StableMove`] and [`Proof`] are for any rank up to 8, and for stable proofs.
 
 // Each of these four imports only from those above it.
 mod algebra;
@@ -49,11 +50,17 @@ mod environments;
 pub mod reference;
 
 pub use algebra::{
-    Automorphism, Letter, Move, NotALetter, Presentation, Relator, State, Substitution, Word,
+    Automorphism, Balanced, Letter, Move, NotALetter, Operation, Presentation, Relator, StableMove,
+    State, Substitution, Word,
 };
 pub use environments::{
     AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, InvalidSetting, Overflow, OwnSettings,
-    PartSettings, Registry, Rules, Unplayable, actions, reward, starts, vector,
+    PartSettings, Registry, Rules, StableEnv, StableEpisode, StableRules, StableSnapshot,
+    Unplayable, actions, reward, starts, vector,
 };
-pub use files::{dataset, id, notation, solutions, text};
-pub use proofs::{Certificate, CertifyError, Derivation, Step, VerifyError, verify};
+pub use files::{challenge, dataset, id, notation, solutions, text};
+#[doc(hidden)]
+pub use proofs::Rewriting;
+pub use proofs::{
+    Certificate, CertifyError, Derivation, Proof, ProofKind, ProofSize, Step, VerifyError, verify,
+};

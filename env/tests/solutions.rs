@@ -38,7 +38,7 @@ fn a_bad_proof_is_a_fault_that_names_the_first_bad_move() {
     for (proofs, cause) in [
         ("0: []", "the presentation is (xy, y), not (x, y)"),
         ("0: [3, 0]", "after move 2, the last, the presentation is (X, y)"),
-        ("0: [3, 14, 15]", "move 2 is `14`"),
+        ("0: [3, 14, 17]", "move 2 is `14`"),
         ("0: [259]", "move 1 is `259`"),
         ("0: [-1]", "move 1 is `-1`"),
         ("1: [3]", "no row with this id"),
@@ -68,7 +68,7 @@ fn a_file_that_is_not_of_proofs_is_an_error() {
         (r#"{"id": "0", "moves": [], "moves": [3]}"#, "given twice"),
         (r#"{"id": "0", "solved": true, "witness": []}"#, "cannot be both"),
         (r#"{"id": "0", "witness": []}"#, "no `representative`"),
-        (r#"{"version": 2, "id": "0", "moves": [3]}"#, "version 2"),
+        (r#"{"version": 3, "id": "0", "moves": [3]}"#, "version 3"),
     ] {
         let message = check("xy, y", proofs).unwrap_err().to_string();
         assert!(message.contains(cause), "{proofs}: {message}");

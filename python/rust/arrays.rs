@@ -2,14 +2,15 @@
 
 use std::num::NonZero;
 
+use acgym_env::EnvConfig;
 use acgym_env::reward::RewardConfig;
 use acgym_env::vector::Action;
-use acgym_env::{EnvConfig, Rules};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 
+use crate::engine::AnyRules;
 use crate::episodes::{ENVS_PER_THREAD, Episodes, Error, Frame, History, StepResult};
 use crate::proofs::{Moves, numbers};
 use crate::rows::{Relators, Rows, spell, unspell};
@@ -99,18 +100,18 @@ impl Environments {
         let env: EnvConfig = settings::read(&env, "")?;
         let reward: RewardConfig = settings::read(&reward, "reward.")?;
         let settings = serde_json::json!({ "env": env, "reward": reward }).to_string();
-        let reward = reward.build().map_err(value_error)?;
-        let rows = rows.playable(py, Rules::new(&env).map_err(value_error)?);
+        reward.build().map_err(value_error)?;
+        let rows = rows.playable(py, AnyRules::new(&env).map_err(value_error)?);
         let skipped = rows.skipped.clone();
         let mut threads = Threads::new(threads::count(threads, env.num_envs / ENVS_PER_THREAD));
-        let episodes = detached(py, &mut threads, || Episodes::new(&env, reward, rows))?;
+        let episodes = detached(py, &mut threads, || Episodes::new(&env, &reward, rows))?;
         Ok(Self { episodes, threads, settings, skipped })
     }
 
-    /// The length of an observation, and the number of actions.
-    fn sizes(&self) -> (usize, usize) {
+    /// The length of an observation, its greatest letter, and the number of actions.
+    fn sizes(&self) -> (usize, usize, usize) {
         let spec = self.episodes.spec();
-        (spec.observation_len, spec.actions)
+        (spec.observation_len, self.episodes.rules().generators(), spec.actions)
     }
 
     /// Restarts each of these environments, with a new seed and from a given start where it has

@@ -1,24 +1,21 @@
-//! Gymnasium's episodes, played by an [`AcEnv`].
+//! Gymnasium's episodes, played by an [`Engine`].
 //!
-//! The `AcEnv` makes the moves, and decides rewards and endings. The starts that it draws are
+//! The engine makes the moves, and decides rewards and endings. The starts that it draws are
 //! overruled: here each environment has its own seed, and stays at an episode's end until it is
 //! restarted. So an environment behaves the same alone as in a batch.
 
 use std::sync::Arc;
 
-use acgym_env::reward::Reward;
-use acgym_env::starts::Starts;
-use acgym_env::vector::{Action, LegalList, Spec, StepError, VecEnv};
-use acgym_env::{
-    AcEnv, Certificate, CertifyError, EnvConfig, InvalidSetting, Presentation, Rules, State,
-    Unplayable,
-};
+use acgym_env::reward::RewardConfig;
+use acgym_env::vector::{Action, LegalList, Spec, StepError};
+use acgym_env::{Balanced, CertifyError, EnvConfig, InvalidSetting, Proof};
 use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::engine::{AnyRules, Engine, Position};
 use crate::rows::Playable;
 
 /// Fewer environments than this are not worth a thread.
@@ -31,7 +28,7 @@ pub enum Error {
     #[error("an episode has ended: call reset() before step()")]
     Ended,
     #[error("no episode can start from ({0}): {1}")]
-    Unplayable(Presentation, Unplayable),
+    Unplayable(Balanced, String),
     #[error("the dataset has no row that an episode can start from{0}")]
     NoRows(String),
     #[error("the saved episodes do not fit these settings and this dataset")]
@@ -49,7 +46,7 @@ pub enum Error {
 #[serde(rename_all = "snake_case")]
 enum Origin {
     Row(usize),
-    Given(Presentation),
+    Given(Balanced),
 }
 
 /// All that fixes an environment's present and future. Pickles hold it.
@@ -65,8 +62,8 @@ pub struct History {
 #[derive(Clone)]
 struct Seat {
     history: History,
-    state: State,
-    /// Otherwise, what the `AcEnv` does in this place means nothing.
+    state: Position,
+    /// Otherwise, what the engine does in this place means nothing.
     running: bool,
 }
 
@@ -89,10 +86,10 @@ pub struct Frame {
 }
 
 /// The environment that solved its episode, the start as it was written, and the proof.
-pub type Proof = (usize, Presentation, Certificate);
+pub type Solved = (usize, Balanced, Proof);
 
 pub struct Episodes {
-    env: AcEnv,
+    env: Engine,
     rows: Arc<Playable>,
     seats: Vec<Seat>,
 }
@@ -100,26 +97,30 @@ pub struct Episodes {
 impl Episodes {
     pub fn new(
         config: &EnvConfig,
-        reward: Box<dyn Reward>,
+        reward: &RewardConfig,
         rows: Arc<Playable>,
     ) -> Result<Self, Error> {
-        let rules = Rules::new(config)?;
+        let rules = AnyRules::new(config)?;
         let first = rows.positions.first().map(|&row| rules.start(&rows.all[row].presentation));
         let Some(Ok(state)) = first else {
             return Err(Error::NoRows(rows.skipped.iter().map(|why| format!("; {why}")).collect()));
         };
         let rng = Xoshiro256PlusPlus::seed_from_u64(0);
         let history = History { rng, origin: None, actions: Vec::new() };
-        let seats = vec![Seat { history, state, running: false }; config.num_envs];
-        Ok(Self { env: AcEnv::new(config, reward, Starts::pinned(vec![state]))?, rows, seats })
+        let seats = vec![Seat { history, state: state.clone(), running: false }; config.num_envs];
+        Ok(Self { env: Engine::new(config, reward, state)?, rows, seats })
     }
 
     pub fn spec(&self) -> Spec {
-        self.env.spec()
+        self.env.batch().spec()
+    }
+
+    pub fn rules(&self) -> AnyRules {
+        self.env.rules()
     }
 
     /// Fails where [`restart`](Self::restart) would, so that a batch can be checked beforehand.
-    pub fn admit(&self, start: &Presentation) -> Result<State, Error> {
+    pub fn admit(&self, start: &Balanced) -> Result<Position, Error> {
         self.env.rules().start(start).map_err(|why| Error::Unplayable(start.clone(), why))
     }
 
@@ -128,7 +129,7 @@ impl Episodes {
     }
 
     /// Begins an episode at `start`, or else at a row that the environment draws.
-    pub fn restart(&mut self, env: usize, start: Option<Presentation>) -> Result<(), Error> {
+    pub fn restart(&mut self, env: usize, start: Option<Balanced>) -> Result<(), Error> {
         let rng = &mut self.seats[env].history.rng;
         let drawn = || Origin::Row(*self.rows.positions.choose(rng).expect("`new` found a row"));
         let origin = start.map_or_else(drawn, Origin::Given);
@@ -150,7 +151,7 @@ impl Episodes {
         &mut self,
         actions: &[Action],
         autoreset: bool,
-    ) -> Result<(Vec<StepResult>, Vec<Proof>), Error> {
+    ) -> Result<(Vec<StepResult>, Vec<Solved>), Error> {
         let idle: Vec<usize> = (0..self.seats.len()).filter(|&e| !self.seats[e].running).collect();
         self.check_started(&idle)?;
         if !idle.is_empty() && !autoreset {
@@ -172,16 +173,15 @@ impl Episodes {
             .collect();
 
         self.env.step(actions)?;
-        let (batch, running) = (self.env.batch(), self.env.running());
-        let (ended, finished) = (self.ended(), self.env.finished());
+        let (engine, batch, ended) = (&self.env, self.env.batch(), self.ended());
         let seats = self.seats.par_iter_mut().enumerate().with_min_len(ENVS_PER_THREAD);
         let results = seats.map(|(env, seat)| {
             if !seat.running {
                 return StepResult::default();
             }
-            let episode = ended.binary_search(&env).map_or(&running[env], |nth| &finished[nth]);
-            let noop = episode.state() == seat.state;
-            (seat.state, seat.running) = (episode.state(), !batch.ended(env));
+            let state = engine.position(env, ended.binary_search(&env).ok());
+            let noop = state == seat.state;
+            (seat.state, seat.running) = (state, !batch.ended(env));
             seat.history.actions.push(actions[env]);
             StepResult {
                 reward: batch.rewards()[env],
@@ -194,24 +194,20 @@ impl Episodes {
         Ok(results.collect())
     }
 
-    /// The environments of [`AcEnv::finished`].
+    /// The environments whose episodes the latest step ended.
     fn ended(&self) -> Vec<usize> {
         (0..self.seats.len()).filter(|&env| self.env.batch().ended(env)).collect()
     }
 
     /// The proofs from the episodes that the latest step solved, but for any too long to write.
-    fn certify(&self, results: &[StepResult]) -> Result<Vec<Proof>, Error> {
-        let ended = self.ended().into_iter().zip(self.env.finished());
-        let solved: Vec<_> =
-            ended.filter(|&(env, it)| results[env].terminated && it.is_solved()).collect();
-        let proofs = solved.into_par_iter().map(|(env, episode)| {
+    fn certify(&self, results: &[StepResult]) -> Result<Vec<Solved>, Error> {
+        let ended = self.ended().into_iter().enumerate();
+        let terminated: Vec<_> = ended.filter(|&(_, env)| results[env].terminated).collect();
+        let proofs = terminated.into_par_iter().map(|(nth, env)| {
             let origin = self.seats[env].history.origin.as_ref().ok_or(Error::NotStarted)?;
             let start = origin.presentation(&self.rows)?;
-            match self.env.rules().certify(start, episode.actions()) {
-                Ok(certificate) => Ok(Some((env, start.clone(), certificate))),
-                Err(CertifyError::TooLong) => Ok(None),
-                Err(cause) => Err(Error::Uncertified(cause)),
-            }
+            let proof = self.env.proof(nth, start).map_err(Error::Uncertified)?;
+            Ok(proof.map(|proof| (env, start.clone(), proof)))
         });
         proofs.filter_map(Result::transpose).collect()
     }
@@ -239,8 +235,7 @@ impl Episodes {
                 observation.copy_from_slice(batch.observation(env));
                 batch.legal_actions(env)
             } else {
-                rules.observe(seat.state, observation);
-                rules.list_legal(seat.state, &mut last);
+                rules.show(&seat.state, observation, &mut last);
                 last.as_slice()
             };
             legal.iter().for_each(|&action| mask[usize::from(action)] = 1);
@@ -258,9 +253,9 @@ impl Episodes {
     }
 
     /// Each environment's state, and the steps that led to it.
-    pub fn positions(&self) -> Result<Vec<(State, usize)>, Error> {
+    pub fn positions(&self) -> Result<Vec<(Balanced, usize)>, Error> {
         let position = |seat: &Seat| match seat.history.origin {
-            Some(_) => Ok((seat.state, seat.history.actions.len())),
+            Some(_) => Ok((seat.state.presentation(), seat.history.actions.len())),
             None => Err(Error::NotStarted),
         };
         self.seats.iter().map(position).collect()
@@ -303,7 +298,7 @@ impl Episodes {
 }
 
 impl Origin {
-    fn presentation<'a>(&'a self, rows: &'a Playable) -> Result<&'a Presentation, Error> {
+    fn presentation<'a>(&'a self, rows: &'a Playable) -> Result<&'a Balanced, Error> {
         match self {
             Self::Row(row) => Ok(&rows.all.get(*row).ok_or(Error::Mismatch)?.presentation),
             Self::Given(presentation) => Ok(presentation),

@@ -1,6 +1,7 @@
 //! `acgym._native`, the private half of the Python package. `src/acgym/_native.pyi` has its types.
 
 mod arrays;
+mod engine;
 mod episodes;
 mod proofs;
 mod rows;
@@ -17,7 +18,7 @@ mod _native {
     #[pymodule_export]
     use super::proofs::{VerifyError, solve, verify};
     #[pymodule_export]
-    use super::rows::{Rows, parse, parse_relators};
+    use super::rows::{Rows, parse, parse_relators, parse_row};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

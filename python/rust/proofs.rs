@@ -6,9 +6,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use acgym_env::dataset::Row;
-use acgym_env::{Certificate, CertifyError, Move, Presentation};
-use acgym_search::{Interrupt, Outcome, SearchConfig, memory_for_searches};
+use acgym_env::dataset::Problem;
+use acgym_env::{CertifyError, Proof, ProofKind, StableMove};
+use acgym_search::{Answer, Interrupt, Prover, SearchConfig, memory_for_searches};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -21,35 +21,38 @@ pyo3::create_exception!(acgym, VerifyError, PyValueError, "The moves are not a c
 /// How long Ctrl-C may wait.
 const TICK: Duration = Duration::from_millis(50);
 
-/// The numbers of moves. Python would get `bytes` for a `Vec<u8>`.
+/// The numbers of moves.
 pub type Moves = Vec<u16>;
 
-pub fn numbers(certificate: &Certificate) -> Moves {
-    certificate.moves().iter().map(|step| step.id().into()).collect()
+pub fn numbers(proof: &Proof) -> Moves {
+    proof.moves().iter().map(|step| step.id()).collect()
 }
 
-/// Raises `VerifyError` unless the moves take the relators to exactly `(x, y)`.
+/// Raises `VerifyError` unless the moves are a proof: of this kind, or of the one that they can be.
 #[pyfunction]
-pub fn verify(py: Python<'_>, relators: Relators, moves: Vec<Bound<'_, PyAny>>) -> PyResult<()> {
+pub fn verify(
+    py: Python<'_>,
+    relators: Relators,
+    moves: Vec<Bound<'_, PyAny>>,
+    stable: Option<bool>,
+) -> PyResult<()> {
     let start = unspell(&relators)?;
+    let read = |id: &Bound<'_, PyAny>| id.extract().ok().and_then(StableMove::from_id);
+    let kind = stable.map_or(ProofKind::of(moves.last().and_then(read)), ProofKind::stable_if);
+    let last = if kind == ProofKind::Ordinary && start.rank() == 2 { 13 } else { 256 };
     let known = |(number, id): (usize, &Bound<'_, PyAny>)| {
-        id.extract().ok().and_then(Move::from_id).ok_or_else(|| {
-            VerifyError::new_err(format!("move {number} is {id:?}, and moves are 0 to 13"))
+        read(id).filter(|step| step.id() <= last).ok_or_else(|| {
+            VerifyError::new_err(format!("move {number} is {id:?}, and moves are 0 to {last}"))
         })
     };
     let moves = (1..).zip(&moves).map(known).collect::<PyResult<Vec<_>>>()?;
-    let replay = py.detach(|| acgym_env::verify(&start, &moves));
-    replay.map_err(|fault| VerifyError::new_err(fault.to_string()))
+    let replay = py.detach(|| Proof::new(&start, moves, kind));
+    replay.map(drop).map_err(|fault| VerifyError::new_err(fault.to_string()))
 }
 
-/// The nodes; the steps and the moves, if solved; why not, as JSON; and the shortest presentation.
-type Answer = (u64, Option<usize>, Option<Moves>, String, Relators);
-
-fn answer(outcome: &Outcome) -> Answer {
-    let steps = outcome.result.as_ref().ok().map(|solution| solution.steps);
-    let reason = serde_json::json!(outcome.result.as_ref().err()).to_string();
-    (outcome.nodes, steps, outcome.certificate().map(numbers), reason, spell(&outcome.shortest))
-}
+/// The nodes; the steps and the moves, if solved; whether the proof is to be stable; why there is
+/// none, as JSON; and the shortest presentation.
+type Found = (u64, Option<usize>, Option<Moves>, bool, String, Relators);
 
 /// Searches every row.
 #[pyfunction]
@@ -58,17 +61,18 @@ pub fn solve(
     rows: &Rows,
     search: Table,
     threads: Option<NonZero<usize>>,
-) -> PyResult<Vec<Answer>> {
+) -> PyResult<Vec<Found>> {
     let mut search: SearchConfig = settings::read(&search, "")?;
     let (threads, usual) = (threads::count(threads, rows.all.len()), search.limits().memory);
     search.memory.get_or_insert_with(|| usual.min(memory_for_searches(threads) / threads));
-    let (method, shortener) = (search.build().map_err(value_error)?, search.shortener());
-    let solve = |start: &Presentation| {
-        let mut outcome = method.solve(start)?;
-        if let (Some(shortener), Ok(solution)) = (shortener, &mut outcome.result) {
-            *solution = shortener.shorten(start, solution)?;
-        }
-        Ok(answer(&outcome))
+    let (method, prover) = (search.build().map_err(value_error)?, Prover::new(&search));
+    let solve = |row: &Problem| {
+        let kind = search.kind_for(row);
+        let Answer { result, steps, nodes, shortest, .. } =
+            prover.prove(&row.presentation, kind, |pair| method.solve(pair))?;
+        let reason = serde_json::json!(result.as_ref().err()).to_string();
+        let moves = result.as_ref().ok().map(numbers);
+        Ok((nodes, steps, moves, kind == ProofKind::Stable, reason, spell(&shortest)))
     };
     py.detach(|| interruptibly(&rows.all, threads, solve))
 }
@@ -76,14 +80,14 @@ pub fn solve(
 /// Solves on other threads, and meanwhile lets Python handle its signals on this one. If a handler
 /// raises, as that of Ctrl-C does, the searches are stopped before the exception goes on.
 fn interruptibly(
-    rows: &[Row],
+    rows: &[Problem],
     threads: usize,
-    solve: impl Fn(&Presentation) -> Result<Answer, CertifyError> + Sync,
-) -> PyResult<Vec<Answer>> {
+    solve: impl Fn(&Problem) -> Result<Found, CertifyError> + Sync,
+) -> PyResult<Vec<Found>> {
     let (next, interrupt) = (AtomicUsize::new(0), Interrupt::default());
     let work = |results: mpsc::Sender<_>| loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
-        let result = rows.get(index).and_then(|row| interrupt.heed(|| solve(&row.presentation)));
+        let result = rows.get(index).and_then(|row| interrupt.heed(|| solve(row)));
         if result.is_none_or(|result| results.send((index, result)).is_err()) {
             break;
         }

@@ -4,65 +4,94 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use acgym_env::dataset::{self, Row};
-use acgym_env::{Presentation, Rules, notation};
+use acgym_env::Balanced;
+use acgym_env::dataset::{self, Problem};
+use acgym_env::notation::{self, Notation};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
+use crate::engine::AnyRules;
 use crate::value_error;
 
-/// A presentation as Python holds it: two words in `x X y Y`.
-pub type Relators = (String, String);
+/// A presentation as Python holds it: a word for each generator, in the letters that are printed.
+pub type Relators = Vec<String>;
 
-pub fn spell(presentation: &Presentation) -> Relators {
-    presentation.relators.each_ref().map(ToString::to_string).into()
+pub fn spell(presentation: &Balanced) -> Relators {
+    presentation.words().collect()
 }
 
-pub fn unspell((r1, r2): &Relators) -> PyResult<Presentation> {
-    notation::parse_relators(r1, r2).map_err(value_error)
+/// Takes the words of a `Row`, which Python's users can also make themselves.
+pub fn unspell(words: &Relators) -> PyResult<Balanced> {
+    let is_short = words.iter().all(|word| word.len() <= notation::MAX_LETTERS);
+    let is_whole = |it: &Balanced| it.rank() > 0 && it.relators().all(|word| !word.is_empty());
+    match is_short.then(|| Balanced::from_letters(words)).flatten().filter(is_whole) {
+        Some(presentation) => Ok(presentation),
+        None => read_relators(words, Notation::default()),
+    }
+}
+
+fn read_relators(words: &Relators, notation: Notation) -> PyResult<Balanced> {
+    notation.parse_relators(&words.iter().map(String::as_str).collect::<Vec<_>>()).map_err(refusal)
+}
+
+fn notation(commutator: Option<&str>) -> PyResult<Notation> {
+    Ok(Notation::new(commutator.map(str::parse).transpose().map_err(value_error)?))
+}
+
+/// A reader's error, which names our keyword in place of the command line's flag.
+fn refusal(cause: impl ToString) -> PyErr {
+    let names = ["uvUV", "UVuv"]
+        .map(|name| (format!("--commutator {name}"), format!("commutator={name:?}")));
+    value_error(names.iter().fold(cause.to_string(), |text, (flag, key)| text.replace(flag, key)))
 }
 
 /// Reads one presentation, in any notation.
 #[pyfunction]
-pub fn parse(text: &str) -> PyResult<Relators> {
-    Ok(spell(&notation::parse(text).map_err(value_error)?))
+pub fn parse(text: &str, commutator: Option<&str>) -> PyResult<Relators> {
+    Ok(spell(&notation(commutator)?.parse(text).map_err(refusal)?))
 }
 
 /// Reads a presentation whose relators are already apart.
 #[pyfunction]
-pub fn parse_relators(relators: Relators) -> PyResult<Relators> {
+pub fn parse_relators(relators: Relators, commutator: Option<&str>) -> PyResult<Relators> {
+    Ok(spell(&read_relators(&relators, notation(commutator)?)?))
+}
+
+/// Reads the relators of a `Row`.
+#[pyfunction]
+pub fn parse_row(relators: Relators) -> PyResult<Relators> {
     Ok(spell(&unspell(&relators)?))
 }
 
 /// The rows of a dataset.
 #[pyclass(frozen, module = "acgym._native")]
 pub struct Rows {
-    pub all: Arc<[Row]>,
+    pub all: Arc<[Problem]>,
     /// The latest result of [`Self::playable`]: a `SyncVectorEnv` asks for it a thousand times.
-    playable: Mutex<Option<(Rules, Arc<Playable>)>>,
+    playable: Mutex<Option<(AnyRules, Arc<Playable>)>>,
 }
 
 /// The rows that an episode can start from.
 pub struct Playable {
-    pub all: Arc<[Row]>,
+    pub all: Arc<[Problem]>,
     pub positions: Vec<usize>,
     /// A sentence for each reason why others were left out.
     pub skipped: Vec<String>,
 }
 
 impl Rows {
-    fn of(rows: Vec<Row>) -> Self {
+    fn of(rows: Vec<Problem>) -> Self {
         Self { all: rows.into(), playable: None.into() }
     }
 
-    pub fn playable(&self, py: Python<'_>, rules: Rules) -> Arc<Playable> {
+    pub fn playable(&self, py: Python<'_>, rules: AnyRules) -> Arc<Playable> {
         let mut latest = self.playable.lock_py_attached(py).expect("nothing here panics");
         latest.take_if(|(cached, _)| *cached != rules);
         latest.get_or_insert_with(|| (rules, Arc::new(self.sift(rules)))).1.clone()
     }
 
-    fn sift(&self, rules: Rules) -> Playable {
+    fn sift(&self, rules: AnyRules) -> Playable {
         let (mut positions, mut skipped) = (Vec::new(), BTreeMap::new());
         for (position, row) in self.all.iter().enumerate() {
             match rules.start(&row.presentation) {
@@ -87,19 +116,27 @@ impl Rows {
 
     #[new]
     fn new(rows: Vec<(String, Relators)>) -> PyResult<Self> {
-        let rows = rows.into_iter().map(|(id, relators)| Ok(Row::new(id, unspell(&relators)?)));
+        let rows = rows.into_iter().map(|(id, relators)| Ok(Problem::new(id, unspell(&relators)?)));
         Ok(Self::of(rows.collect::<PyResult<_>>()?))
     }
 
-    /// Reads what the command line takes as its `INPUT`.
+    /// Reads what the command line takes as its `INPUT`, and gives its warnings too.
     #[staticmethod]
-    fn load(py: Python<'_>, source: &str) -> PyResult<Self> {
+    fn load(
+        py: Python<'_>,
+        source: &str,
+        commutator: Option<&str>,
+    ) -> PyResult<(Self, Vec<String>)> {
         use io::ErrorKind::{IsADirectory, NotFound, PermissionDenied};
-        py.detach(|| dataset::load(source).map(Self::of)).map_err(|error| match error.io_kind() {
-            Some(kind @ (NotFound | PermissionDenied | IsADirectory)) => {
-                io::Error::new(kind, error.to_string()).into()
+        let notation = notation(commutator)?;
+        let loaded = py.detach(|| dataset::load_problems(source, notation));
+        loaded.map(|loaded| (Self::of(loaded.rows), loaded.warnings)).map_err(|error| {
+            match error.io_kind() {
+                Some(kind @ (NotFound | PermissionDenied | IsADirectory)) => {
+                    io::Error::new(kind, error.to_string()).into()
+                }
+                _ => refusal(error),
             }
-            _ => value_error(error),
         })
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use pyo3::PyResult;
 use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use crate::value_error;
 
@@ -14,13 +14,16 @@ pub type Table = BTreeMap<String, String>;
 /// Reads a type whose every field has a default. Errors put `prefix` before the key.
 pub fn read<T: DeserializeOwned>(table: &Table, prefix: &str) -> PyResult<T> {
     let mut values = Map::new();
-    for (key, text) in table {
+    // The key that chooses a part comes first, since it says which other keys there are.
+    let (choices, others): (Vec<_>, Vec<_>) =
+        table.iter().partition(|(key, _)| matches!(key.as_str(), "action_space" | "kind"));
+    for (key, text) in choices.into_iter().chain(others) {
         let blame = |cause: String| value_error(format!("{prefix}{key}: {cause}"));
         let value: Value =
             serde_json::from_str(text).map_err(|_| blame(format!("cannot be {text}")))?;
-        // One at a time, because serde's errors do not name their key.
-        T::deserialize(json!({ key: value })).map_err(|error| blame(error.to_string()))?;
         values.insert(key.clone(), value);
+        // After each key, because serde's errors do not name theirs.
+        T::deserialize(&values).map_err(|error| blame(error.to_string()))?;
     }
     T::deserialize(values).map_err(value_error)
 }

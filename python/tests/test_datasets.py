@@ -90,7 +90,7 @@ def test_a_file_is_read_once_and_travels_in_a_pickle(tmp_path):
         (Path("ms640"), FileNotFoundError, "ms640"),
         (Path(), IsADirectoryError, "directory"),
         ("ac1m", ValueError, "acgym data show ac1m"),
-        (["AK(2)", "x"], ValueError, "row 1: "),
+        (["AK(2)", "xy"], ValueError, "row 1: "),
         ({"r1": "x", "r2": "y"}, TypeError, "a dataset is"),
         (None, TypeError, "a dataset is"),
     ],

@@ -1,7 +1,8 @@
 //! The strongest search: greedy, modulo automorphisms.
 
-use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
+use acgym_env::{Certificate, CertifyError, Derivation, Presentation, Relator, State};
 
+use crate::any_rank::by_elimination;
 use crate::best_first::{self, Found};
 use crate::goal_table::{self, has_primitive};
 use crate::key::Narrow;
@@ -13,6 +14,9 @@ use crate::{Attempt, Limits, Method, Outcome, Stop};
 
 /// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
 const HEADROOM: usize = 12;
+
+/// A proof of so many moves for each letter of a long start is as good as a search would find.
+const LINEAR: usize = 4;
 
 /// The most orbits to remember.
 const REMEMBERED: usize = 1 << 18;
@@ -37,6 +41,21 @@ impl Auto {
     /// A search within these limits.
     pub fn new(limits: Limits) -> Self {
         Self { limits, by_orbit: Memo::new(REMEMBERED) }
+    }
+
+    fn shrink_and_search(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
+        let mut lead_in = Derivation::new(start);
+        let shrunk = lead_in.shrink_briefly(self.limits.memory);
+        if let Some(state) = State::from_presentation(lead_in.end()) {
+            return self.search(state).certify(start, lead_in);
+        }
+        // Too long to search, but a primitive relator still finishes it.
+        let shortest = lead_in.end().clone();
+        match shrunk.and_then(|()| lead_in.certify()) {
+            Ok(certificate) => Ok(Outcome::solved(Solution::new(start, certificate), 0)),
+            Err(CertifyError::NoPrimitiveRelator) => Ok(Outcome::refused(Stop::TooLong, shortest)),
+            Err(error) => Ok(Outcome::refused(Stop::of(error)?, shortest)),
+        }
     }
 
     fn search_orbit(&self, start: State) -> Found {
@@ -71,19 +90,18 @@ impl Method for Auto {
         if let Some(refusal) = Outcome::of_another_group(start) {
             return Ok(refusal);
         }
-        let mut lead_in = Derivation::new(start);
-        lead_in.shrink();
-        if let Some(state) = State::from_presentation(lead_in.end()) {
-            return self.search(state).certify(start, lead_in);
-        }
-        // Too long to search, but a primitive relator still finishes it.
-        let shortest = lead_in.end().clone();
-        match lead_in.certify() {
+        let is_long = State::from_presentation(&start.cyclically_reduced()).is_none();
+        let direct = is_long.then(|| by_elimination(start, self.limits.memory)).flatten();
+        let answer = |found: Result<Certificate, CertifyError>| match found {
             Ok(certificate) => Ok(Outcome::solved(Solution::new(start, certificate), 0)),
-            Err(CertifyError::NoPrimitiveRelator | CertifyError::TooLong) => {
-                Ok(Outcome::refused(Stop::TooLong, shortest))
-            }
-            Err(error) => Err(error),
+            Err(error) => Ok(Outcome::refused(Stop::of(error)?, start.cyclically_reduced())),
+        };
+        let Some(direct) = direct else { return self.shrink_and_search(start) };
+        if direct.as_ref().is_ok_and(|it| it.moves().len() <= LINEAR * start.total_length()) {
+            return answer(direct);
         }
+        let moves =
+            |outcome: &Outcome| outcome.certificate().map_or(usize::MAX, |it| it.moves().len());
+        Ok(std::cmp::min_by_key(answer(direct)?, self.shrink_and_search(start)?, moves))
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use acgym_env::{InvalidSetting, Relator};
+use acgym_env::dataset::Problem;
+use acgym_env::{InvalidSetting, ProofKind, Relator};
 use serde::{Deserialize, Serialize};
 
 use crate::priority::{Automorphic, Blocks};
@@ -39,6 +40,8 @@ pub struct SearchConfig {
     pub shorten: Option<Measure>,
     /// How hard to look for a shorter proof.
     pub shorten_width: Option<usize>,
+    /// Whether every proof is to be stable, and not only those that their rows ask for.
+    pub stable: bool,
 }
 
 /// The built-in methods.
@@ -146,6 +149,11 @@ impl SearchConfig {
         })
     }
 
+    /// The kind of proof to look for.
+    pub fn kind_for(&self, problem: &Problem) -> ProofKind {
+        ProofKind::stable_if(self.stable || problem.kind == Some(ProofKind::Stable))
+    }
+
     /// The shortener, if one is wanted.
     pub fn shortener(&self) -> Option<Shortener> {
         let width = self.shorten_width.unwrap_or(Shortener::WIDTH);
@@ -162,6 +170,7 @@ impl SearchConfig {
             self.priority.map(|order| format!("--priority {}", spelled(order))),
             self.shorten.map(|measure| format!("--shorten={}", spelled(measure))),
             self.shorten_width.map(|width| format!("--shorten-width {width}")),
+            self.stable.then(|| "--stable".to_owned()),
         ];
         flags.into_iter().flatten()
     }

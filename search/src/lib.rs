@@ -10,6 +10,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod any_rank;
 mod auto;
 mod baseline;
 #[doc(hidden)]
@@ -36,6 +37,7 @@ mod seen;
 mod shard;
 mod shorten;
 
+pub use any_rank::{Answer, Prover};
 pub use auto::Auto;
 pub use baseline::Baseline;
 pub use classify::{Classes, Member, Round, classify};

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State};
+use acgym_env::{
+    Certificate, CertifyError, Derivation, Letter, Move, Presentation, State, VerifyError,
+};
 
 /// A way to look for a trivialisation. Implement [`search`](Self::search); call
 /// [`solve`](Self::solve).
@@ -91,8 +93,7 @@ impl Attempt {
                 let solved = Outcome::solved(Solution::new(start, proof), self.nodes);
                 return Ok(Outcome { longest: self.longest, ..solved });
             }
-            Ok(Err(CertifyError::TooLong)) => Stop::TooLong,
-            Ok(Err(error)) => return Err(error),
+            Ok(Err(error)) => Stop::of(error)?,
             Err(stop) => stop,
         };
         Ok(Outcome {
@@ -204,6 +205,20 @@ pub enum Stop {
     NotTrivialGroup,
     /// A network's choices lead to no new state, so a larger budget would not help.
     Stuck,
+}
+
+impl Stop {
+    /// The reason for a proof that cannot be written out. Any other error is a bug, and stays one.
+    pub(crate) fn of(error: CertifyError) -> Result<Self, CertifyError> {
+        use VerifyError::{TooLong, TooMuchWork};
+        match error {
+            CertifyError::TooLong | CertifyError::Replay(TooLong { .. } | TooMuchWork { .. }) => {
+                Ok(Self::TooLong)
+            }
+            CertifyError::OutOfMemory => Ok(Self::Memory),
+            _ => Err(error),
+        }
+    }
 }
 
 impl fmt::Display for Stop {

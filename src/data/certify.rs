@@ -3,11 +3,11 @@
 use std::collections::{HashMap, HashSet};
 use std::io;
 
-use acgym_env::dataset::{self, Row};
-use acgym_env::id;
+use acgym_env::dataset::{self, Problem, Row};
+use acgym_env::{Presentation, ProofKind, id};
 use acgym_search::enumerate::Descent;
 use acgym_search::jobs::{Format, Settings, batch};
-use acgym_search::{Limits, Method};
+use acgym_search::{Limits, Method, Outcome, Prover, SearchConfig};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
@@ -33,34 +33,32 @@ impl Certify {
         let wanted = |id: &str| asked.is_empty() || asked.contains(id);
         let loaded = dataset::load_with_origins(&input::located(&self.dataset)?, wanted);
         let (rows, origins) = loaded.map_err(Failure::bad_input)?;
-        let rows = self.chosen(&rows)?;
-        let origins: HashMap<_, _> = rows
-            .iter()
-            .filter_map(|row| Some((&row.presentation, origins.get(&row.id)?)))
-            .collect();
+        let rows: Vec<Problem> = self.chosen(&rows)?.into_iter().map(Problem::from).collect();
 
         let descent = Descent::new(Limits::nodes(self.nodes));
         let [of_row, of_source] = ["descent", "descent of the source"].map(|method| Settings {
             method: method.into(),
             options: format!("--nodes {}", self.nodes),
         });
+        let solve = |id: &str, presentation: &Presentation| {
+            let Some(origin) = origins.get(id) else { return descent.solve(presentation) };
+            let source = descent.solve(&origin.source().presentation)?;
+            let found = match source.result {
+                Ok(solution) => Ok(origin.certify(&solution.certificate)?),
+                Err(stop) => Err((stop, presentation.clone())),
+            };
+            Ok(Outcome::new(presentation, found, source.nodes))
+        };
+        let prover = Prover::new(&SearchConfig::default());
         let tally = batch::run(
-            &rows,
-            |presentation| {
-                let Some(origin) = origins.get(presentation) else {
-                    return Ok(descent.solve(presentation)?);
-                };
-                let source = descent.solve(&origin.source().presentation)?;
-                let found = match source.result {
-                    Ok(solution) => Ok(origin.certify(&solution.certificate)?),
-                    Err(stop) => Err((stop, presentation.clone())),
-                };
-                Ok(acgym_search::Outcome::new(presentation, found, source.nodes))
+            &rows.iter().collect::<Vec<_>>(),
+            |row| {
+                let kind = row.kind.unwrap_or(ProofKind::Ordinary);
+                Ok(prover.prove(&row.presentation, kind, |pair| solve(&row.id, pair))?)
             },
-            |row, outcome| {
-                let settings =
-                    if origins.contains_key(&row.presentation) { &of_source } else { &of_row };
-                Format::Jsonl.record(row, outcome, settings)
+            |row, answer| {
+                let settings = if origins.contains_key(&row.id) { &of_source } else { &of_row };
+                Format::Jsonl.record(row, answer, settings)
             },
             Progress::new(rows.len()).writing_to(io::stdout()),
         )?;

@@ -11,6 +11,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 
 use crate::failure::{CommandResult, Failure};
+use crate::input::protect;
 use crate::train::{failure, notify};
 
 #[derive(clap::Args)]
@@ -37,6 +38,7 @@ impl Generate {
         let recipe = Experiment::<Recipe>::load(&self.config, &self.overrides)
             .map_err(Failure::bad_input)?;
         if let Some(out) = &self.out {
+            protect(out, &recipe.inputs())?;
             self.check(out).map_err(Failure::bad_input)?;
         }
         let generated = Generated::new(&recipe, &mut notify).map_err(failure)?;

@@ -1,5 +1,6 @@
 //! The flags that choose a search.
 
+use acgym_agents::learning::stable::StableDecoder;
 use acgym_env::{InvalidSetting, Presentation, Relator};
 use acgym_search::jobs::Settings;
 use acgym_search::{Measure, MethodName, Outcome, PriorityName, SearchConfig};
@@ -35,12 +36,21 @@ pub struct Search {
     /// How hard to look; time grows in proportion [default: 1000]
     #[arg(long, value_name = "N", value_parser = count::parse, requires = "shorten")]
     shorten_width: Option<u64>,
+    /// End at the empty presentation, as a row whose id begins with sac- always does
+    #[arg(long)]
+    stable: bool,
     #[command(flatten)]
-    network: Network,
+    pub network: Network,
 }
 
 /// What searches one presentation.
-pub type Solver = Box<dyn Fn(&Presentation) -> anyhow::Result<Outcome> + Sync>;
+pub enum Solver {
+    Pair(Box<SolvePair>),
+    /// A model of stable moves takes every rank itself.
+    Stable(StableDecoder),
+}
+
+type SolvePair = dyn Fn(&Presentation) -> anyhow::Result<Outcome> + Sync;
 
 impl Search {
     /// With `memory` bytes for each row.
@@ -52,6 +62,7 @@ impl Search {
         config.memory = Some(memory);
         config.priority = self.priority;
         config.cyclic = self.cyclic;
+        config.stable = self.stable;
         config.shorten = self.shorten;
         config.shorten_width = self.shorten_width.map(|width| width as usize);
         config
@@ -66,14 +77,17 @@ impl Search {
         method.must_be(&[Policy, Beam], network.shared_flag()).map_err(refusal)?;
         method.must_be(&[Beam], network.beam_flag()).map_err(refusal)?;
 
-        let (solver, mut flags): (Solver, _) = if let Policy | Beam = method {
+        let (solver, mut flags) = if let Policy | Beam = method {
             let decoding = if method == Beam { network.beam() } else { network.likeliest() };
-            let (decoder, flags) = network.decoder(decoding, config.limits())?;
-            (Box::new(move |start| Ok(decoder.solve(start)?)), flags)
+            network.decoder(decoding, config.limits())?
         } else {
             let method = config.build().map_err(refusal)?;
-            (Box::new(move |start| Ok(method.solve(start)?)), Vec::new())
+            (Solver::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new())
         };
+        if matches!(solver, Solver::Stable(_)) && (!self.stable || self.shorten.is_some()) {
+            let error = anyhow!("a model of stable moves needs --stable, and takes no --shorten");
+            return Err(Failure::bad_input(error));
+        }
         flags.extend(config.flags());
         Ok((solver, Settings { method: method.to_string(), options: flags.join(" ") }))
     }

@@ -7,16 +7,18 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use acgym_env::dataset::Row;
-use acgym_search::Shard;
+use acgym_env::dataset::Problem;
 use acgym_search::jobs::resume::{self, Existing};
-use acgym_search::jobs::{Format, Part, Record, batch};
+use acgym_search::jobs::{Format, Part, Record, batch, submission};
+use acgym_search::{Prover, Shard};
 use anyhow::anyhow;
 
-use self::method::Search;
+use self::method::{Search, Solver};
 use crate::failure::{CommandResult, Failure};
+use crate::input::{Input, protect};
 use crate::memory::Memory;
 use crate::progress::Progress;
+use crate::submission::Split;
 
 /// Search for proofs that presentations are AC-trivial
 #[derive(clap::Args)]
@@ -24,8 +26,8 @@ use crate::progress::Progress;
   acgym solve 'AK(2)' --shorten
   acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl")]
 pub struct Solve {
-    /// A built-in set (ms1190, ms640, ac19), a file, - for standard input, or one presentation
-    input: String,
+    #[command(flatten)]
+    input: Input,
     #[command(flatten)]
     memory: Memory,
     /// How to write results [default: jsonl with --shard or if --out ends in .jsonl, else text]
@@ -40,6 +42,8 @@ pub struct Solve {
     /// Discard what --out holds
     #[arg(long, requires = "out", conflicts_with = "resume")]
     overwrite: bool,
+    #[command(flatten)]
+    split: Split,
     /// Take only every Nth row, from row I on, for merge to join; I is from 0 to N-1
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -50,13 +54,15 @@ pub struct Solve {
 impl Solve {
     pub fn run(self) -> CommandResult {
         let format = self.format()?;
-        let input = crate::input::rows(&self.input)?;
+        self.check_outputs(format)?;
+        let input = self.input.rows()?;
         let part = self.shard.map(|shard| Part::new(shard, &input));
-        let rows: Vec<Row> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
+        let mut rows: Vec<Problem> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
         let config = self.search.config(self.memory.share(rows.len()));
-        let ((solver, settings), shortener) = (self.search.solver(&config)?, config.shortener());
+        let ((solver, settings), prover) = (self.search.solver(&config)?, Prover::new(&config));
+        rows.iter_mut().for_each(|row| row.kind = Some(config.kind_for(row)));
 
-        let (out, left): (Box<dyn Write + Send>, Vec<&Row>) = match &self.out {
+        let (out, left): (Box<dyn Write + Send>, Vec<&Problem>) = match &self.out {
             None => (Box::new(io::stdout()), rows.iter().collect()),
             Some(path) => {
                 let existing = match (self.overwrite, self.resume) {
@@ -73,28 +79,51 @@ impl Solve {
             eprintln!("resuming: {} of {} rows are finished", rows.len() - left.len(), rows.len());
         }
 
-        let start = Instant::now();
+        let (start, mut written) = (Instant::now(), submission::Summary::default());
+        let summary = &mut written;
+        let mut write = Progress::new(left.len()).writing_to(out);
         let tally = batch::run(
             &left,
-            |presentation| {
-                let mut outcome = solver(presentation)?;
-                if let (Some(shortener), Ok(solution)) = (shortener, &mut outcome.result) {
-                    *solution = shortener.shorten(presentation, solution)?;
-                }
-                Ok(outcome)
+            |row| {
+                let answer = match &solver {
+                    Solver::Pair(solve) => {
+                        prover.prove(&row.presentation, config.kind_for(row), solve)?
+                    }
+                    Solver::Stable(decoder) => decoder.solve(&row.presentation)?,
+                };
+                Ok(match format {
+                    Format::Submission => submission::fit(row, answer, config.limits().memory)?,
+                    Format::Text | Format::Jsonl => answer,
+                })
             },
-            |row, outcome| match part.zip(rows.element_offset(row)) {
+            |row, answer| match part.zip(rows.element_offset(row)) {
                 Some((part, at)) => {
-                    Record::new(row, outcome, &settings, Some(part.place(at))).to_line()
+                    Record::new(row, answer, &settings, Some(part.place(at))).to_line()
                 }
-                None => format.record(row, outcome, &settings),
+                None => format.record(row, answer, &settings),
             },
-            Progress::new(left.len()).writing_to(out),
+            move |results, tally| {
+                if format == Format::Submission {
+                    summary.add(results);
+                }
+                write(results, tally)
+            },
         )?;
         if left.len() > 1 || self.out.is_some() && !left.is_empty() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
         }
+        if format == Format::Submission {
+            self.split.finish(self.out.as_deref(), written)?;
+        }
         Ok(())
+    }
+
+    fn check_outputs(&self, format: Format) -> CommandResult {
+        let Some(out) = &self.out else { return Ok(()) };
+        let inputs: Vec<PathBuf> =
+            self.search.network.files().chain([self.input.path()?.into()]).collect();
+        protect(out, &inputs)?;
+        self.split.check(format, Some(out), self.overwrite || self.resume, &inputs)
     }
 
     fn format(&self) -> CommandResult<Format> {

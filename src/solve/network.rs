@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use acgym_agents::config::DeviceKind;
 use acgym_agents::decode::{Beam, Decoder, Decoding};
+use acgym_agents::learning::stable::StableDecoder;
 use acgym_agents::model::Model;
+use acgym_env::ActionSpace;
 use acgym_search::Limits;
 
-use super::method::refusal;
+use super::method::{Solver, refusal};
 use crate::count;
 use crate::failure::{CommandResult, Failure};
 
@@ -41,6 +43,11 @@ pub struct Network {
 }
 
 impl Network {
+    /// The files that `--model` may name.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.model.iter().flat_map(|path| [path.clone(), path.join("model.safetensors")])
+    }
+
     /// The first flag given of those that both methods take.
     pub fn shared_flag(&self) -> Option<&'static str> {
         let flags = [
@@ -84,14 +91,19 @@ impl Network {
         &self,
         decoding: Decoding,
         limits: Limits,
-    ) -> CommandResult<(Decoder, Vec<String>)> {
+    ) -> CommandResult<(Solver, Vec<String>)> {
         let model = match &self.model {
             Some(path) => Model::load(path).map_err(Failure::bad_input)?,
             None => Model::built_in(),
         };
         let device = self.device.unwrap_or_default().open().map_err(refusal)?;
-        let decoder =
-            Decoder::new(&model, model.network_on(&device)?, decoding, limits).map_err(refusal)?;
+        let network = model.network_on(&device)?;
+        let solver = if model.env().action_space == ActionSpace::Stable {
+            Solver::Stable(StableDecoder::new(&model, network, decoding, limits).map_err(refusal)?)
+        } else {
+            let decoder = Decoder::new(&model, network, decoding, limits).map_err(refusal)?;
+            Solver::Pair(Box::new(move |start| Ok(decoder.solve(start)?)))
+        };
 
         let bytes: Vec<u8> =
             model.weights().iter().flat_map(|weight| weight.to_le_bytes()).collect();
@@ -103,6 +115,6 @@ impl Network {
             self.noise.map(|noise| format!("--noise {noise} --seed {}", self.seed.unwrap_or(0))),
             self.value_weight.map(|weight| format!("--value-weight {weight}")),
         ];
-        Ok((decoder, options.into_iter().flatten().collect()))
+        Ok((solver, options.into_iter().flatten().collect()))
     }
 }

@@ -32,7 +32,9 @@ fn opens_and_goes_on(lab: &Lab) {
     let load = || Model::load(&lab.path("run/model.safetensors")).unwrap();
     let contents =
         || (load(), lab.json_lines("run/solutions.jsonl"), lab.summary("run"), lab.curves("run"));
-    let stored = contents();
+    let mut stored = contents();
+    // These runs are older than the field.
+    stored.1.iter_mut().for_each(|solution| solution["stable"] = false.into());
     // Opening a finished run writes all these again from its checkpoint.
     lab.train("--resume --out run", 0);
     assert_eq!(contents(), stored);

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use acgym_env::AcEnv;
+use acgym_env::{AcEnv, StableEnv};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -108,6 +108,11 @@ impl Monitor<'_> {
     /// certifies and keeps the shortest solution of each benchmark row.
     pub fn stepped(&mut self, env: &AcEnv) -> Result<(), TrainError> {
         Ok(self.scoreboard.as_mut().map_or(Ok(()), |board| board.record(env))?)
+    }
+
+    /// The same for environments of stable moves.
+    pub fn stepped_stably(&mut self, env: &StableEnv) -> Result<(), TrainError> {
+        Ok(self.scoreboard.as_mut().map_or(Ok(()), |board| board.record_stable(env))?)
     }
 
     /// Call this often in a long update, with the steps of it that are done. It moves the progress

@@ -5,6 +5,7 @@
 //! - [`imitation`] gives PPO a start, from the solutions that search finds.
 //! - [`generator`] is the paper's game that makes presentations harder.
 //! - [`decode`] solves presentations with a trained network.
+//! - [`stable`] does so with stable moves, at any rank.
 //!
 //! An [`Algorithm`] is what a run folder needs of any of them, or of yours.
 
@@ -16,6 +17,7 @@ pub mod imitation;
 mod memo;
 pub mod ppo;
 pub(crate) mod scoreboard;
+pub mod stable;
 
 pub use self::algorithm::{Algorithm, Budget, Monitor, Results, Update};
 pub use self::error::TrainError;

@@ -2,7 +2,7 @@
 
 use acgym_env::starts::Start;
 use acgym_env::vector::{SnapshotMismatch, VecEnv};
-use acgym_env::{AcEnv, Certificate, CertifyError, Move, Presentation};
+use acgym_env::{AcEnv, Balanced, CertifyError, Proof, ProofKind, StableEnv, StableMove};
 use acgym_search::Outcome;
 use acgym_search::jobs::Record;
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ pub(crate) struct Solution {
     actions: usize,
     /// All steps, no-ops too.
     steps: u32,
-    moves: Vec<Move>,
+    moves: Vec<StableMove>,
     /// The certificate's substitutions, if it goes on from where the actions end.
     #[serde(default)]
     substitutions: Option<usize>,
@@ -39,14 +39,15 @@ pub(crate) type Solutions = Vec<Option<Solution>>;
 
 pub(crate) struct Scoreboard {
     /// Each pinned row's id, and its presentation as it was written.
-    rows: Vec<(String, Presentation)>,
+    rows: Vec<(String, Balanced)>,
+    kind: ProofKind,
     best: Solutions,
     counts: Counts,
 }
 
 impl Scoreboard {
-    pub fn new(rows: Vec<(String, Presentation)>) -> Self {
-        Self { best: vec![None; rows.len()], rows, counts: Counts::default() }
+    pub fn new(rows: Vec<(String, Balanced)>, kind: ProofKind) -> Self {
+        Self { best: vec![None; rows.len()], rows, kind, counts: Counts::default() }
     }
 
     pub fn rows(&self) -> usize {
@@ -63,8 +64,8 @@ impl Scoreboard {
 
     /// Takes up saved solutions, if they replay.
     pub fn restore(&mut self, best: Solutions) -> Result<(), SnapshotMismatch> {
-        let replays = |((_, row), best): (&(_, Presentation), &Option<Solution>)| {
-            best.as_ref().is_none_or(|best| Certificate::new(row, best.moves.clone()).is_ok())
+        let replays = |((_, row), best): (&(_, Balanced), &Option<Solution>)| {
+            best.as_ref().is_none_or(|best| Proof::new(row, best.moves.clone(), self.kind).is_ok())
         };
         if best.len() != self.rows.len() || !self.rows.iter().zip(&best).all(replays) {
             return Err(SnapshotMismatch);
@@ -75,36 +76,66 @@ impl Scoreboard {
 
     /// Counts the latest step, and certifies any episode that is its row's shortest so far.
     pub fn record(&mut self, env: &AcEnv) -> Result<(), CertifyError> {
-        let counts = &mut self.counts;
-        counts.steps += env.spec().envs as f64;
-        counts.noops += env.noops() as f64;
+        self.counts.steps += env.spec().envs as f64;
+        self.counts.noops += env.noops() as f64;
         for episode in env.finished() {
-            let (solved, actions, steps) =
-                (episode.is_solved(), episode.actions().len(), episode.steps());
-            counts.episodes += 1.0;
-            counts.episode_steps += f64::from(steps);
-            counts.returns += f64::from(episode.total_reward());
-            counts.solved += f64::from(solved);
-            counts.solved_actions += f64::from(solved) * actions as f64;
-            let Start::Pinned(row) = episode.start() else { continue };
-            counts.pinned += 1.0;
-            counts.pinned_solved += f64::from(solved);
-            let is_best =
-                |best: &Option<Solution>| best.as_ref().is_none_or(|it| actions < it.actions);
-            if solved && self.best.get(row).is_some_and(is_best) {
-                let (rules, start) = (env.rules(), &self.rows[row].1);
-                let certificate = match rules.certify(start, episode.actions()) {
-                    // With no certificate the row is not solved, but another episode may do better.
-                    Err(CertifyError::TooLong) => continue,
-                    certificate => certificate?,
-                };
-                let moves = certificate.moves().to_vec();
-                let whole = Outcome::new(start, Ok(certificate), 0).result.ok();
-                let substitutions = whole.filter(|_| rules.ends_at_primitive()).map(|it| it.steps);
-                self.best[row] = Some(Solution { actions, steps, moves, substitutions });
+            let (actions, steps) = (episode.actions().len(), episode.steps());
+            let solved_in = episode.is_solved().then_some(actions);
+            let Some(row) = self.count(episode.start(), solved_in, steps, episode.total_reward())
+            else {
+                continue;
+            };
+            let (rules, Some(start)) = (env.rules(), self.rows[row].1.to_presentation()) else {
+                continue;
+            };
+            let certificate = match rules.certify(&start, episode.actions()) {
+                // With no certificate the row is not solved, but another episode may do better.
+                Err(CertifyError::TooLong) => continue,
+                certificate => certificate?,
+            };
+            let moves = certificate.moves().iter().map(|&step| step.into()).collect();
+            let whole = Outcome::new(&start, Ok(certificate), 0).result.ok();
+            let substitutions = whole.filter(|_| rules.ends_at_primitive()).map(|it| it.steps);
+            self.best[row] = Some(Solution { actions, steps, moves, substitutions });
+        }
+        Ok(())
+    }
+
+    /// The same for environments of stable moves.
+    pub fn record_stable(&mut self, env: &StableEnv) -> Result<(), CertifyError> {
+        self.counts.steps += env.spec().envs as f64;
+        self.counts.noops += env.noops() as f64;
+        for episode in env.finished() {
+            let (actions, steps) = (episode.actions().len(), episode.steps());
+            let solved_in = episode.is_solved().then_some(actions);
+            if let Some(row) = self.count(episode.start(), solved_in, steps, episode.total_reward())
+            {
+                let moves = episode.certify()?.moves().to_vec();
+                self.best[row] = Some(Solution { actions, steps, moves, substitutions: None });
             }
         }
         Ok(())
+    }
+
+    /// Counts an episode, and gives its benchmark row if it has solved that in the fewest actions yet.
+    fn count(
+        &mut self,
+        start: Start,
+        solved_in: Option<usize>,
+        steps: u32,
+        reward: f32,
+    ) -> Option<usize> {
+        let (counts, solved) = (&mut self.counts, f64::from(solved_in.is_some()));
+        counts.episodes += 1.0;
+        counts.episode_steps += f64::from(steps);
+        counts.returns += f64::from(reward);
+        counts.solved += solved;
+        counts.solved_actions += solved_in.unwrap_or(0) as f64;
+        let Start::Pinned(row) = start else { return None };
+        counts.pinned += 1.0;
+        counts.pinned_solved += solved;
+        let (actions, best) = (solved_in?, self.best.get(row)?);
+        best.as_ref().is_none_or(|it| actions < it.actions).then_some(row)
     }
 
     /// The point on each curve since the last call. With no episodes, they are not finite.
@@ -128,7 +159,7 @@ impl Scoreboard {
         let lines = self.rows.iter().zip(&self.best).filter_map(|((id, relators), best)| {
             let Solution { actions, steps: nodes, moves, substitutions: whole } = best.as_ref()?;
             let steps = substitutions.then_some(whole.unwrap_or(*actions));
-            Some(Record::solved(id, relators, moves, (*nodes).into(), steps).to_line())
+            Some(Record::proved(id, relators, moves, self.kind, (*nodes).into(), steps).to_line())
         });
         lines.collect()
     }

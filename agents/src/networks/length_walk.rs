@@ -1,21 +1,31 @@
 //! The control for every score: no network, and a child picked with weight `exp(−length/2)`.
 
-use acgym_env::Rules;
+use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules, StableRules};
 use candle_core::{DType, Device, Result, Tensor};
 
-use super::lookahead::{Change, changes};
+use super::lookahead::{Change, changes, stable_changes};
 use crate::networks::policy::{Network, Output, Policy, States};
 use crate::networks::weights::Layout;
 
 #[derive(Clone)]
 pub(super) struct LengthWalk {
-    rules: Rules,
+    game: Game,
     layout: Layout,
 }
 
+#[derive(Clone)]
+enum Game {
+    Pair(Rules),
+    Stable(StableRules),
+}
+
 impl LengthWalk {
-    pub fn new(rules: Rules) -> Self {
-        Self { rules, layout: Layout::default() }
+    pub fn new(env: &EnvConfig) -> std::result::Result<Self, InvalidSetting> {
+        let game = match env.action_space {
+            ActionSpace::Stable => Game::Stable(StableRules::new(env)?),
+            _ => Game::Pair(Rules::new(env)?),
+        };
+        Ok(Self { game, layout: Layout::default() })
     }
 }
 
@@ -35,7 +45,14 @@ impl Network<i8> for LengthWalk {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
         let (mut log_probs, mut entropies) = (Vec::with_capacity(states.total_legal()), Vec::new());
         for state in 0..states.len() {
-            log_probs.extend(changes(&self.rules, states, state)?.map(Change::prior));
+            match &self.game {
+                Game::Pair(rules) => {
+                    log_probs.extend(changes(rules, states, state)?.map(Change::prior))
+                }
+                Game::Stable(rules) => {
+                    log_probs.extend(stable_changes(rules, states, state)?.map(Change::prior))
+                }
+            }
             let logits = &mut log_probs[states.span(state)];
             let (total, moment) = logits.iter().fold((0.0, 0.0), |(total, moment), logit| {
                 let weight = logit.exp();
@@ -59,7 +76,7 @@ impl Network<i8> for LengthWalk {
 
 #[cfg(test)]
 mod tests {
-    use acgym_env::{ActionSpace, EnvConfig, Presentation};
+    use acgym_env::Presentation;
 
     use super::*;
 
@@ -69,7 +86,7 @@ mod tests {
         (env.action_space, env.max_length) = (ActionSpace::Ac14, 3);
         let rules = Rules::new(&env).unwrap();
         let state = rules.start(&Presentation::from_letters("xy", "y").unwrap()).unwrap();
-        let output = LengthWalk::new(rules).forward(&States::observed(&rules, [state]))?;
+        let output = LengthWalk::new(&env).unwrap().forward(&States::observed(&rules, [state]))?;
         let weights = (0..14).map(|action| rules.apply(state, action));
         let weights: Vec<f32> = weights
             .map(|child| child.map_or(0.0, |child| (child.total_length() as f32 / -2.0).exp()))

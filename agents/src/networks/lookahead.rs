@@ -1,6 +1,6 @@
 //! What each legal move does to the length: hard for a small network to work out, and quick to tell.
 
-use acgym_env::Rules;
+use acgym_env::{Rules, StableRules};
 use candle_core::{Error, Result};
 
 use crate::networks::policy::States;
@@ -48,4 +48,19 @@ pub(crate) fn changes(
     let change = move |length| Change(length as i32 - state.total_length() as i32);
     let lengths = states.legal(index).iter().map(move |&action| rules.length_after(state, action));
     Ok(lengths.map(move |length| length.map_or(Change::OVERFLOW, change)))
+}
+
+/// The same for stable moves.
+pub(crate) fn stable_changes(
+    rules: &StableRules,
+    states: &States<i8>,
+    index: usize,
+) -> Result<impl Iterator<Item = Change>> {
+    let tokens = states.observation(index);
+    let at = rules.state_of(tokens);
+    let at = at.ok_or_else(|| Error::msg(format!("{tokens:?} is not a balanced presentation")))?;
+    Ok(states.legal(index).iter().map(move |&action| {
+        let change = |length| Change(length as i32 - at.total_length() as i32);
+        rules.length_after(&at, action).map_or(Change::OVERFLOW, change)
+    }))
 }

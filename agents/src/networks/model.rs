@@ -48,8 +48,9 @@ pub struct Model {
 /// Models are equal if they play alike, whatever they record of their training.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        (self.config(), self.env(), self.rules(), &self.weights)
-            == (other.config(), other.env(), other.rules(), &other.weights)
+        let ends = |it: &Self| it.header.ends_at_primitive || it.env().automorphisms;
+        (self.config(), self.env(), ends(self), &self.weights)
+            == (other.config(), other.env(), ends(other), &other.weights)
     }
 }
 
@@ -113,6 +114,9 @@ impl Model {
     }
 
     /// The rules that it was trained under.
+    ///
+    /// # Panics
+    /// If its moves are stable ones, whose rules are [`StableRules`](acgym_env::StableRules).
     pub fn rules(&self) -> Rules {
         let rules = Rules::new(self.env()).expect("the header has been checked");
         rules.ending_at_primitive(self.header.ends_at_primitive)

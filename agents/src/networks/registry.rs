@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use acgym_env::{EnvConfig, InvalidSetting, PartSettings, Registry, Rules};
+use acgym_env::{
+    ActionSpace, EnvConfig, InvalidSetting, PartSettings, Registry, Rules, StableMove, StableRules,
+};
 
 use super::config::{ModelConfig, ModelKind};
 use super::drt::Drt;
@@ -24,6 +26,8 @@ pub struct Blueprint<'a> {
     pub env: &'a EnvConfig,
     /// How many numbers make one observation.
     pub observation_len: usize,
+    /// The greatest letter of an observation.
+    pub generators: usize,
     /// How many actions there are, legal or not.
     pub actions: usize,
     /// The `kernels` setting.
@@ -35,8 +39,8 @@ type Build = dyn FnOnce(&Blueprint<'_>) -> Result<AnyPolicy, InvalidSetting>;
 static NETWORKS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     let registry = Registry::new("network", "model.kind", &ModelConfig::default());
     add(&registry, "drt", |(), plan| Drt::new(plan.model, plan.env, plan.kernels));
-    add(&registry, "resnet", |(), plan| Ok(ResNet::new(plan.model, &Rules::new(plan.env)?)));
-    add(&registry, "length_walk", |(), plan| Ok(LengthWalk::new(Rules::new(plan.env)?)));
+    add(&registry, "resnet", |(), plan| Ok(ResNet::new(plan)));
+    add(&registry, "length_walk", |(), plan| LengthWalk::new(plan.env));
     registry
 });
 
@@ -72,8 +76,18 @@ impl ModelConfig {
     /// The policy for environments with these settings. `kernels` concerns the transformer only.
     pub fn build(&self, env: &EnvConfig, kernels: Kernels) -> Result<AnyPolicy, InvalidSetting> {
         self.validate()?;
-        let (observation_len, actions) = (2 * env.max_length, Rules::new(env)?.action_count());
-        let plan = Blueprint { model: self, env, observation_len, actions, kernels };
+        let (observation_len, generators, actions) = match (env.action_space, self.kind) {
+            (ActionSpace::Stable, ModelKind::Drt) => {
+                let cause = "is drt, which has two rings: for stable moves, use resnet";
+                return Err(InvalidSetting::new("model.kind", cause));
+            }
+            (ActionSpace::Stable, _) => {
+                let rules = StableRules::new(env)?;
+                (rules.observation_len(), rules.max_rank(), StableMove::COUNT)
+            }
+            _ => (2 * env.max_length, 2, Rules::new(env)?.action_count()),
+        };
+        let plan = Blueprint { model: self, env, observation_len, generators, actions, kernels };
         NETWORKS.builder(self.kind.name(), &self.own)?(&plan)
     }
 }

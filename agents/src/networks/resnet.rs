@@ -4,41 +4,41 @@
 
 use std::f64::consts::SQRT_2;
 
-use acgym_env::{Letter, Rules};
 use candle_core::{Error, Result, Tensor, Var};
 
-use super::ModelConfig;
+use super::registry::Blueprint;
 use crate::networks::policy::{Head, Network, Output, Policy, States, chunk_within_memory};
 use crate::networks::weights::{Init, Layout};
 
 pub(super) struct ResNet {
     /// A weight and a bias for the input layer, two layers a block, the policy and the value.
     layout: Layout,
+    generators: usize,
 }
 
 impl ResNet {
-    pub fn new(config: &ModelConfig, rules: &Rules) -> Self {
+    pub fn new(plan: &Blueprint<'_>) -> Self {
         let (blocks, width, mut layout) =
-            (config.residual_blocks, config.residual_width, Layout::default());
+            (plan.model.residual_blocks, plan.model.residual_width, Layout::default());
         let mut layer = |name: &str, shape: [usize; 2], gain: f64| {
             let deviation = gain / (shape[0] as f64).sqrt();
             layout.add(format!("{name}.weight"), &shape, Init::Normal(deviation));
             layout.add(format!("{name}.bias"), &shape[1..], Init::Constant(0.0));
         };
-        layer("input", [2 * rules.max_length() * Letter::ALL.len(), width], 2.0);
+        layer("input", [plan.observation_len * 2 * plan.generators, width], 2.0);
         for block in 0..blocks {
             layer(&format!("residual.{block}.0"), [width, width], SQRT_2);
             // So that the stream's size does not grow with the number of blocks.
             layer(&format!("residual.{block}.1"), [width, width], (blocks as f64).sqrt().recip());
         }
-        layer("policy", [width, rules.action_count()], 0.01);
+        layer("policy", [width, plan.actions], 0.01);
         layer("value", [width, 1], 1.0);
-        Self { layout }
+        Self { layout, generators: plan.generators }
     }
 
     fn bind_with(&self, weights: &Tensor, head: Head) -> Result<Box<dyn Network<i8>>> {
         let tensors = self.layout.parameters().iter().map(|parameter| parameter.of(weights));
-        Ok(Box::new(Bound(tensors.collect::<Result<_>>()?, head)))
+        Ok(Box::new(Bound(tensors.collect::<Result<_>>()?, head, self.generators)))
     }
 }
 
@@ -58,17 +58,18 @@ impl Policy for ResNet {
     }
 }
 
-/// The tensors, in the order of the layout.
-struct Bound(Vec<Tensor>, Head);
+/// The tensors, in the order of the layout; the head; and the number of generators.
+struct Bound(Vec<Tensor>, Head, usize);
 
 impl Bound {
     fn one_hot(&self, states: &States<i8>) -> Result<Tensor> {
-        let kinds = Letter::ALL.len();
+        let kinds = 2 * self.2;
         let mut inputs = vec![0f32; kinds * states.observations().len()];
         for (slot, &token) in inputs.chunks_exact_mut(kinds).zip(states.observations()) {
-            match Letter::from_token(token) {
-                Some(letter) => slot[letter as usize] = 1.0,
-                None if token == 0 => {}
+            // The highest generator comes first, and its inverse before it: `Y y X x`.
+            match self.2.checked_sub(token.unsigned_abs().into()) {
+                _ if token == 0 => {}
+                Some(higher) => slot[2 * higher + usize::from(token > 0)] = 1.0,
                 None => candle_core::bail!("{token} is not a letter"),
             }
         }
@@ -113,7 +114,8 @@ impl Network<i8> for Bound {
     ) -> Result<Tensor> {
         let apart =
             self.0.iter().map(|tensor| Ok(Var::from_tensor(&tensor.detach())?.into_inner()));
-        let (apart, mut sum) = (Self(apart.collect::<Result<_>>()?, self.1), weights.zeros_like()?);
+        let (apart, mut sum) =
+            (Self(apart.collect::<Result<_>>()?, self.1, self.2), weights.zeros_like()?);
         for (index, states) in chunks.iter().enumerate() {
             let gradients = loss(index, apart.forward(states)?)?.backward()?;
             let parts = apart.0.iter().map(|tensor| match gradients.get(tensor) {
@@ -128,11 +130,12 @@ impl Network<i8> for Bound {
 
 #[cfg(test)]
 mod tests {
-    use acgym_env::{ActionSpace, EnvConfig, Presentation};
+    use acgym_env::{ActionSpace, EnvConfig, Presentation, Rules};
     use candle_core::Device;
     use rand::SeedableRng;
 
     use super::*;
+    use crate::networks::ModelConfig;
     use crate::networks::policy::gradient_of;
 
     #[test]
@@ -141,9 +144,9 @@ mod tests {
         (env.action_space, env.max_length) = (ActionSpace::Ac12, 6);
         let rules = Rules::new(&env).unwrap();
         let config = ModelConfig { residual_blocks: 2, residual_width: 16, ..Default::default() };
-        let policy = ResNet::new(&config, &rules);
+        let policy = config.build(&env, Default::default()).unwrap();
         let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
-        let weights = Var::new(policy.layout.initialise(&mut rng), &Device::Cpu)?;
+        let weights = Var::new(policy.layout().initialise(&mut rng), &Device::Cpu)?;
         let start = |r1, r2| rules.start(&Presentation::from_letters(r1, r2).unwrap()).unwrap();
         let states = States::observed(&rules, [start("xy", "y"), start("xxYYY", "xyxYXY")]);
 
@@ -153,7 +156,7 @@ mod tests {
         let twice = network.gradient(&weights, &[states.clone(), states], &mut loss)?;
         let twice = twice.to_vec1::<f32>()?;
         assert!(once.iter().zip(twice).all(|(once, twice)| (2.0 * once - twice).abs() < 1e-5));
-        for parameter in policy.layout.parameters() {
+        for parameter in policy.layout().parameters() {
             assert!(once[parameter.range()].iter().any(|&x| x != 0.0), "{}", parameter.name());
         }
         Ok(())

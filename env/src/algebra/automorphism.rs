@@ -1,5 +1,6 @@
 //! Automorphisms of the free group on `x` and `y`, acting on words of any length.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::sync::LazyLock;
 
@@ -136,16 +137,27 @@ impl Automorphism {
 
     /// Whitehead's algorithm: an automorphism that makes the total cyclic length of `words` least.
     pub fn minimising(words: &[Word]) -> Self {
+        let Ok(whole) = Self::minimising_within(words, |_| Ok::<_, Infallible>(()));
+        whole
+    }
+
+    /// The same, until `spend` refuses the letters that a round handles. A long power takes as many
+    /// rounds as it has letters.
+    pub(crate) fn minimising_within<E>(
+        words: &[Word],
+        mut spend: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<Self, E> {
         let total = |words: &[Word]| words.iter().map(Word::len).sum::<usize>();
         let mut words: Vec<Word> = words.iter().map(Word::cyclically_reduced).collect();
         let mut whole = Self::identity();
         loop {
+            spend(4 * total(&words) + total(&whole.images) + total(&whole.preimages))?;
             let shorter = TRANSVECTIONS.iter().find_map(|step| {
                 let images: Vec<Word> =
                     words.iter().map(|word| step.image(word).cyclically_reduced()).collect();
                 (total(&images) < total(&words)).then_some((step, images))
             });
-            let Some((step, images)) = shorter else { return whole };
+            let Some((step, images)) = shorter else { return Ok(whole) };
             (whole, words) = (whole.then(step), images);
         }
     }

@@ -105,9 +105,7 @@ impl Presentation {
         let [r1, r2] = &mut self.relators;
         let (own, other) = if step.relator() == 0 { (r1, r2) } else { (r2, r1) };
         match (step.id(), step.conjugator()) {
-            (_, Some(by)) => {
-                *own = [&[by], own.letters(), &[by.inverse()]].concat().into_iter().collect();
-            }
+            (_, Some(by)) => own.conjugate(by),
             (0 | 1, _) => *own = own.inverse(),
             (2 | 4, _) => own.extend(other.letters().iter().copied()),
             _ => own.extend(other.letters().iter().rev().map(|letter| letter.inverse())),

@@ -133,6 +133,16 @@ impl Word {
         product
     }
 
+    /// Makes this `by · self · by⁻¹`.
+    pub(crate) fn conjugate(&mut self, by: Letter) {
+        if self.0.first() == Some(&by.inverse()) {
+            self.0.remove(0);
+        } else {
+            self.0.insert(0, by);
+        }
+        self.extend([by.inverse()]);
+    }
+
     /// The word left when first and last letters that cancel are removed.
     #[must_use]
     pub fn cyclically_reduced(&self) -> Self {

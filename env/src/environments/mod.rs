@@ -5,6 +5,7 @@ pub mod actions;
 mod registry;
 pub mod reward;
 mod setting;
+mod stable;
 pub mod starts;
 pub mod vector;
 
@@ -13,3 +14,4 @@ pub use self::ac::{
 };
 pub use self::registry::{OwnSettings, PartSettings, Registry};
 pub use self::setting::InvalidSetting;
+pub use self::stable::{StableEnv, StableEpisode, StableRules, StableSnapshot};

@@ -46,7 +46,7 @@ impl OwnSettings {
         self.0.is_empty()
     }
 
-    fn read<S: PartSettings>(&self, shared: &[String]) -> Result<S, String> {
+    pub(super) fn read<S: PartSettings>(&self, shared: &[String]) -> Result<S, String> {
         let mut all = fields(&S::default());
         let mut settings = S::default();
         for (key, value) in &self.0 {

@@ -1,5 +1,6 @@
 //! Reading and writing people's files: text, notations, datasets and solutions.
 
+pub mod challenge;
 pub mod dataset;
 pub mod id;
 pub mod notation;

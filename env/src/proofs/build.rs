@@ -1,8 +1,14 @@
 //! Turns the paths of agents and searches into elementary moves and automorphisms.
 
-use super::{Certificate, CertifyError, Replay, VerifyError, pull_back};
+use std::ops::Range;
+
+use super::allowance::Allowance;
+use super::{Certificate, CertifyError, ProofKind, Replay, VerifyError, pull_back};
 use crate::algebra::automorphism::{SIGNED_PERMUTATIONS, TRANSVECTIONS};
-use crate::{Automorphism, Move, Presentation, Relator, State, Substitution};
+use crate::{Automorphism, Letter, Move, Presentation, Relator, State, Substitution, Word};
+
+/// A conjugation shifts a word, which takes as long for this many letters as handling one does.
+pub(super) const SHIFTED_AT_ONCE: usize = 64;
 
 impl Certificate {
     /// Certifies `start` from the states that follow it, the last of them solved.
@@ -47,6 +53,15 @@ pub enum Step {
     Automorphism(Automorphism),
 }
 
+impl Step {
+    pub(super) fn as_move(&self) -> Option<Move> {
+        match self {
+            Self::Move(step) => Some(*step),
+            Self::Automorphism(_) => None,
+        }
+    }
+}
+
 /// Elementary moves and automorphisms from a presentation, and the words that they lead to.
 ///
 /// ```
@@ -62,12 +77,16 @@ pub struct Derivation {
     start: Presentation,
     end: Presentation,
     steps: Vec<Step>,
+    pub(super) allowance: Allowance,
+    /// How many of the first steps are moves that stay as they are in a certificate.
+    pub(super) settled: usize,
 }
 
 impl Derivation {
     /// No steps from `start`.
     pub fn new(start: &Presentation) -> Self {
-        Self { start: start.clone(), end: start.clone(), steps: Vec::new() }
+        let (start, end) = (start.clone(), start.clone());
+        Self { start, end, steps: Vec::new(), allowance: Allowance::USUAL, settled: 0 }
     }
 
     /// Where the steps lead.
@@ -126,10 +145,10 @@ impl Derivation {
 
     /// Has the verifier check that the steps lead from the start to the end.
     pub fn replay(&self) -> Result<(), VerifyError> {
-        let mut replay = Replay::new(&self.start);
+        let mut replay = Replay::new(&(&self.start).into(), ProofKind::Ordinary);
         for step in &self.steps {
             match step {
-                Step::Move(step) => replay.make(*step)?,
+                Step::Move(step) => replay.make((*step).into())?,
                 Step::Automorphism(map) => replay.substitute(map.images())?,
             }
         }
@@ -144,15 +163,18 @@ impl Derivation {
             Step::Automorphism(forth) => Step::Automorphism(forth.inverse()),
         };
         let steps = self.steps.iter().rev().map(undo).collect();
-        Self { start: self.end.clone(), end: self.start.clone(), steps }
+        Self { end: self.start.clone(), steps, ..Self::new(&self.end) }
     }
 
     /// Certifies the start, given that the determinant is ±1 and that the steps end with a
     /// primitive relator. Automorphisms are turned back into elementary moves.
     pub fn certify(mut self) -> Result<Certificate, CertifyError> {
-        self.eliminate().ok_or(CertifyError::NoPrimitiveRelator)?;
+        self.eliminate()?;
         if self.steps.iter().any(|step| matches!(step, Step::Automorphism(_))) {
-            self = pull_back::elementary(&self.start, &self.steps)?;
+            let (settled, rest) = self.steps.split_at(self.settled);
+            let mut moves = Self { allowance: self.allowance, ..Self::new(&self.start) };
+            settled.iter().filter_map(Step::as_move).for_each(|step| moves.push(step));
+            self = pull_back::elementary(moves, rest)?;
         }
         self.finish()
     }
@@ -166,6 +188,20 @@ impl Derivation {
                 self.push(Move::conjugate(target, last));
             }
         }
+    }
+
+    /// Takes so many letters off the allowance.
+    pub(super) fn spend(&mut self, letters: usize) -> Result<(), CertifyError> {
+        self.allowance.spend(letters, self.steps.len())
+    }
+
+    /// [`Automorphism::minimising`] for these of the relators, within the allowance.
+    pub(super) fn minimising(
+        &mut self,
+        relators: Range<usize>,
+    ) -> Result<Automorphism, CertifyError> {
+        let spend = |letters| self.allowance.spend(letters, 0);
+        Automorphism::minimising_within(&self.end.relators[relators], spend)
     }
 
     /// Rotates a relator to begin at `start`, whichever way round is shorter.
@@ -255,21 +291,40 @@ impl Derivation {
     }
 
     /// Makes a primitive relator a letter, and strikes its generator out of the other relator.
-    fn eliminate(&mut self) -> Option<()> {
-        let found = (0..2).find_map(|index| {
-            let relator = &self.end.relators[index];
-            let automorphism = Automorphism::minimising(std::slice::from_ref(relator));
-            let image = automorphism.image(relator).cyclically_reduced();
-            (image.len() == 1).then(|| (1 - index, image.letters()[0], automorphism))
-        });
-        let (target, letter, automorphism) = found?;
+    fn eliminate(&mut self) -> Result<(), CertifyError> {
+        for index in 0..2 {
+            let automorphism = self.minimising(index..index + 1)?;
+            let image = automorphism.image(&self.end.relators[index]).cyclically_reduced();
+            if let &[letter] = image.letters() {
+                self.transform_within_allowance(automorphism)?;
+                return self.strike(letter, 1 - index);
+            }
+        }
+        Err(CertifyError::NoPrimitiveRelator)
+    }
+
+    /// An image can be as long as the product of the lengths, so it is paid for before it is made.
+    fn transform_within_allowance(
+        &mut self,
+        automorphism: Automorphism,
+    ) -> Result<(), CertifyError> {
+        let letters = self.end.relators.iter().flat_map(Word::letters);
+        let lengths = letters.map(|letter| automorphism.images()[usize::from(letter.is_y())].len());
+        let written: usize = lengths.sum();
+        self.allowance.spend(written, written / size_of::<Step>())?;
         self.transform(automorphism);
+        Ok(())
+    }
+
+    /// Strikes the generator of `letter`, which is the other relator, out of `target`.
+    fn strike(&mut self, letter: Letter, target: usize) -> Result<(), CertifyError> {
         loop {
             let letters = self.end.relators[target].letters();
             let Some(at) = letters.iter().rposition(|l| l.is_y() == letter.is_y()) else {
-                return Some(());
+                return Ok(());
             };
-            let by_inverse = letters[at] == letter;
+            let (by_inverse, len) = (letters[at] == letter, letters.len());
+            self.spend((len - at).min(at + 1) * len.div_ceil(SHIFTED_AT_ONCE))?;
             self.rotate(target, at + 1);
             self.push(Move::multiply(target, by_inverse));
             self.reduce_cyclically();
@@ -287,10 +342,7 @@ impl Derivation {
                 self.push(Move::invert(target));
             }
         }
-        let moves = self.steps.into_iter().filter_map(|step| match step {
-            Step::Move(step) => Some(step),
-            Step::Automorphism(_) => None,
-        });
+        let moves = self.steps.iter().filter_map(Step::as_move);
         Ok(Certificate::new(&self.start, moves.collect())?)
     }
 }

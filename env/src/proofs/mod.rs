@@ -1,11 +1,16 @@
 //! Proofs of AC-triviality: building them from paths, and replaying them.
 
+mod allowance;
 mod build;
+mod proof;
 mod pull_back;
+mod rewriting;
 mod shrink;
 mod verify;
 
 pub use build::{Derivation, Step};
+pub use proof::{Proof, ProofKind, ProofSize};
+pub use rewriting::Rewriting;
 pub(crate) use verify::Replay;
 pub use verify::{VerifyError, verify};
 
@@ -37,6 +42,9 @@ pub enum CertifyError {
     /// The moves do not replay.
     #[error(transparent)]
     Replay(#[from] VerifyError),
+    /// Writing the proof out would take more memory than is allowed.
+    #[error("the proof is too long to write within the memory limit")]
+    OutOfMemory,
 }
 
 impl Certificate {

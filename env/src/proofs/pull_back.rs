@@ -7,21 +7,12 @@
 use super::{CertifyError, Derivation, Step};
 use crate::{Automorphism, Letter, Move, Presentation, Word};
 
-/// The most letters to handle, over all moves. Words can grow exponentially on the way back, and
-/// this much takes some seconds to write and to replay.
-const MAX_WORK: usize = 2_000_000_000;
-
 /// The most letters that the two relators, or the images of the generators, may have.
 const MAX_LETTERS: usize = 500_000;
 
-/// Moves from `start` to conjugates of two letters, given `steps` that end at two letters.
-pub(super) fn elementary(start: &Presentation, steps: &[Step]) -> Result<Derivation, CertifyError> {
-    let mut shadow = Shadow {
-        moves: Derivation::new(start),
-        back: Automorphism::identity(),
-        offsets: Default::default(),
-        work: 0,
-    };
+/// Takes `moves` on to conjugates of two letters, given `steps` from there that end at two letters.
+pub(super) fn elementary(moves: Derivation, steps: &[Step]) -> Result<Derivation, CertifyError> {
+    let mut shadow = Shadow { moves, back: Automorphism::identity(), offsets: Default::default() };
     for step in steps {
         match step {
             Step::Automorphism(forth) => {
@@ -54,7 +45,6 @@ struct Shadow {
     moves: Derivation,
     back: Automorphism,
     offsets: [Word; 2],
-    work: usize,
 }
 
 impl Shadow {
@@ -75,7 +65,7 @@ impl Shadow {
         if self.offsets[0] == self.offsets[1] {
             return Ok(());
         }
-        self.narrow_gap();
+        self.narrow_gap()?;
         let gap = self.gap();
         // Each letter of the gap is closed from whichever end leaves the relators shorter.
         let mut gap = gap.letters();
@@ -102,7 +92,7 @@ impl Shadow {
     }
 
     /// A relator commutes with itself, so its offset is free to take on any power of it.
-    fn narrow_gap(&mut self) {
+    fn narrow_gap(&mut self) -> Result<(), CertifyError> {
         let [firsts, seconds] =
             self.moves.end().relators.each_ref().map(|r| [Word::default(), r.clone(), r.inverse()]);
         loop {
@@ -112,7 +102,8 @@ impl Shadow {
                 .map(|(a, b)| (b.times(&gap).times(&a.inverse()).len(), a, b))
                 .filter(|&(len, ..)| len < gap.len())
                 .min_by_key(|&(len, ..)| len);
-            let Some((_, a, b)) = narrower else { return };
+            let Some((_, a, b)) = narrower else { return Ok(()) };
+            self.moves.spend(9 * (gap.len() + firsts[1].len() + seconds[1].len()))?;
             self.offsets = [a.times(&self.offsets[0]), b.times(&self.offsets[1])];
         }
     }
@@ -127,8 +118,6 @@ impl Shadow {
     }
 
     fn spend(&mut self, letters: usize) -> Result<(), CertifyError> {
-        self.work += letters;
-        let fits = letters <= MAX_LETTERS && self.work <= MAX_WORK;
-        if fits { Ok(()) } else { Err(CertifyError::TooLong) }
+        if letters > MAX_LETTERS { Err(CertifyError::TooLong) } else { self.moves.spend(letters) }
     }
 }

@@ -1,28 +1,52 @@
 //! Brings long relators within reach of the searches.
 
-use super::Derivation;
-use crate::{Automorphism, Move, Relator, Word};
+use super::allowance::Allowance;
+use super::build::SHIFTED_AT_ONCE;
+use super::{CertifyError, Derivation};
+use crate::{Move, Relator, Word};
 
-/// The most pairs of letters to compare in all, which takes a second or two.
+/// The most pairs of letters to compare in all, which takes a few tenths of a second.
 const PATIENCE: usize = 1_000_000_000;
+
+/// Beside the pairs that it is in, a letter of the longer relator costs as much as so many more.
+const OVERHEAD: usize = 32;
 
 impl Derivation {
     /// Shortens relators of any length by substitutions and automorphisms, until they fit in a
-    /// [`State`](crate::State) or neither makes them shorter.
+    /// [`State`](crate::State), or neither makes them shorter, or it has taken several seconds.
     pub fn shrink(&mut self) {
+        // Steps are made whole or not at all, so wherever that stops, the derivation is sound.
+        let _ = self.shrink_within_allowance();
+    }
+
+    /// The same, but if the relators are long, this and what follows it may take only about a
+    /// second and `memory` bytes.
+    #[doc(hidden)]
+    pub fn shrink_briefly(&mut self, memory: usize) -> Result<(), CertifyError> {
+        if self.end().relators.iter().any(|word| word.len() > Relator::CAPACITY) {
+            self.allowance = Allowance::brief(memory);
+        }
+        self.shrink_within_allowance()
+    }
+
+    fn shrink_within_allowance(&mut self) -> Result<(), CertifyError> {
         self.reduce_cyclically();
         let mut work = 0;
         loop {
             let [n, m] = self.end().relators.each_ref().map(Word::len);
             if n.max(m) <= Relator::CAPACITY {
-                return;
+                return Ok(());
             }
-            work += 2 * (n + m) * n.min(m);
+            let before = self.steps().len();
+            work += 2 * (n + m) * (n.min(m) + OVERHEAD);
             if work > PATIENCE || !self.cancel_longest_arc() {
-                self.transform(Automorphism::minimising(&self.end().relators));
+                let shortening = self.minimising(0..2)?;
+                self.transform(shortening);
             }
+            self.spend((self.steps().len() - before) * (n + m).div_ceil(SHIFTED_AT_ONCE))?;
+            self.settled += self.steps()[self.settled..].iter().map_while(|s| s.as_move()).count();
             if self.end().total_length() == n + m {
-                return;
+                return Ok(());
             }
         }
     }

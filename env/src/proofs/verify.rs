@@ -2,8 +2,10 @@
 //! no arithmetic with the code whose results it judges.
 
 use std::collections::VecDeque;
+use std::sync::LazyLock;
 
-use crate::{Move, Presentation, Word};
+use super::{ProofKind, ProofSize};
+use crate::{Balanced, Move, Presentation, StableMove, Word};
 
 /// A replay stops when a relator passes this many letters: lengths can double with each move.
 const MAX_LETTERS: usize = 1_000_000;
@@ -36,7 +38,7 @@ pub enum VerifyError {
         images: String,
     },
     /// The moves end somewhere else.
-    #[error("after move {moves}, the last, the presentation is ({end}), not ({goal})")]
+    #[error("after move {moves}, the last, the presentation is ({end}), not {}", shown(goal))]
     WrongEnd {
         /// The number of moves.
         moves: usize,
@@ -45,52 +47,133 @@ pub enum VerifyError {
         /// Where the moves should have ended, likewise.
         goal: String,
     },
+    /// A move cannot be made where it stands.
+    #[error("move {} is `{id}`, {cause}", index + 1)]
+    Illegal {
+        /// The position of the move, from 0.
+        index: usize,
+        /// Its id.
+        id: u16,
+        /// Why not.
+        cause: &'static str,
+    },
+}
+
+fn shown(goal: &str) -> String {
+    if goal.is_empty() { "empty".to_owned() } else { format!("({goal})") }
 }
 
 /// Replays `moves` from `start` with free reduction, and checks that they end at exactly `(x, y)`.
 pub fn verify(start: &Presentation, moves: &[Move]) -> Result<(), VerifyError> {
-    let mut replay = Replay::new(start);
-    moves.iter().try_for_each(|&step| replay.make(step))?;
-    replay.ends_trivial()
+    let mut replay = Replay::new(&start.into(), ProofKind::Ordinary);
+    moves.iter().try_for_each(|&step| replay.make(step.into()))?;
+    replay.ends_trivial().map(drop)
 }
 
-/// A freely reduced word in 1, −1, 2 and −2. Both ends are cheap, for the sake of conjugation.
+/// A freely reduced word in 1, −1, 2, −2 and so on. Both ends are cheap, for the sake of conjugation.
 type Letters = VecDeque<i8>;
 
-/// A presentation part of the way through a certificate or a witness.
+#[derive(Clone, Copy)]
+enum Rule {
+    Invert(usize),
+    Multiply(usize, usize, i8),
+    Conjugate(usize, i8),
+    Stabilise,
+    Destabilise(usize),
+}
+
+/// The moves by id, listed as the challenge lists them.
+static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
+    let signed = |rank: usize| {
+        (0..rank).flat_map(move |i| (0..rank).flat_map(move |j| [(i, j, 1), (i, j, -1)]))
+    };
+    let multiplication = |(i, j, sign)| (i != j).then_some(Rule::Multiply(i, j, sign));
+    let conjugation = |(i, g, sign): (_, usize, i8)| Rule::Conjugate(i, sign * (g as i8 + 1));
+    let is_new = |&(i, j, _): &(usize, usize, i8)| i.max(j) >= 2;
+
+    let mut rules = vec![Rule::Invert(0), Rule::Invert(1)];
+    rules.extend(signed(2).filter_map(multiplication));
+    rules.extend(signed(2).map(conjugation));
+    rules.push(Rule::Stabilise);
+    rules.extend((0..8).map(Rule::Destabilise));
+    rules.extend((2..8).map(Rule::Invert));
+    rules.extend(signed(8).filter(is_new).filter_map(multiplication));
+    rules.extend(signed(8).filter(is_new).map(conjugation));
+    rules
+});
+
+/// A presentation part of the way through a proof or a witness.
 pub(crate) struct Replay {
-    relators: [Letters; 2],
-    moves: usize,
-    work: u64,
+    relators: Vec<Letters>,
+    kind: ProofKind,
+    size: ProofSize,
+    written: u64,
 }
 
 impl Replay {
-    pub(crate) fn new(start: &Presentation) -> Self {
-        Self { relators: start.relators.each_ref().map(letters), moves: 0, work: 0 }
+    pub(crate) fn new(start: &Balanced, kind: ProofKind) -> Self {
+        let relators: Vec<Letters> = start.relators().map(|word| word.to_vec().into()).collect();
+        let total = relators.iter().map(Letters::len).sum();
+        let size = ProofSize { moves: 0, peak: total, work: total as u64 };
+        Self { relators, kind, size, written: 0 }
     }
 
-    pub(crate) fn make(&mut self, step: Move) -> Result<(), VerifyError> {
-        let [r1, r2] = &mut self.relators;
-        let written = match step.id() {
-            0 => invert(r1),
-            1 => invert(r2),
-            2 => multiply(r1, r2, 1),
-            3 => multiply(r1, r2, -1),
-            4 => multiply(r2, r1, 1),
-            5 => multiply(r2, r1, -1),
-            id => conjugate(if id < 10 { r1 } else { r2 }, [1, -1, 2, -2][usize::from(id - 6) % 4]),
-        };
-        self.spend(written, self.relators[0].len().max(self.relators[1].len()))?;
-        self.moves += 1;
+    pub(crate) fn make(&mut self, step: StableMove) -> Result<(), VerifyError> {
+        let (index, id) = (self.size.moves, step.id());
+        let written = self.follow(id).map_err(|cause| VerifyError::Illegal { index, id, cause })?;
+        let lengths = self.relators.iter().map(Letters::len);
+        let (total, longest) = lengths.fold((0, 0), |(sum, max), n| (sum + n, n.max(max)));
+        self.spend(written, longest)?;
+        self.size.moves += 1;
+        self.size.peak = self.size.peak.max(total);
+        self.size.work += total as u64;
         Ok(())
     }
 
-    /// Replaces `x` and `y` with their images, if these define an automorphism.
+    /// The number of letters written, or why the move is not legal.
+    fn follow(&mut self, id: u16) -> Result<usize, &'static str> {
+        const NO_RELATOR: &str = "which names a relator beyond the rank";
+        let (rank, relators) = (self.relators.len(), &mut self.relators);
+        let is_ordinary = self.kind == ProofKind::Ordinary;
+        match RULES[usize::from(id)] {
+            _ if is_ordinary && rank == 2 && id > 13 => Err("and moves are 0 to 13"),
+            Rule::Stabilise | Rule::Destabilise(_) if is_ordinary => {
+                Err("which changes the rank, as only a stable proof may")
+            }
+            Rule::Invert(i) => relators.get_mut(i).map(invert).ok_or(NO_RELATOR),
+            Rule::Multiply(i, j, sign) => {
+                let [word, factor] = relators.get_disjoint_mut([i, j]).map_err(|_| NO_RELATOR)?;
+                Ok(multiply(word, factor, sign))
+            }
+            Rule::Conjugate(i, by) => match relators.get_mut(i).ok_or(NO_RELATOR)? {
+                word if usize::from(by.unsigned_abs()) <= rank => Ok(conjugate(word, by)),
+                _ => Err("which names a generator beyond the rank"),
+            },
+            Rule::Stabilise if rank == 8 => Err("which would take the rank over 8"),
+            Rule::Stabilise => {
+                relators.push([rank as i8 + 1].into());
+                Ok(1)
+            }
+            Rule::Destabilise(i) if i >= rank => Err(NO_RELATOR),
+            Rule::Destabilise(i) => {
+                let word = relators.remove(i);
+                let is_shared = |g: i8| relators.iter().flatten().any(|letter| letter.abs() == g);
+                if word.len() != 1 || word[0] < 0 || is_shared(word[0]) {
+                    return Err("whose relator is not one positive letter that no other has");
+                }
+                let higher = relators.iter_mut().flatten().filter(|letter| letter.abs() > word[0]);
+                higher.for_each(|letter| *letter -= letter.signum());
+                Ok(relators.iter().map(Letters::len).sum())
+            }
+        }
+    }
+
+    /// In rank 2, replaces `x` and `y` with their images, if these define an automorphism.
     pub(crate) fn substitute(&mut self, images: &[Word; 2]) -> Result<(), VerifyError> {
         let images = images.each_ref().map(letters);
         if !is_basis(&images) {
             return Err(VerifyError::NotAnAutomorphism {
-                index: self.moves,
+                index: self.size.moves,
                 images: spell(&images),
             });
         }
@@ -103,35 +186,36 @@ impl Replay {
             }
             self.relators[index] = image;
         }
-        self.moves += 1;
+        self.size.moves += 1;
         Ok(())
     }
 
     fn spend(&mut self, written: usize, length: usize) -> Result<(), VerifyError> {
-        self.work += written as u64;
+        self.written += written as u64;
         if length > MAX_LETTERS {
-            return Err(VerifyError::TooLong { index: self.moves });
+            return Err(VerifyError::TooLong { index: self.size.moves });
         }
-        if self.work > MAX_WORK {
-            return Err(VerifyError::TooMuchWork { index: self.moves });
+        if self.written > MAX_WORK {
+            return Err(VerifyError::TooMuchWork { index: self.size.moves });
         }
         Ok(())
     }
 
-    pub(crate) fn ends_trivial(self) -> Result<(), VerifyError> {
-        self.compare([[1].into(), [2].into()])
+    pub(crate) fn ends_trivial(self) -> Result<ProofSize, VerifyError> {
+        let rank = if self.kind == ProofKind::Stable { 0 } else { self.relators.len() as i8 };
+        self.compare(&(1..=rank).map(|generator| [generator].into()).collect::<Vec<_>>())
     }
 
     pub(crate) fn ends_at(self, goal: &Presentation) -> Result<(), VerifyError> {
-        self.compare(goal.relators.each_ref().map(letters))
+        self.compare(&goal.relators.each_ref().map(letters)).map(drop)
     }
 
-    fn compare(self, goal: [Letters; 2]) -> Result<(), VerifyError> {
+    fn compare(self, goal: &[Letters]) -> Result<ProofSize, VerifyError> {
         if self.relators == goal {
-            return Ok(());
+            return Ok(self.size);
         }
-        let (end, goal) = (spell(&self.relators), spell(&goal));
-        Err(VerifyError::WrongEnd { moves: self.moves, end, goal })
+        let (end, goal) = (spell(&self.relators), spell(goal));
+        Err(VerifyError::WrongEnd { moves: self.size.moves, end, goal })
     }
 }
 
@@ -189,11 +273,11 @@ fn is_basis([u, v]: &[Letters; 2]) -> bool {
     commutator.len() == 4
 }
 
-fn spell(words: &[Letters; 2]) -> String {
+fn spell(words: &[Letters]) -> String {
     const SHOWN: usize = 60;
-    let spell = |word: &Letters| -> String {
-        let letters = word.iter().take(SHOWN).map(|l| ['Y', 'X', '?', 'x', 'y'][(l + 2) as usize]);
-        letters.chain((word.len() > SHOWN).then_some('…')).collect()
+    let spell = |word: &Letters| {
+        let start = Balanced::spell(&word.iter().take(SHOWN).copied().collect::<Vec<_>>());
+        start + if word.len() > SHOWN { "…" } else { "" }
     };
-    words.each_ref().map(spell).join(", ")
+    words.iter().map(spell).collect::<Vec<_>>().join(", ")
 }

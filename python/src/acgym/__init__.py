@@ -1,6 +1,7 @@
 """Gymnasium environments and proof search for the Andrews-Curtis conjecture.
 
-Importing this package registers ``acgym/Substitution-v0`` and ``acgym/Elementary-v0``.
+Importing this package registers ``acgym/Substitution-v0``, ``acgym/Elementary-v0`` and
+``acgym/Stable-v0``.
 """
 
 import gymnasium
@@ -25,10 +26,14 @@ __all__ = [
 ]
 __version__ = VERSION
 
-for _name, _action_space in [("Substitution", "substitution"), ("Elementary", "ac14")]:
+for _name, _kwargs in [
+    ("Substitution", {"action_space": "substitution"}),
+    ("Elementary", {"action_space": "ac14"}),
+    ("Stable", {"action_space": "stable", "overflow": "mask"}),
+]:
     gymnasium.register(
         f"acgym/{_name}-v0",
         entry_point="acgym:Env",
         vector_entry_point="acgym:VectorEnv",
-        kwargs={"action_space": _action_space},
+        kwargs=_kwargs,
     )

@@ -3,16 +3,18 @@
 import functools
 import operator
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from numpy.typing import NDArray
 
 from acgym import _native
 from acgym._settings import to_json
 
-Relators: TypeAlias = tuple[str, str]
+Relators: TypeAlias = tuple[str, ...]
+Commutator: TypeAlias = Literal["uvUV", "UVuv"] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,25 +31,26 @@ Presentation: TypeAlias = (
 Source: TypeAlias = str | os.PathLike[str] | Iterable[Presentation]
 
 
-def parse(presentation: Presentation) -> Relators:
-    """Return the two relators as freely reduced words in ``x X y Y``.
+def parse(presentation: Presentation, *, commutator: Commutator = None) -> Relators:
+    """Return the relators as freely reduced words in ``x y z s t u v w`` and their capitals.
 
-    A presentation is text in any notation (``"xxYYY, xyxYXY"``, ``"AK(2)"``), a pair of words or
-    of integer lists, an observation, or a `Row`.
+    A presentation is text in any notation (``"xxYYY, xyxYXY"``, ``"AK(2)"``), a word or an integer
+    list for each of up to 8 generators, an observation, or a `Row`. ``commutator`` says what
+    ``[u, v]`` stands for.
     """
     if isinstance(presentation, str):
-        return _native.parse(presentation)
+        return tuple(_native.parse(presentation, commutator))
     parts: Any = presentation.relators if isinstance(presentation, Row) else presentation
     parts = parts.tolist() if hasattr(parts, "tolist") else parts
     if not isinstance(parts, list | tuple):
         raise TypeError(
-            f"a presentation is text, a pair of relators or an observation, not {type(parts)}"
+            f"a presentation is text, a list of relators or an observation, not {type(parts)}"
         )
-    if all(isinstance(part, str) for part in parts):
-        if len(parts) != 2:
-            raise ValueError(f"a presentation has 2 relators, not {len(parts)}")
-        return _native.parse_relators((parts[0], parts[1]))
-    return _native.parse(to_json(parts))
+    if not all(isinstance(part, str) for part in parts):
+        return tuple(_native.parse(to_json(parts), commutator))
+    if isinstance(presentation, Row):
+        return tuple(_native.parse_row(parts))
+    return tuple(_native.parse_relators(parts, commutator))
 
 
 class Dataset(Sequence[Row]):
@@ -55,10 +58,10 @@ class Dataset(Sequence[Row]):
 
     The source is a built-in set (``"ms1190"``, ``"ms640"``, ``"ac19"``), a file, the text of one
     presentation, or an iterable of presentations. A `Row` keeps its id; any other presentation
-    gets its position.
+    gets its position. ``commutator`` is that of `parse`.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, *, commutator: Commutator = None) -> None:
         self._name: str | None = None
         self._rows: _native.Rows
         if isinstance(source, Dataset):
@@ -67,16 +70,16 @@ class Dataset(Sequence[Row]):
             self._name, self._rows = source, _built_in(source)
         elif isinstance(source, os.PathLike):
             # An absolute path cannot be taken for a name or a presentation.
-            self._rows = _native.Rows.load(os.path.abspath(source))
+            self._rows = _load(os.path.abspath(source), commutator)
         elif isinstance(source, str):
             if source == "ac1m" and not os.path.exists(source):
                 raise ValueError(
                     "ac1m is made by a network, which this package lacks: "
                     "run `acgym data show ac1m > ac1m.csv`, and give that file"
                 )
-            self._rows = _native.Rows.load(source)
+            self._rows = _load(source, commutator)
         elif isinstance(source, Iterable) and not isinstance(source, bytes | Mapping):
-            self._rows = _native.Rows([_named(*item) for item in enumerate(source)])
+            self._rows = _native.Rows([_named(*item, commutator) for item in enumerate(source)])
         else:
             raise TypeError(f"a dataset is a name, a path or presentations, not {type(source)}")
 
@@ -92,7 +95,8 @@ class Dataset(Sequence[Row]):
             return Dataset(self[position] for position in range(len(self))[index])
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there is no row {index}: the dataset has {len(self)}")
-        return Row(*self._rows.get(operator.index(index) % len(self)))
+        name, relators = self._rows.get(operator.index(index) % len(self))
+        return Row(name, tuple(relators))
 
     def __repr__(self) -> str:
         return f"<Dataset {self._name + ' ' if self._name else ''}of {len(self)} rows>"
@@ -107,12 +111,21 @@ class Dataset(Sequence[Row]):
 
 @functools.cache
 def _built_in(name: str) -> _native.Rows:
-    return _native.Rows.load(name)
+    return _load(name, None)
 
 
-def _named(position: int, presentation: Presentation) -> tuple[str, Relators]:
+def _load(source: str, commutator: Commutator) -> _native.Rows:
+    rows, doubts = _native.Rows.load(source, commutator)
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
+    return rows
+
+
+def _named(
+    position: int, presentation: Presentation, commutator: Commutator
+) -> tuple[str, Sequence[str]]:
     try:
-        relators = parse(presentation)
+        relators = parse(presentation, commutator=commutator)
     except (TypeError, ValueError) as error:
         kind = TypeError if isinstance(error, TypeError) else ValueError
         raise kind(f"row {position}: {error}") from None

@@ -82,7 +82,7 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
         terminated, truncated, illegal, noop = (flag.item() for flag in flags)
         info = _info(masks[0], rows.item(), illegal, noop)
         for _, start, certificate in proofs:
-            info.update(is_success=True, start=start, certificate=certificate)
+            info.update(is_success=True, start=tuple(start), certificate=certificate)
         return observations[0], rewards.item(), terminated, truncated, info
 
     def action_masks(self) -> NDArray[np.bool_]:

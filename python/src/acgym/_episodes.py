@@ -47,8 +47,8 @@ class Episodes:
 
     def single_spaces(self) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
         """The observation space and the action space of one environment."""
-        tokens, actions = self.native.sizes()
-        return spaces.Box(-2, 2, (tokens,), np.int8), spaces.Discrete(actions)
+        tokens, generators, actions = self.native.sizes()
+        return spaces.Box(-generators, generators, (tokens,), np.int8), spaces.Discrete(actions)
 
     def __getstate__(self) -> dict[str, Any]:
         return {

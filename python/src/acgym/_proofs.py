@@ -22,6 +22,8 @@ class Result:
     """The substitutions in the proof."""
     moves: list[int] | None
     """The certificate, already replayed."""
+    stable: bool = False
+    """Whether the proof is stable, and so ends at the empty presentation."""
     reason: str | None
     """Why there is no proof. Only ``"not-trivial-group"`` says that none exists."""
     shortest: Relators
@@ -39,6 +41,7 @@ def solve(
     cyclic: bool = False,
     shorten: bool | Literal["moves", "steps"] = False,
     shorten_width: int | None = None,
+    stable: bool = False,
 ) -> Result:
     """Search for a proof that a presentation is AC-trivial. Ctrl-C stops the search.
 
@@ -47,11 +50,12 @@ def solve(
         method: The search, as in ``acgym solve --method``.
         nodes: The budget: by default 50,000 for ``auto``, 10,000 for ``greedy``, else 1,000,000.
         max_length: The most letters in a relator, up to 63.
-        memory: The most bytes for the search: by default 2 GiB.
+        memory: The most bytes for the search: by default 2 GiB, or less if less is free.
         priority: The order in which ``greedy`` tries states.
         cyclic: Whether ``greedy-ac`` and ``bfs`` reduce cyclically after each action.
         shorten: Look for a proof of fewer ``"moves"`` (or True), or of fewer ``"steps"``.
         shorten_width: How hard to look: by default 1,000.
+        stable: Look for a stable proof, as for any `Row` whose id begins with ``sac-``.
     """
     row = presentation if isinstance(presentation, Row) else Row("0", parse(presentation))
     (result,) = solve_all(
@@ -65,6 +69,7 @@ def solve(
         cyclic=cyclic,
         shorten=shorten,
         shorten_width=shorten_width,
+        stable=stable,
     )
     return result
 
@@ -92,22 +97,29 @@ def solve_all(
             nodes=nodes,
             steps=steps,
             moves=moves,
+            stable=stable,
             reason=json.loads(reason),
-            shortest=shortest,
+            shortest=tuple(shortest),
         )
-        for row, (nodes, steps, moves, reason, shortest) in zip(rows, answers, strict=True)
+        for row, (nodes, steps, moves, stable, reason, shortest) in zip(rows, answers, strict=True)
     ]
 
 
-def verify(presentation: Presentation, moves: Iterable[int]) -> Literal[True]:
-    """Replay elementary moves, and check that they end at exactly ``(x, y)``.
+def verify(
+    presentation: Presentation, moves: Iterable[int], *, stable: bool | None = None
+) -> Literal[True]:
+    """Replay elementary moves, and check that they are a proof.
 
+    An ordinary proof ends at exactly the generators, as ``(x, y)``, and a stable one at the empty
+    presentation. Either passes, unless ``stable`` or the id of a `Row` asks for one kind.
     It never returns False, so a bad certificate cannot pass unnoticed.
 
     Raises:
-        VerifyError: If they do not. The message names the bad move, or where the moves end.
+        VerifyError: If they are not. The message names the bad move, or where the moves end.
     """
     if isinstance(moves, str) or not isinstance(moves, Iterable):
         raise TypeError(f"the moves are a list of integers, not {type(moves)}")
-    _native.verify(parse(presentation), list(moves))
+    if stable is None and isinstance(presentation, Row):
+        stable = {"ac": False, "sac": True}.get(str(presentation.id).partition("-")[0])
+    _native.verify(parse(presentation), list(moves), stable)
     return True

@@ -131,7 +131,7 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
             last["start"], last["certificate"] = self._objects(), self._objects()
             for env, start, certificate in proofs:
                 last["is_success"][env] = True
-                last["start"][env], last["certificate"][env] = start, certificate
+                last["start"][env], last["certificate"][env] = tuple(start), certificate
             last["_start"], last["_certificate"] = (last["is_success"].copy() for _ in range(2))
         return observations, rewards, terminated, truncated, info
 

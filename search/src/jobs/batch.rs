@@ -6,11 +6,10 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{fmt, io, thread};
 
-use acgym_env::Presentation;
-use acgym_env::dataset::Row;
+use acgym_env::dataset::Problem;
 use anyhow::Context;
 
-use crate::{Outcome, Stop};
+use crate::{Answer, Stop};
 
 /// How long results wait for an earlier row, to come out in the input's order.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -28,13 +27,13 @@ pub struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, outcome: &Outcome) {
+    fn add(&mut self, answer: &Answer) {
         self.rows += 1;
-        match &outcome.result {
-            Ok(solution) => {
+        match &answer.result {
+            Ok(proof) => {
                 self.solved += 1;
-                self.steps += solution.steps;
-                self.moves += solution.certificate.moves().len();
+                self.steps += answer.steps.unwrap_or(0);
+                self.moves += proof.moves().len();
             }
             Err(stop) => self.out_of_memory += usize::from(*stop == Stop::Memory),
         }
@@ -58,9 +57,9 @@ impl fmt::Display for Tally {
 /// Passes the `record` of what `solve` finds for every row to `report`, which is also called with
 /// no text, ten times a second, to show progress.
 pub fn run(
-    rows: &[&Row],
-    solve: impl Fn(&Presentation) -> anyhow::Result<Outcome> + Sync,
-    record: impl Fn(&Row, &Outcome) -> String + Sync,
+    rows: &[&Problem],
+    solve: impl Fn(&Problem) -> anyhow::Result<Answer> + Sync,
+    record: impl Fn(&Problem, &Answer) -> String + Sync,
     report: impl FnMut(&str, &Tally) -> io::Result<()> + Send,
 ) -> anyhow::Result<Tally> {
     let (sender, receiver) = mpsc::channel();
@@ -72,7 +71,7 @@ pub fn run(
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(row) = rows.get(index) else { break };
-                if sender.send((index, solve(&row.presentation))).is_err() {
+                if sender.send((index, solve(row))).is_err() {
                     break;
                 }
             }
@@ -83,9 +82,9 @@ pub fn run(
 }
 
 fn write(
-    rows: &[&Row],
-    results: Receiver<(usize, anyhow::Result<Outcome>)>,
-    record: impl Fn(&Row, &Outcome) -> String,
+    rows: &[&Problem],
+    results: Receiver<(usize, anyhow::Result<Answer>)>,
+    record: impl Fn(&Problem, &Answer) -> String,
     mut report: impl FnMut(&str, &Tally) -> io::Result<()>,
 ) -> anyhow::Result<Tally> {
     let mut tally = Tally::default();
@@ -94,12 +93,12 @@ fn write(
     let mut awaited = 0;
     loop {
         match results.recv_timeout(TICK) {
-            Ok((index, outcome)) => {
+            Ok((index, answer)) => {
                 let row = rows[index];
-                let outcome =
-                    outcome.with_context(|| format!("row {:?}: the search failed", row.id))?;
-                tally.add(&outcome);
-                held.insert(index, (Instant::now(), record(row, &outcome)));
+                let answer =
+                    answer.with_context(|| format!("row {:?}: the search failed", row.id))?;
+                tally.add(&answer);
+                held.insert(index, (Instant::now(), record(row, &answer)));
             }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => return Ok(tally),

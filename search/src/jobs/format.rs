@@ -3,11 +3,11 @@
 use std::fmt::{self, Write};
 use std::path::Path;
 
-use acgym_env::dataset::Row;
-use acgym_env::{Move, Presentation, Word, id};
+use acgym_env::dataset::Problem;
+use acgym_env::{Balanced, Operation, ProofKind, StableMove, id};
 
-use super::{Record, Settings, counted};
-use crate::{Outcome, Solution, Stop};
+use super::{Record, Settings, counted, submission};
+use crate::{Answer, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
@@ -29,70 +29,72 @@ impl Format {
     }
 
     /// One row's result: a line, or in text a paragraph that ends with an empty line.
-    pub fn record(self, row: &Row, outcome: &Outcome, settings: &Settings) -> String {
+    pub fn record(self, row: &Problem, answer: &Answer, settings: &Settings) -> String {
         match self {
-            Self::Text => fmt::from_fn(|f| text(f, row, outcome)).to_string(),
-            Self::Jsonl => Record::new(row, outcome, settings, None).to_line(),
-            Self::Submission => submission(row, outcome),
+            Self::Text => fmt::from_fn(|f| text(f, row, answer)).to_string(),
+            Self::Jsonl => Record::new(row, answer, settings, None).to_line(),
+            Self::Submission => submission::line(row, answer),
         }
-    }
-}
-
-fn submission(row: &Row, outcome: &Outcome) -> String {
-    let id = id::to_submission(&row.id);
-    match &outcome.result {
-        Ok(solution) => format!("{id}: [{}]\n", ids(solution.certificate.moves(), ", ")),
-        Err(stop) => format!("# {id}: {stop}\n"),
     }
 }
 
 /// The first line of a row's paragraph.
-pub(super) fn heading(row: &Row) -> String {
+pub(super) fn heading(row: &Problem) -> String {
     format!("{}: {}", id::to_text(&row.id), row.presentation)
 }
 
-fn text(out: &mut impl Write, row: &Row, outcome: &Outcome) -> fmt::Result {
+fn text(out: &mut impl Write, row: &Problem, answer: &Answer) -> fmt::Result {
     writeln!(out, "{}", heading(row))?;
-    let nodes = counted(outcome.nodes, "node", "nodes");
-    match &outcome.result {
-        Ok(solution) => {
-            let steps = counted(solution.steps, "step", "steps");
-            let moves = counted(solution.certificate.moves().len(), "move", "moves");
-            writeln!(out, "  solved in {steps} and {moves} ({nodes})")?;
-            path(out, &row.presentation, solution)?;
+    let nodes = counted(answer.nodes, "node", "nodes");
+    match &answer.result {
+        Ok(proof) => {
+            let how = if proof.kind() == ProofKind::Stable { "solved stably" } else { "solved" };
+            let steps = answer.steps.unwrap_or(0);
+            let moves = counted(proof.moves().len(), "move", "moves");
+            writeln!(out, "  {how} in {} and {moves} ({nodes})", counted(steps, "step", "steps"))?;
+            path(out, &row.presentation, proof.moves(), steps)?;
         }
-        Err(stop @ Stop::NotTrivialGroup) => {
-            let determinant = row.presentation.determinant();
-            writeln!(out, "  {stop}: the exponent matrix has determinant {determinant}")?;
-        }
+        Err(stop @ Stop::NotTrivialGroup) => match row.presentation.determinant() {
+            Some(it) => writeln!(out, "  {stop}: the exponent matrix has determinant {it}")?,
+            None => writeln!(out, "  {stop}")?,
+        },
         Err(stop) => {
             writeln!(out, "  {stop} ({nodes})")?;
-            writeln!(out, "  shortest presentation reached: {}", outcome.shortest)?;
+            writeln!(out, "  shortest presentation reached: {}", answer.shortest)?;
         }
     }
     writeln!(out)
 }
 
 /// A line for each substitution, with its moves and where they lead, and one for the moves after.
-fn path(out: &mut impl Write, start: &Presentation, solution: &Solution) -> fmt::Result {
-    let (mut at, mut moves) = (start.clone(), solution.certificate.moves());
-    let mut lines = Vec::new();
-    while !moves.is_empty() {
-        let product = moves.iter().position(|step| step.is_multiplication());
-        let (label, mut taken) = match product {
-            Some(index) if lines.len() < solution.steps => {
-                ((lines.len() + 1).to_string(), index + 1)
-            }
+/// The middle of a very long path is all on one line.
+fn path(
+    out: &mut impl Write,
+    start: &Balanced,
+    mut moves: &[StableMove],
+    steps: usize,
+) -> fmt::Result {
+    const AT_EACH_END: usize = 2_500;
+    let (mut at, mut lines) = (start.clone(), Vec::new());
+    let mut hidden: Vec<StableMove> = Vec::new();
+    for number in 1.. {
+        let is_product = |step: &StableMove| matches!(step.operation(), Operation::Multiply { .. });
+        let (label, mut taken) = match moves.iter().position(is_product) {
+            _ if moves.is_empty() => break,
+            Some(index) if number <= steps => (number.to_string(), index + 1),
             _ => ("end".to_owned(), moves.len()),
         };
-        moves[..taken].iter().for_each(|&step| at.apply(step));
+        moves[..taken].iter().for_each(|&step| _ = at.apply(step));
         while let Some(&step) = moves.get(taken).filter(|&&step| reduces(step, &at)) {
             at.apply(step);
             taken += 1;
         }
-        let words = at.relators.each_ref().map(abridged).join(", ");
-        lines.push((label, words, ids(&moves[..taken], " ")));
-        moves = &moves[taken..];
+        hidden.extend(moves.split_off(..taken).unwrap_or_default());
+        if number <= AT_EACH_END || number + AT_EACH_END > steps {
+            let words = at.relators().map(abridged).collect::<Vec<_>>().join(", ");
+            let words = if at.rank() == 0 { "(empty)".to_owned() } else { words };
+            lines.push((label, words, ids(&std::mem::take(&mut hidden), " ")));
+        }
     }
     let Some(width) = lines.iter().map(|(_, words, _)| words.chars().count()).max() else {
         return Ok(());
@@ -104,22 +106,24 @@ fn path(out: &mut impl Write, start: &Presentation, solution: &Solution) -> fmt:
 }
 
 /// Whether `step` strips a letter from both ends of a relator.
-fn reduces(step: Move, at: &Presentation) -> bool {
-    matches!(
-        (step.conjugator(), at.relators[step.relator()].letters()),
-        (Some(by), &[first, .., last]) if first == by.inverse() && last == by
-    )
+fn reduces(step: StableMove, at: &Balanced) -> bool {
+    let Operation::Conjugate { relator, by } = step.operation() else { return false };
+    matches!(at.relator(relator), &[first, .., last] if first == -by && last == by)
 }
 
-fn abridged(word: &Word) -> String {
+fn abridged(word: &[i8]) -> String {
     const SHOWN: usize = 64;
     if word.len() <= SHOWN {
-        return word.to_string();
+        return Balanced::spell(word);
     }
-    let start: Word = word.letters()[..SHOWN / 2].iter().copied().collect();
-    format!("{start}… ({} letters)", word.len())
+    format!("{}… ({} letters)", Balanced::spell(&word[..SHOWN / 2]), word.len())
 }
 
-fn ids(moves: &[Move], separator: &str) -> String {
-    moves.iter().map(|step| step.id().to_string()).collect::<Vec<_>>().join(separator)
+pub(super) fn ids(moves: &[StableMove], separator: &str) -> String {
+    let mut text = String::new();
+    for step in moves {
+        let separator = if text.is_empty() { "" } else { separator };
+        write!(text, "{separator}{}", step.id()).expect("a string takes any text");
+    }
+    text
 }

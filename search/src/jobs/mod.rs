@@ -7,6 +7,7 @@ pub mod merge;
 mod part;
 mod record;
 pub mod resume;
+pub mod submission;
 
 use std::fmt::Display;
 

@@ -1,6 +1,6 @@
 //! What each result of `solve --shard` says of its place, so that `merge` can tell what it lacks.
 
-use acgym_env::dataset::Row;
+use acgym_env::dataset::Problem;
 use serde::{Deserialize, Serialize};
 
 use crate::Shard;
@@ -26,11 +26,12 @@ pub struct Place {
 }
 
 impl Part {
-    pub fn new(shard: Shard, input: &[Row]) -> Self {
+    pub fn new(shard: Shard, input: &[Problem]) -> Self {
         let mut hasher = crc32fast::Hasher::new();
-        for Row { id, presentation, .. } in input {
-            let [r1, r2] = &presentation.relators;
-            hasher.update(format!("{id}\0{r1}\0{r2}\0").as_bytes());
+        for Problem { id, presentation, .. } in input {
+            for text in [id.clone()].into_iter().chain(presentation.words()) {
+                hasher.update((text + "\0").as_bytes());
+            }
         }
         let (rows, crc32) = (input.len(), hasher.finalize());
         Self { index: shard.index(), count: shard.count(), rows, crc32 }

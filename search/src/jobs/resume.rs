@@ -6,11 +6,11 @@ use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 
-use acgym_env::dataset::Row;
-use acgym_env::{Move, id, verify};
+use acgym_env::dataset::Problem;
+use acgym_env::{Proof, ProofKind, StableMove, id};
 use anyhow::{Context, anyhow, bail, ensure};
 
-use super::{Format, Part, Record, Settings, format};
+use super::{Format, Part, Record, Settings, format, submission};
 
 /// What to do with results that are already in the file.
 #[derive(Clone, Copy)]
@@ -30,8 +30,8 @@ pub fn open<'a>(
     existing: Existing,
     format: Format,
     part: Option<Part>,
-    rows: &'a [Row],
-) -> anyhow::Result<(File, Vec<&'a Row>)> {
+    rows: &'a [Problem],
+) -> anyhow::Result<(File, Vec<&'a Problem>)> {
     let name = path.display();
     // A pipe or a device has nothing to resume, and holding it open to read would hide its closing.
     let is_file = !path.exists() || path.is_file();
@@ -63,7 +63,7 @@ pub fn open<'a>(
 }
 
 struct Unfinished<'a> {
-    rows: &'a [Row],
+    rows: &'a [Problem],
     format: Format,
     part: Option<Part>,
     /// The positions of the rows, by id, or in text by heading.
@@ -71,19 +71,20 @@ struct Unfinished<'a> {
 }
 
 impl<'a> Unfinished<'a> {
-    fn new(rows: &'a [Row], format: Format, part: Option<Part>) -> Self {
+    fn new(rows: &'a [Problem], format: Format, part: Option<Part>) -> Self {
         let mut by_name: HashMap<_, Vec<usize>> = HashMap::new();
         for (position, row) in rows.iter().enumerate() {
             let name = match format {
                 Format::Text => format::heading(row).into(),
-                Format::Jsonl | Format::Submission => row.id.as_str().into(),
+                Format::Jsonl => row.id.as_str().into(),
+                Format::Submission => submission::id(row),
             };
             by_name.entry(name).or_default().push(position);
         }
         Self { rows, format, part, by_name }
     }
 
-    fn rows(self) -> Vec<&'a Row> {
+    fn rows(self) -> Vec<&'a Problem> {
         let mut positions: Vec<usize> = self.by_name.into_values().flatten().collect();
         positions.sort_unstable();
         positions.into_iter().map(|position| &self.rows[position]).collect()
@@ -148,9 +149,18 @@ impl<'a> Unfinished<'a> {
                         theirs == settings,
                         "a result of another search (--method {method} {options}), which --resume would keep"
                     );
+                    let asks_more = |&at: &usize| self.rows[at].kind == Some(ProofKind::Stable);
+                    ensure!(
+                        result.stable
+                            || !self
+                                .by_name
+                                .get(&*result.id)
+                                .is_some_and(|it| it.iter().any(asks_more)),
+                        "an ordinary result for a row that asks for a stable one, which --resume would keep"
+                    );
                 }
                 let fits =
-                    |row: &Row| row.presentation == result.relators && result.outcome().is_ok();
+                    |row: &Problem| row.presentation == result.relators && result.answer().is_ok();
                 self.remove(&result.id, fits)
             }
             Format::Submission => match first.strip_prefix('#') {
@@ -163,8 +173,12 @@ impl<'a> Unfinished<'a> {
                 }
                 None => {
                     let (id, list) = id::from_submission(first).context(NOT_A_RESULT)?;
-                    let moves: Vec<Move> = serde_json::from_str(list).ok().context(NOT_A_RESULT)?;
-                    self.remove(&id, |row| verify(&row.presentation, &moves).is_ok())
+                    let moves: Vec<StableMove> =
+                        serde_json::from_str(list).ok().context(NOT_A_RESULT)?;
+                    self.remove(&id, |row| {
+                        let kind = row.kind.unwrap_or(ProofKind::Ordinary);
+                        Proof::new(&row.presentation, moves.clone(), kind).is_ok()
+                    })
                 }
             },
         };
@@ -172,7 +186,7 @@ impl<'a> Unfinished<'a> {
         Ok(())
     }
 
-    fn remove(&mut self, name: &str, fits: impl Fn(&Row) -> bool) -> bool {
+    fn remove(&mut self, name: &str, fits: impl Fn(&Problem) -> bool) -> bool {
         let Some(positions) = self.by_name.get_mut(name) else { return false };
         let found = positions.iter().position(|&position| fits(&self.rows[position]));
         found.map(|index| positions.remove(index)).is_some()
@@ -188,9 +202,10 @@ impl<'a> Unfinished<'a> {
                 agrees(format::heading(row))
                     && rest.lines().skip(1).all(|line| line.starts_with(' '))
             }
-            Format::Jsonl => agrees(Record::opening(&row.id)),
+            Format::Jsonl => agrees(Record::opening(row)),
             Format::Submission => {
-                let id = id::to_submission(&row.id);
+                let id = submission::id(row);
+                let id = id::to_submission(&id);
                 agrees(format!("{id}: [")) || agrees(format!("# {id}: "))
             }
         })

@@ -10,6 +10,7 @@ mod steps;
 
 use acgym_env::{Certificate, CertifyError, Move, Presentation, State};
 
+use self::ending::{IN_EITHER_ORDER, IN_ORDER};
 use self::route::Route;
 use crate::method::Path;
 use crate::{Greedy, Limits, Method, Solution};
@@ -87,22 +88,28 @@ impl Shortener {
     ) -> Result<Solution, CertifyError> {
         let all = solution.certificate.moves();
         acgym_env::verify(start, all)?;
-        // The moves that bring a long start within reach stay as they are.
-        let (mut at, mut kept) = (start.clone(), 0);
-        let state = loop {
-            match State::from_presentation(&at) {
-                Some(state) => break state,
-                None => at.apply(all[kept]),
-            }
-            kept += 1;
-        };
-        let moves = [&all[..kept], &self.passes(state, &all[kept..])].concat();
+        let (kept, state, rest) = within_reach(start, all);
+        let moves = [kept, &self.passes(state, rest)].concat();
         let shorter = Solution::new(start, Certificate::new(start, moves)?);
         let size = |solution: &Solution| match self.measure {
             Measure::Moves => (solution.certificate.moves().len(), solution.steps),
             Measure::Steps => (solution.steps, solution.certificate.moves().len()),
         };
         Ok(std::cmp::min_by_key(solution, &shorter, |solution| size(solution)).clone())
+    }
+
+    /// No more moves than `certificate` has, that end at `(x, y)` or at `(y, x)`.
+    pub(crate) fn to_either_order(
+        self,
+        start: &Presentation,
+        certificate: &Certificate,
+    ) -> Vec<Move> {
+        let (kept, state, rest) = within_reach(start, certificate.moves());
+        let route = Route::of(state, rest).unwrap_or_else(|| Route::new(Vec::new()));
+        let width =
+            if self.measure == Measure::Moves { self.afford(self.width, rest.len()) } else { 0 };
+        let shorter = moves::search(state, &route, &IN_EITHER_ORDER, rest.len(), width);
+        [kept, shorter.as_deref().unwrap_or(rest)].concat()
     }
 
     /// Each pass is wider than the last, and starts from what that found.
@@ -123,8 +130,8 @@ impl Shortener {
         if let Ok(plain) = Certificate::from_substitutions(&start.to_presentation(), route.states())
         {
             let plain = plain.moves();
-            let turned =
-                moves::search(start, &route, plain.len(), 0).unwrap_or_else(|| plain.to_vec());
+            let turned = moves::search(start, &route, &IN_ORDER, plain.len(), 0)
+                .unwrap_or_else(|| plain.to_vec());
             if self.measure == Measure::Steps || turned.len() < best.len() {
                 best = turned;
             }
@@ -135,8 +142,9 @@ impl Shortener {
         };
         for &width in widths {
             let route = Route::of(start, &best).unwrap_or_else(|| Route::new(Vec::new()));
-            best = moves::search(start, &route, best.len(), self.afford(width, best.len()))
-                .unwrap_or(best);
+            best =
+                moves::search(start, &route, &IN_ORDER, best.len(), self.afford(width, best.len()))
+                    .unwrap_or(best);
         }
         best
     }
@@ -162,5 +170,18 @@ impl Shortener {
             .saturating_mul(self.width.div_ceil(Self::WIDTH))
             .min(self.memory / BYTES_PER_NODE);
         width.min(nodes.min(u32::MAX as usize / 2) / (layers + 16))
+    }
+}
+
+/// The moves of a certificate that bring a long start within reach, and so stay as they are; where
+/// they lead; and the rest.
+fn within_reach<'a>(start: &Presentation, moves: &'a [Move]) -> (&'a [Move], State, &'a [Move]) {
+    let (mut at, mut kept) = (start.clone(), 0);
+    loop {
+        match State::from_presentation(&at) {
+            Some(state) => return (&moves[..kept], state, &moves[kept..]),
+            None => at.apply(moves[kept]),
+        }
+        kept += 1;
     }
 }

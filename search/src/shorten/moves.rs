@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use acgym_env::{Move, Relator, State};
 use hashbrown::{HashMap, HashSet};
 
-use super::ending;
+use super::ending::Endings;
 use super::estimate::{Shape, longest_within};
 use super::layer::Layer;
 use super::macro_move::{self, MacroMove};
@@ -39,6 +39,7 @@ struct Node {
 pub(super) fn search(
     start: State,
     known: &Route,
+    endings: &Endings,
     mut limit: usize,
     width: usize,
 ) -> Option<Vec<Move>> {
@@ -61,7 +62,7 @@ pub(super) fn search(
             let rest = known.after(sorted(class));
             let Some(number) = beam.admit(node, class, cost, rest.is_some()) else { continue };
             if (width > 0 || class.is_solved())
-                && let Some(left) = ending::distance(node.state)
+                && let Some(left) = endings.distance(node.state)
                 && cost + left < limit
             {
                 (limit, best) = (cost + left, Some(number));
@@ -75,7 +76,7 @@ pub(super) fn search(
         }
         cost += 1;
     }
-    Some(beam.moves(best?))
+    Some(beam.moves(best?, endings))
 }
 
 /// A *class* here is a state with each relator canonical, but the two not swapped: a swap takes
@@ -161,12 +162,12 @@ impl Beam {
     }
 
     /// The moves to a node, and from there to the goal.
-    fn moves(&self, last: u32) -> Vec<Move> {
+    fn moves(&self, last: u32, endings: &Endings) -> Vec<Move> {
         let node = |number: u32| self.nodes[number as usize];
         let links: Vec<_> =
             std::iter::successors(node(last).from, |&(parent, _)| node(parent).from).collect();
         let moves = links.into_iter().rev().flat_map(|(parent, via)| via.moves(node(parent).state));
-        moves.chain(ending::moves(node(last).state)).collect()
+        moves.chain(endings.moves(node(last).state)).collect()
     }
 }
 

@@ -37,9 +37,23 @@ impl Entry {
 
     /// The top-level keys of `text`, which came from `file`.
     pub fn parse(text: &str, file: &Path) -> Result<Vec<Self>, ConfigError> {
+        let text = &match DeTable::parse(text) {
+            Ok(_) => text.to_owned(),
+            Err(_) => with_plain_spaces(text),
+        };
         let lines = Lines { file, ends: text.match_indices('\n').map(|(at, _)| at).collect() };
         let syntax = |error: toml::de::Error| {
-            invalid(&lines.place(error.span().map_or(0, |span| span.start)), error.message())
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = text.lines().nth(lines.ends.partition_point(|&end| end < offset));
+            let cause =
+                match line.and_then(|line| line.split('#').next()?.matches(LOOK_ALIKES).next()) {
+                    Some(mark) => format!(
+                        "{} (the line has {mark}, where TOML has only \", ' and -)",
+                        error.message()
+                    ),
+                    None => error.message().to_owned(),
+                };
+            invalid(&lines.place(offset), cause)
         };
         let spans = DeTable::parse(text).map_err(syntax)?;
         Ok(lines.entries(spans.get_ref(), &text.parse().map_err(syntax)?))
@@ -61,6 +75,28 @@ impl Entry {
             |child: &Self| Self { name: format!("{}.{}", self.name, child.name), ..child.clone() };
         self.children.iter().map(dotted).collect()
     }
+}
+
+/// What word processors put for quotes and minus signs.
+const LOOK_ALIKES: [char; 8] = ['“', '”', '„', '‘', '’', '−', '–', '—'];
+
+/// Text that is copied from a web page has spaces which TOML does not know, such as the
+/// non-breaking one. Outside strings these become plain, or nothing if they have no width.
+fn with_plain_spaces(text: &str) -> String {
+    let (mut closer, mut is_escaped) = (None, false);
+    let plain = |c: char| {
+        match (closer, c) {
+            (None, '"' | '\'') => closer = Some(c),
+            (None, '#') => closer = Some('\n'),
+            (None, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}') => return None,
+            (None, _) if c.is_whitespace() && !c.is_ascii() => return Some(' '),
+            _ if is_escaped => is_escaped = false,
+            (Some('"'), '\\') => is_escaped = true,
+            _ => _ = closer.take_if(|closer| *closer == c),
+        }
+        Some(c)
+    };
+    text.chars().filter_map(plain).collect()
 }
 
 /// The text of a config. A blank one is refused unless `may_be_blank`: what a failed save leaves

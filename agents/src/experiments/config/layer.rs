@@ -14,18 +14,21 @@ pub(crate) struct Layer {
     pub entries: Vec<Entry>,
     /// Where a relative path among them is looked for first.
     pub folder: PathBuf,
+    /// The file that they are in, if they are in one.
+    pub file: Option<PathBuf>,
 }
 
 impl Layer {
     /// Entries of `file`.
     pub fn of(file: &Path, entries: Vec<Entry>) -> Self {
-        Self { entries, folder: file.parent().unwrap_or(Path::new("")).to_owned() }
+        let folder = file.parent().unwrap_or(Path::new("")).to_owned();
+        Self { entries, folder, file: Some(file.to_owned()) }
     }
 
     /// Overrides of the form `KEY=VALUE`.
     pub fn from_overrides(overrides: &[String]) -> Result<Self, ConfigError> {
         let entries = overrides.iter().map(|assignment| Entry::from_override(assignment));
-        Ok(Self { entries: entries.collect::<Result<_, _>>()?, folder: PathBuf::new() })
+        Ok(Self { entries: entries.collect::<Result<_, _>>()?, ..Self::default() })
     }
 
     /// The layers of `text`, which came from `file`: what it extends, and then itself.

@@ -11,7 +11,7 @@ use std::collections::BTreeMap;
 
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::Sampler;
-use acgym_env::{EnvConfig, InvalidSetting, OwnSettings, Rules};
+use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, OwnSettings, Rules};
 use candle_core::{DType, Device, Tensor};
 use serde::{Deserialize, Serialize};
 use toml::Value;
@@ -143,6 +143,10 @@ impl Config {
         self.pretrain.validate()?;
         self.held_out.validate()?;
         InvalidSetting::check("starts.pinned_envs", self.starts.pinned_envs, 0..=1_000_000)?;
+        if self.env.action_space == ActionSpace::Stable && !self.held_out.dataset.is_empty() {
+            let cause = "needs two generators, and so another action space than stable";
+            return Err(InvalidSetting::new("held_out.dataset", cause));
+        }
         if self.task == Task::Imitation {
             self.validate_imitation()?;
         }

@@ -57,6 +57,8 @@ pub struct Experiment<C = Config> {
     config: C,
     file: PathBuf,
     places: BTreeMap<String, String>,
+    /// Those of all its layers.
+    files: Vec<PathBuf>,
 }
 
 impl<C: Settings> Experiment<C> {
@@ -78,10 +80,14 @@ impl<C: Settings> Experiment<C> {
         layers: impl IntoIterator<Item = &'a Layer>,
     ) -> Result<Self, ConfigError> {
         let mut reader = Reader::<C>::default();
-        layers.into_iter().try_for_each(|layer| reader.apply(layer))?;
+        let mut files = Vec::new();
+        for layer in layers {
+            reader.apply(layer)?;
+            files.extend(layer.file.clone());
+        }
         let settings = reader.config.settings();
         let experiment =
-            Self { config: reader.config, file: file.to_owned(), places: reader.places };
+            Self { config: reader.config, file: file.to_owned(), places: reader.places, files };
         for (key, place) in &experiment.places {
             if let Some(reason) =
                 experiment.config.ignores(key).filter(|_| settings.contains_key(key))
@@ -96,6 +102,17 @@ impl<C: Settings> Experiment<C> {
     /// The settings.
     pub fn config(&self) -> &C {
         &self.config
+    }
+
+    /// Whatever may name a file that it reads: its configs, its datasets and its models.
+    #[doc(hidden)]
+    pub fn inputs(&self) -> Vec<PathBuf>
+    where
+        C: Clone,
+    {
+        let mut config = self.config.clone();
+        let named = config.paths().into_iter().map(|path| PathBuf::from(&path.text));
+        named.flat_map(|path| [path.join(MODEL_FILE), path]).chain(self.files.clone()).collect()
     }
 
     /// A copy with a change that cannot make it invalid.

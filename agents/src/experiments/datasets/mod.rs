@@ -4,22 +4,25 @@ mod cache;
 mod images;
 mod rows;
 
-use acgym_env::dataset::{self, Row};
+use acgym_env::dataset::{self, Entry};
+use acgym_env::notation::Notation;
 
 pub use self::cache::locate;
 pub use self::images::{Generated, Recipe};
-pub(crate) use self::rows::StartRows;
+pub(crate) use self::rows::{StableRows, StartRows};
 pub use super::config::reader::AC1M;
 use super::config::{Experiment, Settings};
 use super::error::{Notice, RunError};
 
 /// The rows of `source`, which the setting `key` names.
-pub(crate) fn load(
+pub(crate) fn load<R: Entry>(
     experiment: &Experiment<impl Settings>,
     key: &'static str,
     source: &str,
     notify: &mut dyn FnMut(Notice),
-) -> Result<Vec<Row>, RunError> {
-    dataset::load(&locate(source, notify)?)
-        .map_err(|error| experiment.unreadable(key, error).into())
+) -> Result<Vec<R>, RunError> {
+    let loaded = dataset::load_as(&locate(source, notify)?, Notation::default());
+    let loaded = loaded.map_err(|error| experiment.unreadable(key, error))?;
+    loaded.warnings.into_iter().map(Notice::Warning).for_each(notify);
+    Ok(loaded.rows)
 }

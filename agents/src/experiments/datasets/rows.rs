@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use acgym_env::dataset::Row;
+use acgym_env::dataset::{Entry, Problem, Row};
 use acgym_env::starts::Starts;
-use acgym_env::{AcEnv, InvalidSetting, Presentation, State, Unplayable};
+use acgym_env::{
+    AcEnv, Balanced, InvalidSetting, Presentation, StableEnv, StableRules, State, Unplayable,
+};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -57,7 +59,7 @@ impl StartRows {
         notify: &mut dyn FnMut(Notice),
     ) -> Result<Self, RunError> {
         let config = experiment.config();
-        let held_out = match config.held_out.dataset.as_str() {
+        let held_out: Vec<Row> = match config.held_out.dataset.as_str() {
             "" => Vec::new(),
             source => load(experiment, "held_out.dataset", source, notify)?,
         };
@@ -88,25 +90,68 @@ impl StartRows {
     }
 }
 
-/// The rows of `source` that an episode can start from.
+/// The same for stable moves, whose states are the rows themselves.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct StableRows {
+    /// Each with its id.
+    pub pinned: Vec<(String, Balanced)>,
+    pub dataset: Vec<Balanced>,
+}
+
+impl StableRows {
+    pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
+        let Config { env, starts, .. } = experiment.config();
+        let rules = StableRules::new(env)?;
+        let mut load = |key, source| {
+            let rows = admitted(experiment, key, source, notify, |row: &Problem| {
+                rules.admit(&row.presentation)
+            })?;
+            Ok::<_, RunError>(rows.into_iter().map(|(row, ())| (row.id, row.presentation)))
+        };
+        let pinned = load("starts.pinned", &starts.pinned)?.collect();
+        Ok(Self {
+            pinned,
+            dataset: load("starts.dataset", &starts.dataset)?.map(|row| row.1).collect(),
+        })
+    }
+
+    pub fn environments(&self, config: &Config) -> Result<StableEnv, InvalidSetting> {
+        let pinned = self.pinned.iter().map(|row| row.1.clone()).collect();
+        let starts = Starts::new(pinned, self.dataset.clone(), config.starts.sampler);
+        StableEnv::new(&config.env, &config.reward, starts.shared_by(config.starts.pinned_envs))
+    }
+}
+
+/// The rows of `source` that an episode of rank 2 can start from.
 fn playable(
     experiment: &Experiment,
     key: &'static str,
     source: &str,
     notify: &mut dyn FnMut(Notice),
 ) -> Result<Vec<(Row, State)>, RunError> {
+    let rules = experiment.config().rules().map_err(|error| experiment.blame(&error))?;
+    admitted(experiment, key, source, notify, |row: &Row| rules.start(&row.presentation))
+}
+
+/// The rows of `source` that have a `start`. It tells of the others.
+fn admitted<R: Entry + Sync, S: Send>(
+    experiment: &Experiment,
+    key: &'static str,
+    source: &str,
+    notify: &mut dyn FnMut(Notice),
+    start: impl Fn(&R) -> Result<S, Unplayable> + Sync,
+) -> Result<Vec<(R, S)>, RunError> {
     if source.is_empty() {
         return Ok(Vec::new());
     }
-    let rules = experiment.config().rules().map_err(|error| experiment.blame(&error))?;
-    let rows = load(experiment, key, source, notify)?;
+    let rows: Vec<R> = load(experiment, key, source, notify)?;
     let total = rows.len();
     let (mut kept, mut skipped) = (Vec::with_capacity(total), BTreeMap::new());
-    let starts: Vec<_> = rows.par_iter().map(|row| rules.start(&row.presentation)).collect();
+    let starts: Vec<_> = rows.par_iter().map(&start).collect();
     for (row, start) in rows.into_iter().zip(starts) {
         match start {
             Ok(state) => kept.push((row, state)),
-            Err(reason) => skipped.entry(reason).or_insert((0, row.id)).0 += 1,
+            Err(reason) => skipped.entry(reason).or_insert_with(|| (0, row.id().to_owned())).0 += 1,
         }
     }
     for (reason, (count, first)) in skipped {

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use acgym_env::ActionSpace;
+use acgym_env::dataset::{Problem, Row};
 use acgym_search::Limits;
 use rayon::prelude::*;
 
@@ -11,6 +13,7 @@ use crate::experiments::error::RunError;
 use crate::experiments::run::CONFIG_FILE;
 use crate::experiments::sweep::record::read_curves;
 use crate::learning::decode::{DecodeError, Decoder, Decoding};
+use crate::learning::stable::StableDecoder;
 use crate::networks::model::Model;
 
 pub struct Skill {
@@ -28,12 +31,22 @@ impl Skill {
 
         let experiment: Experiment = Experiment::load(&folder.join(CONFIG_FILE), &[])?;
         let pinned = &experiment.config().starts.pinned;
-        let rows = datasets::load(&experiment, "starts.pinned", pinned, &mut drop)?;
         let model = Model::load(folder)?;
         let network = model.network(Default::default()).map_err(DecodeError::from)?;
         let decoding = Decoding::Likeliest { max_steps: model.env().max_steps as usize };
-        let decoder = Decoder::new(&model, network, decoding, Limits::nodes(u64::MAX))?;
-        let solved = decoder.count_solved(rows.par_iter().map(|row| &row.presentation))?;
+        let limits = Limits::nodes(u64::MAX);
+        let solved = if model.env().action_space == ActionSpace::Stable {
+            let rows: Vec<Problem> =
+                datasets::load(&experiment, "starts.pinned", pinned, &mut drop)?;
+            let decoder = StableDecoder::new(&model, network, decoding, limits)?;
+            let solves =
+                |row: &Problem| Ok(usize::from(decoder.solve(&row.presentation)?.result.is_ok()));
+            rows.par_iter().map(solves).sum::<Result<usize, DecodeError>>()?
+        } else {
+            let rows: Vec<Row> = datasets::load(&experiment, "starts.pinned", pinned, &mut drop)?;
+            let decoder = Decoder::new(&model, network, decoding, limits)?;
+            decoder.count_solved(rows.par_iter().map(|row| &row.presentation))?
+        };
         Ok(Self { success_rate: last.reduce(|a, b| a + b), policy: solved })
     }
 }

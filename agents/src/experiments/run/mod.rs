@@ -131,7 +131,7 @@ impl Run {
             model.save(&folder.path.join(MODEL_FILE))?;
         }
         if let Some(scoreboard) = &training.scoreboard {
-            let substitutes = training.config.rules()?.substitutes();
+            let substitutes = training.config.rules().is_ok_and(|rules| rules.substitutes());
             folder.write("solutions.jsonl", &scoreboard.to_jsonl(substitutes))?;
         }
         summary.held_out = training.algorithm.write_results(&folder.path)?.held_out;

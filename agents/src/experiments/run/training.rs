@@ -204,7 +204,7 @@ impl Training {
         let header = Header {
             model: self.config.model.clone(),
             env: self.config.env.clone(),
-            ends_at_primitive: self.config.rules()?.ends_at_primitive(),
+            ends_at_primitive: self.config.rules().is_ok_and(|rules| rules.ends_at_primitive()),
             lineage: self.ancestry.then(&self.lineage),
         };
         let weights = self.algorithm.optimiser().weights().to_vec1().map_err(TrainError::from)?;

@@ -78,7 +78,7 @@ pub struct Group {
 impl Group {
     /// Whether an action is an elementary move, so that path lengths are not in substitutions.
     pub fn is_elementary(&self) -> bool {
-        self.config.as_ref().is_some_and(|config| config.rules().is_ok_and(|it| !it.substitutes()))
+        self.config.as_ref().is_some_and(|config| !config.rules().is_ok_and(|it| it.substitutes()))
     }
 
     /// A figure over the finished runs, if there are some and each has it.

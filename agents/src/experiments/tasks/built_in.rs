@@ -1,11 +1,12 @@
 //! Our own tasks.
 
-use acgym_env::{AcEnv, InvalidSetting, Presentation};
+use acgym_env::{ActionSpace, InvalidSetting, Presentation};
 use acgym_search::{Auto, Greedy, Limits, Method};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::Setup;
+use super::erased::AnyAlgorithm;
 use crate::experiments::config::Config;
 use crate::experiments::datasets::{self, StartRows};
 use crate::experiments::error::RunError;
@@ -14,14 +15,17 @@ use crate::learning::generator::solver::Solver;
 use crate::learning::generator::sources::Sources;
 use crate::learning::imitation::{Demonstrations, Imitation, Lesson};
 use crate::learning::ppo::Ppo;
-use crate::networks::AnyPolicy;
 use crate::orbits::Orbits;
 
-pub(super) fn solver((): (), setup: &mut Setup<'_>) -> Result<Ppo<AcEnv, AnyPolicy>, RunError> {
+pub(super) fn solver(setup: &mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError> {
     let config = setup.config();
     check_ppo(setup)?;
+    if config.env.action_space == ActionSpace::Stable {
+        let (env, (policy, device)) = (setup.stable_environments()?, setup.policy()?);
+        return Ok(Box::new(Ppo::new(&config.ppo, env, policy, config.seed, &device)?));
+    }
     let (env, (policy, device)) = (setup.environments()?, setup.policy()?);
-    Ok(Ppo::new(&config.ppo, env, policy, config.seed, &device)?)
+    Ok(Box::new(Ppo::new(&config.ppo, env, policy, config.seed, &device)?))
 }
 
 /// Warns of doubtful settings, and refuses more environments than there is memory for.

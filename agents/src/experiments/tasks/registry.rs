@@ -16,7 +16,8 @@ type Build = dyn FnOnce(&mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunErro
 
 static TASKS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     let registry = Registry::new("task", "task", &());
-    add(&registry, "solver", built_in::solver);
+    // Which type its algorithm has depends on the action space.
+    registry.add("solver", |()| Box::new(built_in::solver) as Box<Build>);
     add(&registry, "generator", built_in::generator);
     add(&registry, "imitation", built_in::imitation);
     registry

@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use acgym_env::{AcEnv, InvalidSetting, Presentation, State};
+use acgym_env::{AcEnv, Balanced, InvalidSetting, Presentation, ProofKind, StableEnv, State};
 use candle_core::Device;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::experiments::config::{Config, Experiment};
-use crate::experiments::datasets::StartRows;
+use crate::experiments::datasets::{StableRows, StartRows};
 use crate::experiments::error::{Notice, RunError};
 use crate::files::{self, Format};
 use crate::learning::scoreboard::Scoreboard;
@@ -75,8 +75,21 @@ impl<'a> Setup<'a> {
         self.taken.held_out = rows.held_out.clone();
         self.trains_on(&starts.pinned, pinned.par_iter().map(|row| row.state));
         self.trains_on(&starts.dataset, rows.dataset.par_iter().copied());
-        let benchmark = pinned.iter().map(|row| (row.id.clone(), row.relators.clone()));
-        self.taken.scoreboard = Some(Scoreboard::new(benchmark.collect()));
+        let benchmark = pinned.iter().map(|row| (row.id.clone(), (&row.relators).into()));
+        self.taken.scoreboard = Some(Scoreboard::new(benchmark.collect(), ProofKind::Ordinary));
+        Ok(rows.environments(self.config())?)
+    }
+
+    /// The same, for `env.action_space = "stable"`.
+    pub fn stable_environments(&mut self) -> Result<StableEnv, RunError> {
+        let rows = self.rows(|setup| StableRows::load(setup.experiment, setup.notify))?;
+        // Only rows of rank 2 have orbits, or can be held out.
+        let state =
+            |row: &Balanced| State::from_presentation(&row.to_presentation()?.cyclically_reduced());
+        let starts = &self.config().starts;
+        self.trains_on(&starts.pinned, rows.pinned.par_iter().filter_map(|row| state(&row.1)));
+        self.trains_on(&starts.dataset, rows.dataset.par_iter().filter_map(state));
+        self.taken.scoreboard = Some(Scoreboard::new(rows.pinned.clone(), ProofKind::Stable));
         Ok(rows.environments(self.config())?)
     }
 

@@ -50,7 +50,7 @@ struct Candidate {
 }
 
 impl Beam {
-    pub(super) fn validate(&self) -> Result<(), InvalidSetting> {
+    pub(crate) fn validate(&self) -> Result<(), InvalidSetting> {
         InvalidSetting::check("width", self.width, 1..=10_000_000)?;
         InvalidSetting::check("noise", self.noise, 0.0..=1e6)?;
         InvalidSetting::check("value_weight", self.value_weight, 0.0..=1e6)

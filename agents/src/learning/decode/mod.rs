@@ -97,6 +97,7 @@ impl Decoder {
         decoding: Decoding,
         limits: Limits,
     ) -> Result<Self, InvalidSetting> {
+        Rules::new(model.env())?;
         let rules = model.rules();
         InvalidSetting::check(
             "max_length",

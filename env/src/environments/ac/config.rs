@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{InvalidSetting, OwnSettings, Rules};
+use crate::{InvalidSetting, OwnSettings, Relator, Rules, StableRules};
 
 /// The settings of an [`AcEnv`](super::AcEnv). The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,8 @@ pub enum ActionSpace {
     Ac14,
     /// [`Move::AC12`](crate::Move::AC12), with cyclic reduction after each.
     Ac12,
+    /// The 257 [`StableMove`](crate::StableMove)s, which a [`StableEnv`](crate::StableEnv) plays.
+    Stable,
     /// Any other that has been [registered](crate::actions::register).
     Named(&'static str),
 }
@@ -80,6 +82,15 @@ impl Default for EnvConfig {
 impl EnvConfig {
     /// Checks that the settings make sense together.
     pub fn validate(&self) -> Result<(), InvalidSetting> {
-        Rules::new(self).map(drop)
+        match self.action_space {
+            ActionSpace::Stable => StableRules::new(self).map(drop),
+            _ => Rules::new(self).map(drop),
+        }
+    }
+
+    pub(crate) fn check_sizes(&self) -> Result<(), InvalidSetting> {
+        InvalidSetting::check("env.num_envs", self.num_envs, 1..=1_000_000)?;
+        InvalidSetting::check("env.max_length", self.max_length, 2..=Relator::CAPACITY)?;
+        InvalidSetting::check("env.max_steps", self.max_steps, 1..=1_000_000)
     }
 }

@@ -35,14 +35,15 @@ pub enum Unplayable {
     /// Every action is masked.
     #[error("it has no legal action")]
     Stuck,
+    /// It has more relators than an observation.
+    #[error("it has more than {0} generators")]
+    RankTooHigh(usize),
 }
 
 impl Rules {
     /// The rules that `config` describes.
     pub fn new(config: &EnvConfig) -> Result<Self, InvalidSetting> {
-        InvalidSetting::check("env.num_envs", config.num_envs, 1..=1_000_000)?;
-        InvalidSetting::check("env.max_length", config.max_length, 2..=Relator::CAPACITY)?;
-        InvalidSetting::check("env.max_steps", config.max_steps, 1..=1_000_000)?;
+        config.check_sizes()?;
         let actions = Actions::of(config)?;
         for (key, is_set) in
             [("env.canonical", config.canonical), ("env.least_rotation", config.least_rotation)]

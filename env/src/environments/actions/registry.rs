@@ -8,6 +8,7 @@ use super::ActionSet;
 use super::built_in::{Ac12, Ac14, Substitutions};
 use super::kinds::{Form, Sealed, Spelling};
 use crate::environments::ac::for_this_processor;
+use crate::environments::stable::StableSettings;
 use crate::vector::{Action, LegalList};
 use crate::{AcEnv, ActionSpace, EnvConfig, InvalidSetting, PartSettings, Registry, Rules, State};
 
@@ -18,6 +19,11 @@ static ACTION_SPACES: LazyLock<Registry<Build>> = LazyLock::new(|| {
     add(&registry, "substitution", |(), env| Ok(Substitutions(env.max_length)));
     add(&registry, "ac14", |(), _| Ok(Ac14));
     add(&registry, "ac12", |(), _| Ok(Ac12));
+    // Only its name and its settings belong here, since a `State` cannot change its rank.
+    add::<StableSettings, Ac14>(&registry, "stable", |_, _| {
+        let cause = "is stable, in which the rank changes, but this needs two generators";
+        Err(InvalidSetting::new("env.action_space", cause))
+    });
     registry
 });
 
@@ -25,6 +31,7 @@ crate::chosen_by_name!(EnvConfig.action_space: ActionSpace in ACTION_SPACES {
     Substitution = "substitution",
     Ac14 = "ac14",
     Ac12 = "ac12",
+    Stable = "stable",
 });
 
 /// Lets `env.action_space` choose an action space by `name`. The fields of `S` become keys of `[env]`.

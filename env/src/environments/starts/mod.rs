@@ -35,21 +35,21 @@ pub enum Start {
     Sampled(usize),
 }
 
-/// The start states of an [`AcEnv`](crate::AcEnv).
+/// The start states of an [`AcEnv`](crate::AcEnv), or of a [`StableEnv`](crate::StableEnv).
 #[derive(Clone, Debug)]
-pub struct Starts {
-    pinned: Vec<State>,
-    dataset: Vec<State>,
+pub struct Starts<S = State> {
+    pinned: Vec<S>,
+    dataset: Vec<S>,
     /// How many environments start from pinned rows, if there is a dataset for the others.
     pinned_envs: usize,
     shared: Option<Weighted>,
     adaptive: Option<Weighted>,
 }
 
-impl Starts {
+impl<S: Clone + Send + Sync> Starts<S> {
     /// Environment `i` always starts from `pinned[i]`, and those left over draw from `dataset`.
     /// Without a dataset they go round the pinned rows again.
-    pub fn new(pinned: Vec<State>, dataset: Vec<State>, sampler: Sampler) -> Self {
+    pub fn new(pinned: Vec<S>, dataset: Vec<S>, sampler: Sampler) -> Self {
         let adaptive =
             (sampler == Sampler::Adaptive).then(|| Weighted::new(dataset.len(), Tally::adaptive));
         Self { pinned_envs: pinned.len(), shared: None, adaptive, pinned, dataset }
@@ -68,12 +68,12 @@ impl Starts {
     }
 
     /// Environment `i` always starts from row `i`, modulo the number of rows.
-    pub fn pinned(rows: Vec<State>) -> Self {
+    pub fn pinned(rows: Vec<S>) -> Self {
         Self::new(rows, Vec::new(), Sampler::Uniform)
     }
 
     /// Every environment draws its starts from `rows`.
-    pub fn sampled(rows: Vec<State>, sampler: Sampler) -> Self {
+    pub fn sampled(rows: Vec<S>, sampler: Sampler) -> Self {
         Self::new(Vec::new(), rows, sampler)
     }
 
@@ -94,27 +94,27 @@ impl Starts {
         Ok(())
     }
 
-    pub(crate) fn par_states(&self) -> impl ParallelIterator<Item = State> {
-        self.pinned.par_iter().chain(&self.dataset).copied()
+    pub(crate) fn par_states(&self) -> impl ParallelIterator<Item = S> {
+        self.pinned.par_iter().chain(&self.dataset).cloned()
     }
 
-    pub(crate) fn state(&self, start: Start) -> Option<State> {
+    pub(crate) fn state(&self, start: Start) -> Option<S> {
         match start {
-            Start::Pinned(row) => self.pinned.get(row).copied(),
-            Start::Sampled(row) => self.dataset.get(row).copied(),
+            Start::Pinned(row) => self.pinned.get(row).cloned(),
+            Start::Sampled(row) => self.dataset.get(row).cloned(),
         }
     }
 
-    pub(crate) fn draw(&self, env: usize, rng: &mut impl Rng) -> (Start, State) {
+    pub(crate) fn draw(&self, env: usize, rng: &mut impl Rng) -> (Start, S) {
         if env < self.pinned_envs || self.dataset.is_empty() {
             let row = self.shared.as_ref().map_or(env % self.pinned.len(), |rows| rows.draw(rng));
-            return (Start::Pinned(row), self.pinned[row]);
+            return (Start::Pinned(row), self.pinned[row].clone());
         }
         let row = match &self.adaptive {
             Some(rows) => rows.draw(rng),
             None => rng.random_range(0..self.dataset.len()),
         };
-        (Start::Sampled(row), self.dataset[row])
+        (Start::Sampled(row), self.dataset[row].clone())
     }
 
     pub(crate) fn record(&mut self, start: Start, solved: bool) {

@@ -9,6 +9,7 @@
 //! ```
 
 mod cells;
+pub(crate) mod fields;
 mod miller_schupp;
 pub(crate) mod object;
 mod origin;
@@ -23,8 +24,11 @@ use std::path::Path;
 
 pub use self::origin::Origin;
 use self::origin::Origins;
-use crate::Presentation;
+#[doc(hidden)]
+pub use self::rows::Entry;
+use crate::notation::Notation;
 use crate::text::{Lines, ReadError, excerpt};
+use crate::{Balanced, Presentation, ProofKind, challenge};
 
 /// The names of the built-in sets.
 pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19"];
@@ -39,13 +43,7 @@ pub const MAX_ROWS: usize = 20_000_000;
 /// The most letters in a dataset, over all its rows.
 pub const MAX_TOTAL_LETTERS: usize = 500_000_000;
 
-// The names of a table's columns and of an object's keys, as `text::field_name` gives them.
-const R1_FIELDS: [&str; 3] = ["r1", "rel1", "relator1"];
-const R2_FIELDS: [&str; 3] = ["r2", "rel2", "relator2"];
-const R3_FIELDS: [&str; 3] = ["r3", "rel3", "relator3"];
-const PRESENTATION_FIELDS: [&str; 3] = ["relators", "initialrelators", "presentation"];
-
-/// One presentation of a dataset.
+/// One presentation of a dataset, of rank 2.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Row {
@@ -62,6 +60,42 @@ impl Row {
     }
 }
 
+/// One presentation of a dataset, of any rank.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The row's name in its file, or else its position from 0.
+    pub id: String,
+    /// The relators, freely reduced and otherwise as written.
+    pub presentation: Balanced,
+    /// The kind of proof that it asks for, if its id or its file says.
+    pub kind: Option<ProofKind>,
+}
+
+impl Problem {
+    /// The problem with this id, which asks for a kind of proof if it begins with `ac-` or `sac-`.
+    pub fn new(id: impl Into<String>, presentation: Balanced) -> Self {
+        let id = id.into();
+        Self { kind: challenge::kind_of_id(&id), id, presentation }
+    }
+}
+
+impl From<&Row> for Problem {
+    fn from(row: &Row) -> Self {
+        Self::new(&row.id, (&row.presentation).into())
+    }
+}
+
+/// What was read, and what the user should hear of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded<R = Problem> {
+    /// At least one row. No two have the same id.
+    pub rows: Vec<R>,
+    /// Where the file could mean something else, each with the file's name and the line.
+    pub warnings: Vec<String>,
+}
+
 /// Why a dataset cannot be read: the file, the line and the cause.
 pub type DatasetError = ReadError;
 
@@ -73,7 +107,17 @@ pub fn is_built_in(name: &str) -> bool {
 /// The rows of a built-in set, of standard input (`-`), of a file, or of `input` itself read as a
 /// presentation, tried in that order. There is at least one row, and no two have the same id.
 pub fn load(input: &str) -> Result<Vec<Row>, DatasetError> {
-    load_into(input, None)
+    Ok(load_as(input, Notation::default())?.rows)
+}
+
+/// Like [`load`], for presentations of any rank.
+pub fn load_problems(input: &str, notation: Notation) -> Result<Loaded, DatasetError> {
+    load_as(input, notation)
+}
+
+#[doc(hidden)]
+pub fn load_as<R: Entry>(input: &str, notation: Notation) -> Result<Loaded<R>, DatasetError> {
+    load_into(input, notation, None)
 }
 
 /// Like [`load`], and also the origins that a generated set records, by id, of the `wanted` ids.
@@ -82,17 +126,28 @@ pub fn load_with_origins(
     wanted: impl Fn(&str) -> bool,
 ) -> Result<(Vec<Row>, HashMap<String, Origin>), DatasetError> {
     let mut origins = Origins { wanted: &wanted, by_id: HashMap::new() };
-    Ok((load_into(input, Some(&mut origins))?, origins.by_id))
+    Ok((load_into(input, Notation::default(), Some(&mut origins))?.rows, origins.by_id))
 }
 
-fn load_into(input: &str, origins: Option<&mut Origins<'_>>) -> Result<Vec<Row>, DatasetError> {
+fn load_into<R: Entry>(
+    input: &str,
+    notation: Notation,
+    origins: Option<&mut Origins<'_>>,
+) -> Result<Loaded<R>, DatasetError> {
+    let read = |lines: Result<Lines, _>| reader::read(lines?, notation, origins);
+    let inline = || {
+        let lines = Lines::new(Cursor::new(input.to_owned()), &format!("`{}`", excerpt(input)))?;
+        let loaded = reader::read(lines, notation, None);
+        loaded.map_err(|error| if input.contains('\n') { error } else { error.without_line() })
+    };
     match input {
-        "ms1190" => Ok(miller_schupp::benchmark()),
-        "ms640" => read(&include_bytes!("../../../data/ms640.csv.gz")[..], input),
-        "ac19" => read(AC19_GZ, input),
-        _ if input == "-" || Path::new(input).exists() => {
-            reader::read(Lines::open_or_stdin(input)?, origins)
+        "ms1190" => {
+            let rows = miller_schupp::benchmark().into_iter().map(R::from_row).collect();
+            Ok(Loaded { rows, warnings: Vec::new() })
         }
+        "ms640" => read(Lines::new(&include_bytes!("../../../data/ms640.csv.gz")[..], input)),
+        "ac19" => read(Lines::new(AC19_GZ, input)),
+        _ if input == "-" || Path::new(input).exists() => read(Lines::open_or_stdin(input)),
         _ if looks_like_a_path(input) => {
             let missing = |error: ReadError| match error.io_kind() {
                 Some(std::io::ErrorKind::NotFound) => {
@@ -106,21 +161,15 @@ fn load_into(input: &str, origins: Option<&mut Origins<'_>>) -> Result<Vec<Row>,
                 }
                 _ => error,
             };
-            inline(input)
-                .or_else(|_| reader::read(Lines::open(Path::new(input)).map_err(missing)?, origins))
+            inline().or_else(|_| read(Lines::open(Path::new(input)).map_err(missing)))
         }
-        _ => inline(input),
+        _ => inline(),
     }
 }
 
 /// The rows in a stream of bytes, such as a file's. Errors call it `name`.
 pub fn read(bytes: impl Read + Send + 'static, name: &str) -> Result<Vec<Row>, DatasetError> {
-    reader::read(Lines::new(bytes, name)?, None)
-}
-
-fn inline(text: &str) -> Result<Vec<Row>, DatasetError> {
-    let rows = read(Cursor::new(text.to_owned()), &format!("`{}`", excerpt(text)));
-    rows.map_err(|error| if text.contains('\n') { error } else { error.without_line() })
+    Ok(reader::read(Lines::new(bytes, name)?, Notation::default(), None)?.rows)
 }
 
 /// Whether a missing file is a likelier mistake than a miswritten presentation.
@@ -131,6 +180,6 @@ fn looks_like_a_path(input: &str) -> bool {
     });
     let is_name = |c: char| c.is_alphanumeric() || "._-/\\:~".contains(c);
     has_extension
-        || (input.contains('/') && !input.contains(['[', '<', '{']))
+        || (input.contains('/') && !input.contains(['[', '<', '{', '^', '*']))
         || (input.chars().all(is_name) && input.contains(|c| !"xXyYaAbB".contains(c)))
 }

@@ -2,33 +2,52 @@
 
 use serde_json::Value;
 
-use super::{PRESENTATION_FIELDS, R1_FIELDS, R2_FIELDS, R3_FIELDS};
+use super::fields;
+use super::rows::Written;
+use crate::notation::Notation;
 use crate::text::{Cause, Object};
-use crate::{Presentation, notation};
+use crate::{Balanced, ProofKind, challenge};
 
-/// The presentation in a row of a dataset, or in a problem of the ACC challenge.
-pub(super) fn row(object: &Object) -> Result<Presentation, Cause> {
-    if let Some(relators) = object.get(&PRESENTATION_FIELDS)? {
-        return presentation(relators);
+/// A row of a dataset, or a problem of the ACC challenge.
+pub(super) fn row(object: &Object, notation: Notation) -> Result<Written, Cause> {
+    let generators = object.get(&fields::GENERATORS)?.map(text).filter(|it| !it.trim().is_empty());
+    let generators = generators.as_deref();
+    let keys: Vec<&str> = object.keys().collect();
+    let mut numbered = Vec::new();
+    for (position, number) in fields::relators(keys.iter().copied()) {
+        numbered.push((number, object.get(&[keys[position]])?.map(text).unwrap_or_default()));
     }
-    if object.get(&R3_FIELDS)?.is_some() {
-        return Err("expected two relators, found a third".into());
-    }
-    match (object.get(&R1_FIELDS)?, object.get(&R2_FIELDS)?, object.get(&["description"])?) {
-        (Some(r1), Some(r2), _) => Ok(notation::parse_relators(&text(r1), &text(r2))?),
-        (None, None, Some(Value::String(sentence))) => Ok(notation::parse_description(sentence)?),
-        _ => Err("the object has no `relators`, `r1` and `r2`, or `description`".into()),
-    }
+    // A table of mixed ranks leaves its last cells empty. Of just two, that is a slip.
+    let least = if numbered.len() == 2 && generators.is_none() { 2 } else { 1 };
+    while numbered.len() > least && numbered.pop_if(|(_, word)| word.is_empty()).is_some() {}
+
+    let presentation = match (object.get(&fields::PRESENTATION)?, object.get(&["description"])?) {
+        (Some(relators), _) => presentation(relators, generators, notation)?,
+        _ if numbered.iter().any(|(_, word)| !word.is_empty()) => {
+            fields::check_numbers(numbered.iter().map(|&(number, _)| number))?;
+            let words: Vec<&str> = numbered.iter().map(|(_, word)| word.as_str()).collect();
+            notation.parse_relators_among(&words, generators)?
+        }
+        (_, Some(Value::String(sentence))) => notation.parse_description(sentence, generators)?,
+        _ => return Err("the object has no `relators`, `r1` and `r2`, or `description`".into()),
+    };
+    let ends_empty = object.get(&["targetrelators"])?.and_then(Value::as_array).map(Vec::is_empty);
+    let moves = object.get(&[challenge::MOVES_FIELD])?.and_then(Value::as_str);
+    let kind = moves.and_then(challenge::kind_of_moves).or(ends_empty.map(ProofKind::stable_if));
+    Ok(Written { id: object.id()?, presentation, kind })
 }
 
-/// A pair of relators, a list of integers or a string, in any notation.
-pub(crate) fn presentation(value: &Value) -> Result<Presentation, Cause> {
-    Ok(match value.as_array().map(Vec::as_slice) {
-        Some([Value::String(r1), Value::String(r2)]) => notation::parse_relators(r1, r2)?,
-        Some(words) if words.iter().all(Value::is_string) => {
-            return Err(format!("expected two relators, found {}", words.len()).into());
-        }
-        _ => notation::parse(&text(value))?,
+/// A list of relators, a list of integers or a string, in any notation.
+pub(crate) fn presentation(
+    value: &Value,
+    generators: Option<&str>,
+    notation: Notation,
+) -> Result<Balanced, Cause> {
+    let words = value.as_array().and_then(|items| items.iter().map(Value::as_str).collect());
+    let words: Option<Vec<&str>> = words;
+    Ok(match words {
+        Some(words) => notation.parse_relators_among(&words, generators)?,
+        None => notation.parse_among(&text(value), generators)?,
     })
 }
 

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use super::Row;
 use crate::text::Cause;
-use crate::{Automorphism, Certificate, CertifyError, Derivation, Presentation, id, notation};
+use crate::{
+    Automorphism, Balanced, Certificate, CertifyError, Derivation, Presentation, id, notation,
+};
 
 /// The columns of an origin, as `text::field_name` gives them.
 pub(super) const FIELDS: [&str; 5] = ["sourceid", "sourcer1", "sourcer2", "ximage", "yimage"];
@@ -58,9 +60,9 @@ pub(super) struct Origins<'a> {
 }
 
 impl Origins<'_> {
-    /// Reads the cells of [`FIELDS`] in `row`'s line. All are empty in a row that has no origin.
-    pub fn read(&mut self, row: &Row, cells: [&str; 5]) -> Result<(), Cause> {
-        if !(self.wanted)(&row.id) || cells.iter().all(|cell| cell.is_empty()) {
+    /// Reads the cells of [`FIELDS`] in a row's line. All are empty in a row that has no origin.
+    pub fn read(&mut self, id: &str, row: &Balanced, cells: [&str; 5]) -> Result<(), Cause> {
+        if !(self.wanted)(id) || cells.iter().all(|cell| cell.is_empty()) {
             return Ok(());
         }
         let [source_id, r1, r2, x, y] = cells;
@@ -78,10 +80,10 @@ impl Origins<'_> {
         let automorphism =
             Automorphism::new(x, y).ok_or("x_image and y_image are not an automorphism")?;
         let origin = Origin::new(source, automorphism);
-        if origin.image() != row.presentation {
+        if Balanced::from(&origin.image()) != *row {
             return Err("the row is not the image of its source under its automorphism".into());
         }
-        self.by_id.insert(row.id.clone(), origin);
+        self.by_id.insert(id.to_owned(), origin);
         Ok(())
     }
 }

@@ -1,10 +1,10 @@
 //! Writing rows, a line each, in forms that [`load`](super::load) reads back.
 
 use std::io::{self, Write};
-use std::iter::repeat_n;
+use std::iter::{repeat, repeat_n};
 
-use super::{Origin, Row};
-use crate::{Presentation, id};
+use super::{Origin, Problem, Row};
+use crate::{Balanced, id};
 
 /// The line above rows written by [`csv()`].
 pub const CSV_HEADER: &str = "id,r1,r2";
@@ -28,26 +28,66 @@ pub fn generated(id: usize, origin: &Origin) -> String {
 
 /// Writes `{"id":"3","relators":["xxYYY","xyxYXY"]}`.
 pub fn jsonl(out: &mut impl Write, row: &Row) -> io::Result<()> {
-    #[derive(serde::Serialize)]
-    struct Object<'a> {
-        id: &'a str,
-        relators: &'a Presentation,
-    }
-    serde_json::to_writer(&mut *out, &Object { id: &row.id, relators: &row.presentation })?;
-    writeln!(out)
+    problem_as_jsonl(out, &row.into())
 }
 
 /// Writes `[1, 2, 0, -2, 0, 0]`: each relator padded to `width`, or to the longer one if that is
 /// more. The id is left out.
 pub fn padded(out: &mut impl Write, row: &Row, width: usize) -> io::Result<()> {
-    let relators = &row.presentation.relators;
-    let width = relators.iter().map(|word| word.len()).fold(width, usize::max);
-    let tokens = relators.iter().flat_map(|word| {
-        word.letters().iter().map(|letter| letter.token()).chain(repeat_n(0, width - word.len()))
-    });
+    problem_as_padded(out, &row.into(), width)
+}
+
+/// Writes a table, with a column for each relator of the highest rank.
+pub fn problems_as_csv(out: &mut impl Write, problems: &[Problem]) -> io::Result<()> {
+    let ranks = || problems.iter().map(|problem| problem.presentation.rank());
+    let columns = ranks().max().unwrap_or(2);
+    // Of two columns, an empty one would read as a slip.
+    let counts = (columns == 2 && ranks().any(|rank| rank == 1))
+        || problems.iter().any(|problem| hides_its_rank(&problem.presentation));
+    let header: String = (1..=columns).map(|number| format!(",r{number}")).collect();
+    writeln!(out, "id{header}{}", if counts { ",generators" } else { "" })?;
+    for Problem { id, presentation, .. } in problems {
+        let cells = presentation.words().chain(repeat(String::new())).take(columns);
+        out.write_all(id::to_csv(id).as_bytes())?;
+        for cell in cells.chain(counts.then(|| presentation.rank().to_string())) {
+            write!(out, ",{cell}")?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+/// Like [`jsonl`], for any rank.
+pub fn problem_as_jsonl(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
+    #[derive(serde::Serialize)]
+    struct Object<'a> {
+        id: &'a str,
+        relators: &'a Balanced,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        generators: Option<usize>,
+    }
+    let Problem { id, presentation: relators, .. } = problem;
+    let generators = hides_its_rank(relators).then(|| relators.rank());
+    serde_json::to_writer(&mut *out, &Object { id, relators, generators })?;
+    writeln!(out)
+}
+
+/// Like [`padded`], for any rank. A list of rank 1 gets an odd width, which tells it from a pair.
+pub fn problem_as_padded(out: &mut impl Write, problem: &Problem, width: usize) -> io::Result<()> {
+    let presentation = &problem.presentation;
+    let width = presentation.relators().map(<[i8]>::len).fold(width, usize::max);
+    let width = width | usize::from(presentation.rank() == 1);
+    let pad = |word: &[i8]| repeat_n(0, width - word.len());
+    let tokens = presentation.relators().flat_map(|word| word.iter().copied().chain(pad(word)));
     out.write_all(b"[")?;
     for (index, token) in tokens.enumerate() {
         write!(out, "{}{token}", if index == 0 { "" } else { ", " })?;
     }
     out.write_all(b"]\n")
+}
+
+/// Whether a generator is in no relator, so that the words alone would read as unbalanced.
+fn hides_its_rank(presentation: &Balanced) -> bool {
+    let occurs = |generator| presentation.relators().flatten().any(|it| it.abs() == generator);
+    presentation.rank() > 2 && !(1..=presentation.rank() as i8).all(occurs)
 }

@@ -1,41 +1,38 @@
-//! Words written with letters, powers, brackets and equations.
+//! Words written with letters, powers, brackets, commutators and equations.
+
+use std::ops::Range;
 
 use super::problem::Problem;
-use super::{MAX_LETTERS, brackets};
-use crate::{Letter, Word};
+use super::{Commutator, MAX_LETTERS, brackets};
+use crate::algebra::balanced::invert;
 
-/// Generators that need no declaring. Of two that begin alike, the longer comes first.
-const USUAL: [[&str; 2]; 6] =
-    [["x_1", "x_2"], ["x", "y"], ["a", "b"], ["f1", "f2"], ["F.1", "F.2"], ["f.1", "f.2"]];
+/// What the names in a word stand for.
+pub(super) trait Names {
+    /// Adds the letters of the name with which `text` begins, and gives the length of that name.
+    fn append(&self, text: &str, letters: &mut Vec<i8>) -> Result<usize, Problem>;
+}
 
-/// The names that stand for `x` and `y`: declared, or else fixed by the first letter read.
-#[derive(Default)]
-pub(super) struct Alphabet<'a>(Option<[&'a str; 2]>);
+/// An algebra system that a text is evidently written for, which fixes what some forms mean.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum System {
+    /// `u^v` is `v⁻¹uv`.
+    Gap,
+    /// So it is here, and `(u, v)` is `u⁻¹v⁻¹uv`.
+    Magma,
+    Sage,
+}
 
-impl<'a> Alphabet<'a> {
-    /// The generators of a declaration such as `s, t`.
-    pub(super) fn declared(text: &'a str) -> Result<Self, Problem> {
-        let names: Vec<&str> = text.split([',', ' ']).filter(|name| !name.is_empty()).collect();
-        let is_name = |name: &&str| {
-            name.starts_with(char::is_alphabetic)
-                && name.len() <= 32
-                && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.')
-        };
-        match names[..] {
-            _ if !names.iter().all(is_name) => Err(Problem::Generators(text.to_owned())),
-            // `<y, x | …>` does not rename anything.
-            [first, second] if USUAL.contains(&[second, first]) => Ok(Self(Some([second, first]))),
-            [first, second] if first != second => Ok(Self(Some([first, second]))),
-            [_, _, third, ..] => Err(Problem::ThirdGenerator {
-                name: third.to_owned(),
-                known: "only presentations on two are supported".to_owned(),
-            }),
-            _ => Err(Problem::Generators(text.to_owned())),
-        }
-    }
+/// How to read a word.
+#[derive(Clone, Copy)]
+pub(super) struct Grammar<'a> {
+    pub names: &'a dyn Names,
+    pub system: Option<System>,
+    pub commutator: Option<Commutator>,
+}
 
-    /// A word, or an equation `u = v` as `u v⁻¹`.
-    pub(super) fn relator(&mut self, text: &str) -> Result<Word, Problem> {
+impl Grammar<'_> {
+    /// A word, or an equation `u = v` as `u v⁻¹`. It is not reduced.
+    pub(super) fn relator(self, text: &str) -> Result<Vec<i8>, Problem> {
         brackets::check(text)?;
         let sides = brackets::split(text, b"=");
         if sides.len() > 2 {
@@ -44,62 +41,39 @@ impl<'a> Alphabet<'a> {
         if sides.len() == 2 && sides.contains(&"") {
             return Err(Problem::Dangling('='));
         }
-        let mut expansion = Expansion { alphabet: self, rest: "", letters: Vec::new(), spent: 0 };
+        let mut expansion = Expansion { grammar: self, rest: "", letters: Vec::new(), spent: 0 };
         for (side, exponent) in sides.into_iter().zip([1, -1]) {
-            if !expansion.alphabet.is_identity(side) {
+            if !self.is_identity(side) {
                 let start = expansion.letters.len();
                 expansion.rest = side;
                 expansion.product()?;
+                if !expansion.rest.is_empty() {
+                    return Err(Problem::Unexpected(expansion.rest.to_owned()));
+                }
                 expansion.raise(start, exponent)?;
             }
         }
-        Ok(expansion.letters.into_iter().collect())
+        Ok(expansion.letters)
     }
 
-    fn is_identity(&self, text: &str) -> bool {
+    fn is_identity(self, text: &str) -> bool {
+        let calls = |name| text.strip_prefix(name).and_then(brackets::unwrap).is_some();
         text == "1"
-            || (text == "e" && self.0.is_none_or(|names| first_letter(names, text).is_none()))
+            || (text == "e" && self.names.append(text, &mut Vec::new()).is_err())
+            || (self.system.is_some() && ["One", "Id", "Identity"].into_iter().any(calls))
     }
-
-    /// The letter with which `text` begins, and the length of its name.
-    fn letter(&mut self, text: &str) -> Result<(Letter, usize), Problem> {
-        if self.0.is_none() {
-            self.0 = USUAL.into_iter().find(|&names| first_letter(names, text).is_some());
-        }
-        self.0.and_then(|names| first_letter(names, text)).ok_or_else(|| {
-            let index = text.chars().skip(1).take_while(|&c| c.is_ascii_digit() || c == '_');
-            Problem::ThirdGenerator {
-                name: text.chars().take(1).chain(index).collect(),
-                known: match self.0 {
-                    Some([x, y]) => format!("the generators here are {x} and {y}"),
-                    None => "use x and y, or a and b, or declare two as in <s, t | …>".to_owned(),
-                },
-            }
-        })
-    }
-}
-
-/// The longest name that `text` begins with. In the other case, a name is its inverse.
-fn first_letter(names: [&str; 2], text: &str) -> Option<(Letter, usize)> {
-    let matches = names.into_iter().zip([false, true]).filter_map(|(name, is_y)| {
-        let written = text.get(..name.len())?;
-        let is_inverse = written != name;
-        let fits = written.eq_ignore_ascii_case(name) && !(is_inverse && name.contains('.'));
-        fits.then_some((Letter::new(is_y, is_inverse), name.len()))
-    });
-    matches.max_by_key(|(letter, length)| (*length, !letter.is_inverse()))
 }
 
 /// Writes out a text whose brackets are checked, by recursive descent.
-struct Expansion<'a, 'b> {
-    alphabet: &'b mut Alphabet<'a>,
-    rest: &'b str,
-    letters: Vec<Letter>,
+struct Expansion<'a> {
+    grammar: Grammar<'a>,
+    rest: &'a str,
+    letters: Vec<i8>,
     /// Every letter written so far, even under a power 0, so that the limit bounds the time too.
     spent: usize,
 }
 
-impl Expansion<'_, '_> {
+impl Expansion<'_> {
     fn peek(&mut self) -> Option<char> {
         self.rest = self.rest.trim_start();
         self.rest.chars().next()
@@ -111,42 +85,100 @@ impl Expansion<'_, '_> {
         found
     }
 
-    /// Factors, up to a closing bracket or the end.
+    fn at_end(&mut self) -> bool {
+        matches!(self.peek(), None | Some(')' | ']' | '}' | ','))
+    }
+
+    /// Factors, up to a comma, a closing bracket or the end.
     fn product(&mut self) -> Result<(), Problem> {
-        let at_end = |this: &mut Self| matches!(this.peek(), None | Some(')' | ']' | '}'));
-        while !at_end(self) {
-            let start = self.letters.len();
-            self.atom()?;
-            if self.take('^') {
+        let mut operator = None;
+        while !self.at_end() {
+            let divides = operator == Some('/');
+            self.factor(divides)?;
+            operator = ['*', '/'].into_iter().find(|&symbol| self.take(symbol));
+            if divides && operator.is_none() && !self.at_end() {
+                return Err(Problem::Divisor);
+            }
+        }
+        operator.map_or(Ok(()), |symbol| Err(Problem::Dangling(symbol)))
+    }
+
+    fn factor(&mut self, divides: bool) -> Result<(), Problem> {
+        let (start, is_inverted) = (self.letters.len(), self.take('~') != divides);
+        self.atom()?;
+        if self.take('^') {
+            let is_word = self.rest.trim_start_matches([' ', '(']).starts_with(char::is_alphabetic);
+            if is_word && matches!(self.grammar.system, Some(System::Gap | System::Magma)) {
+                let middle = self.letters.len();
+                self.atom()?;
+                let (u, v) = (start..middle, middle..self.letters.len());
+                self.rearrange(&[(v.clone(), true), (u, false), (v, false)])?;
+            } else {
                 let exponent = self.exponent()?;
                 self.raise(start, exponent)?;
             }
-            if self.take('*') && at_end(self) {
-                return Err(Problem::Dangling('*'));
-            }
         }
-        Ok(())
+        if is_inverted { self.raise(start, -1) } else { Ok(()) }
     }
 
     fn atom(&mut self) -> Result<(), Problem> {
+        let Grammar { names, system, commutator } = self.grammar;
         match self.peek() {
-            Some('(' | '[' | '{') => {
-                self.rest = &self.rest[1..];
-                self.product()?;
-                self.rest = &self.rest[1..];
+            Some('C') if self.rest.starts_with("Comm(") => {
+                self.rest = &self.rest["Comm".len()..];
+                self.bracketed(Some(Commutator::InversesFirst))
             }
+            Some('(') if system == Some(System::Magma) => {
+                self.bracketed(Some(Commutator::InversesFirst))
+            }
+            Some('[') => self.bracketed(commutator),
+            Some('(' | '{') => self.bracketed(None),
             Some(c) if c.is_alphabetic() => {
-                let (letter, length) = self.alphabet.letter(self.rest)?;
-                self.rest = &self.rest[length..];
-                self.spend(1)?;
-                self.letters.push(letter);
+                let before = self.letters.len();
+                self.rest = &self.rest[names.append(self.rest, &mut self.letters)?..];
+                self.spend(self.letters.len() - before)
             }
-            Some(',') => return Err(Problem::Commutator),
             Some('0'..='9' | '-') if self.rest.contains(|c: char| c.is_ascii_digit()) => {
-                return Err(Problem::BareNumber(self.rest.to_owned()));
+                Err(Problem::BareNumber(self.rest.to_owned()))
             }
-            _ => return Err(Problem::Unexpected(self.rest.to_owned())),
+            _ => Err(Problem::Unexpected(self.rest.to_owned())),
         }
+    }
+
+    /// A product in brackets, or a commutator of this kind. One of three is `[[u, v], w]`.
+    fn bracketed(&mut self, commutator: Option<Commutator>) -> Result<(), Problem> {
+        let (start, opener) = (self.letters.len(), self.rest.as_bytes()[0]);
+        self.rest = &self.rest[1..];
+        let lacks_first = self.at_end();
+        self.product()?;
+        while self.take(',') {
+            if lacks_first || self.at_end() {
+                return Err(Problem::Dangling(','));
+            }
+            let refusal = if opener == b'[' { Problem::Commutator } else { Problem::Tuple };
+            let first = commutator.ok_or(refusal)? == Commutator::InversesFirst;
+            let middle = self.letters.len();
+            self.product()?;
+            let (u, v) = (start..middle, middle..self.letters.len());
+            self.rearrange(&[(u.clone(), first), (v.clone(), first), (u, !first), (v, !first)])?;
+        }
+        self.rest = &self.rest[1..];
+        Ok(())
+    }
+
+    /// Replaces the letters that `parts` cover, which are the last, with those parts or their inverses.
+    fn rearrange(&mut self, parts: &[(Range<usize>, bool)]) -> Result<(), Problem> {
+        let start = parts.iter().map(|(part, _)| part.start).min().unwrap_or(0);
+        let end = self.letters.len();
+        self.spend(parts.iter().map(|(part, _)| part.len()).sum::<usize>() - (end - start))?;
+        for (part, is_inverted) in parts {
+            let copy = self.letters.len();
+            self.letters.extend_from_within(part.clone());
+            if *is_inverted {
+                invert(&mut self.letters[copy..]);
+            }
+        }
+        self.letters.drain(start..end);
         Ok(())
     }
 
@@ -166,12 +198,10 @@ impl Expansion<'_, '_> {
 
     /// Raises the letters from `start` on to a power.
     fn raise(&mut self, start: usize, exponent: i64) -> Result<(), Problem> {
-        let base = &mut self.letters[start..];
         if exponent < 0 {
-            base.reverse();
-            base.iter_mut().for_each(|letter| *letter = letter.inverse());
+            invert(&mut self.letters[start..]);
         }
-        let (period, copies) = (base.len(), exponent.unsigned_abs() as usize);
+        let (period, copies) = (self.letters.len() - start, exponent.unsigned_abs() as usize);
         let length = period.saturating_mul(copies);
         self.spend(length.saturating_sub(period))?;
         self.letters.truncate(start + length);

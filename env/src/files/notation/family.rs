@@ -2,11 +2,12 @@
 
 use std::iter::{once, repeat_n};
 
-use super::expression::Alphabet;
+use super::alphabet::Alphabet;
+use super::expression::Grammar;
 use super::problem::Problem;
-use super::{MAX_LETTERS, brackets};
+use super::{MAX_LETTERS, Notation, brackets};
 use crate::Letter::{X, XInv, Y, YInv};
-use crate::Word;
+use crate::{Balanced, Letter, Presentation, Word};
 
 /// `AK(n) = (xⁿ Yⁿ⁺¹, xyxYXY)`.
 fn akbulut_kirby(n: usize) -> [Word; 2] {
@@ -21,7 +22,7 @@ pub(crate) fn miller_schupp(n: usize, w: &Word) -> [Word; 2] {
 }
 
 /// The member that a checked text names, if it begins with the name of a family.
-pub(super) fn member(text: &str) -> Option<Result<[Word; 2], Problem>> {
+pub(super) fn member(text: &str, notation: Notation) -> Option<Result<Balanced, Problem>> {
     let name = text.get(..2)?.to_ascii_uppercase();
     let arguments = text[2..].trim_start();
     // A file called `ak3.txt` is no attempt at a family, but `AK3` is.
@@ -31,7 +32,11 @@ pub(super) fn member(text: &str) -> Option<Result<[Word; 2], Problem>> {
         let relators = match (name.as_str(), &arguments[..]) {
             ("AK", [n]) => akbulut_kirby(index(n)?),
             ("MS", [n, w]) => {
-                let w = Alphabet::default().relator(brackets::unquote(w))?;
+                let w = brackets::unquote(w);
+                let names = &Alphabet::inferred(&[w, ""])?;
+                let w =
+                    Grammar { names, system: None, commutator: notation.commutator }.relator(w)?;
+                let w: Word = w.into_iter().filter_map(Letter::from_token).collect();
                 match w.exponent_sums() {
                     [0, _] => miller_schupp(index(n)?, &w),
                     [sum, _] => return Err(Problem::ExponentSum(sum)),
@@ -40,7 +45,7 @@ pub(super) fn member(text: &str) -> Option<Result<[Word; 2], Problem>> {
             _ => return Err(Problem::Family),
         };
         let fits = relators.iter().all(|relator| relator.len() <= MAX_LETTERS);
-        fits.then_some(relators).ok_or(Problem::TooLong)
+        fits.then(|| Balanced::from(&Presentation { relators })).ok_or(Problem::TooLong)
     })
 }
 

@@ -1,10 +1,10 @@
-//! Presentations as lists of the integers 1, −1, 2 and −2, padded with zeros or nested.
+//! Presentations as lists of the integers 1, −1, 2, −2 and so on, padded with zeros or nested.
 
 use memchr::memchr3;
 
 use super::problem::Problem;
-use super::{MAX_LETTERS, brackets};
-use crate::{Letter, Word};
+use super::{MAX_LETTERS, balanced, brackets};
+use crate::Balanced;
 
 /// Whether the text is made of numbers, brackets and separators alone.
 pub(super) fn is_list(text: &str) -> bool {
@@ -20,36 +20,56 @@ pub(super) fn is_list(text: &str) -> bool {
         && !text.ends_with("].")
 }
 
-/// The two halves of one list, or the two lists of a pair.
-pub(super) fn pair(text: &str) -> Result<[Word; 2], Problem> {
+/// One list, in as many equal parts as there are generators, or a list a relator.
+pub(super) fn presentation(text: &str, declared: Option<usize>) -> Result<Balanced, Problem> {
     let Lists { tokens, ends } = Lists::scan(text)?;
-    let (r1, r2) = match ends[..] {
-        [width] if width % 2 == 1 => return Err(Problem::OddWidth(width)),
-        [width] => tokens.split_at(width / 2),
-        [first, _] => tokens.split_at(first),
-        _ => return Err(Problem::RelatorCount(ends.len())),
+    let ends = match ends[..] {
+        [width] => {
+            // Two halves of 1 and −1 alone are still of rank 2.
+            let rank = declared.unwrap_or(highest(&tokens).max(2 - width % 2));
+            if width % rank != 0 {
+                return Err(Problem::Width { width, rank });
+            }
+            (1..=rank).map(|part| part * width / rank).collect()
+        }
+        _ => ends,
     };
-    Ok([word(r1, 1)?, word(r2, 2)?])
+    let starts = [0].into_iter().chain(ends.iter().copied());
+    let parts = (1..).zip(starts.zip(&ends));
+    let words = parts.map(|(number, (start, &end))| word(&tokens[start..end], number));
+    of_words(&words.collect::<Result<Vec<_>, _>>()?, declared)
+}
+
+/// A list for each relator.
+pub(super) fn apart(lists: &[&str], declared: Option<usize>) -> Result<Balanced, Problem> {
+    let words = (1..).zip(lists).map(|(number, list)| relator(list, number));
+    of_words(&words.collect::<Result<Vec<_>, _>>()?, declared)
 }
 
 /// One list, as relator number `number`.
-pub(super) fn relator(text: &str, number: usize) -> Result<Word, Problem> {
+pub(super) fn relator(text: &str, number: usize) -> Result<Vec<i8>, Problem> {
     let Lists { tokens, ends } = Lists::scan(text)?;
     if ends.len() != 1 {
-        return Err(Problem::RelatorCount(ends.len() + 1));
+        return Err(Problem::Separators);
     }
-    word(&tokens, number)
+    word(&tokens, number).map(<[i8]>::to_vec)
 }
 
-fn word(tokens: &[i8], number: usize) -> Result<Word, Problem> {
+fn of_words(words: &[impl AsRef<[i8]>], declared: Option<usize>) -> Result<Balanced, Problem> {
+    let least = declared.unwrap_or(words.len().min(2));
+    balanced(words.iter().map(|word| highest(word.as_ref())).fold(least, usize::max), words)
+}
+
+fn highest(tokens: &[i8]) -> usize {
+    tokens.iter().fold(0, |highest, token| token.unsigned_abs().max(highest)).into()
+}
+
+fn word(tokens: &[i8], number: usize) -> Result<&[i8], Problem> {
     let (letters, padding) = tokens.split_at(tokens.iter().take_while(|&&t| t != 0).count());
     if padding.iter().any(|&token| token != 0) {
         return Err(Problem::ZeroInside(number));
     }
-    if letters.len() > MAX_LETTERS {
-        return Err(Problem::TooLong);
-    }
-    Ok(letters.iter().map(|token| Letter::new(token.abs() == 2, token.is_negative())).collect())
+    if letters.len() > MAX_LETTERS { Err(Problem::TooLong) } else { Ok(letters) }
 }
 
 /// The innermost lists of a text, end to end.
@@ -97,8 +117,8 @@ impl Lists {
         while at < bytes.len() {
             let length = bytes[at..].iter().take_while(|&&byte| !is_separator(byte)).count();
             self.tokens.push(match bytes[at..at + length] {
-                [digit @ b'0'..=b'2'] => (digit - b'0').cast_signed(),
-                [b'-', digit @ b'1'..=b'2'] => -(digit - b'0').cast_signed(),
+                [digit @ b'0'..=b'8'] => (digit - b'0').cast_signed(),
+                [b'-', digit @ b'1'..=b'8'] => -(digit - b'0').cast_signed(),
                 _ => rare_token(&list[at..at + length])?,
             });
             at += length;
@@ -136,11 +156,8 @@ fn check_between_lists(text: &str) -> Result<(), Problem> {
 #[cold]
 fn rare_token(text: &str) -> Result<i8, Problem> {
     match text.parse::<f64>() {
-        Ok(value) if value.fract() == 0.0 && value.abs() <= 2.0 => Ok(value as i8),
-        Ok(value) if value.fract() == 0.0 => Err(Problem::ThirdGenerator {
-            name: text.to_owned(),
-            known: "the letters are 1, -1, 2 and -2".to_owned(),
-        }),
+        Ok(value) if value.fract() == 0.0 && value.abs() <= 8.0 => Ok(value as i8),
+        Ok(value) if value.fract() == 0.0 => Err(Problem::RankTooHigh(value.abs() as usize)),
         _ if text == "..." => Err(Problem::Elided),
         _ => Err(Problem::NotAToken(text.to_owned())),
     }

@@ -1,12 +1,21 @@
 //! What can be wrong with a written presentation.
 
 use super::{MAX_LETTERS, MAX_NESTING};
+use crate::Balanced;
 use crate::text::excerpt;
+
+const MAX_RANK: usize = Balanced::MAX_RANK;
 
 /// Why a text is not a presentation.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(transparent)]
 pub struct NotationError(Problem);
+
+impl NotationError {
+    pub(super) fn into_problem(self) -> Problem {
+        self.0
+    }
+}
 
 impl From<Problem> for NotationError {
     fn from(problem: Problem) -> Self {
@@ -16,21 +25,39 @@ impl From<Problem> for NotationError {
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum Problem {
-    #[error("`{}` would be a third generator: {known}", excerpt(name))]
-    ThirdGenerator { name: String, known: String },
-    #[error("expected two different generators before the bar, found `{}`", excerpt(.0))]
+    #[error("{}", stray(name, known))]
+    StrayLetter { name: String, known: Vec<String> },
+    #[error(
+        "`{}` and the other letters are not the usual generators: use x, y, z or a, b, c and so \
+         on, or declare them as in <s, t | …>",
+        excerpt(.0)
+    )]
+    Undeclared(String),
+    #[error("expected the names of different generators, found `{}`", excerpt(.0))]
     Generators(String),
     #[error("relator {0} is empty, or cancels to nothing")]
     EmptyRelator(usize),
-    #[error("expected two relators, found {0}")]
-    RelatorCount(usize),
-    #[error("expected two relators, found {0} words: put a comma between the relators")]
+    #[error("there are no relators")]
+    NoRelators,
+    #[error(
+        "expected {}, found {relators}: with {} and {} the presentation is unbalanced",
+        counted(*generators, "relator"), counted(*generators, "generator"), counted(*relators, "relator")
+    )]
+    Unbalanced { generators: usize, relators: usize },
+    #[error("a rank of {0} is over the limit of {MAX_RANK} generators")]
+    RankTooHigh(usize),
+    #[error("the presentation has {}, and here it must have two", counted(*.0, "generator"))]
+    NotRank2(usize),
+    #[error("as {0} relators these words are unbalanced: put a comma between the relators")]
     SpacedRelators(usize),
     #[error("a zero inside relator {0}: zeros may only pad the end of a word")]
     ZeroInside(usize),
-    #[error("a padded list needs an even number of entries, and this one has {0}")]
-    OddWidth(usize),
-    #[error("`{}` is not one of the integers 1, -1, 2, -2 and 0", excerpt(.0))]
+    #[error(
+        "a padded list on {rank} generators needs {} of entries, and this one has {width}",
+        if *rank == 2 { "an even number".to_owned() } else { format!("a multiple of {rank}") }
+    )]
+    Width { width: usize, rank: usize },
+    #[error("`{}` is not one of the integers from -8 to 8", excerpt(.0))]
     NotAToken(String),
     #[error("the list is cut short by `...`: print it whole, with tolist()")]
     Elided,
@@ -44,12 +71,35 @@ pub(super) enum Problem {
     Unclosed(char),
     #[error("a `{0}` closes nothing")]
     Unopened(char),
-    #[error("a `^` needs a whole number after it, as in x^-1 or x^{{12}}")]
+    #[error(
+        "a `^` needs a whole number after it, as in x^-1 or x^{{12}}; x^y is read only in GAP and Magma"
+    )]
     Exponent,
     #[error("a number stands without a `^` at `{}`: write powers as x^2 or x^-1", excerpt(.0))]
     BareNumber(String),
-    #[error("[u, v] means u v u^-1 v^-1 to some and u^-1 v^-1 u v to others: write it out")]
+    #[error(
+        "[u, v] means u v u^-1 v^-1 to some and u^-1 v^-1 u v to others: write it out, or choose \
+         with --commutator uvUV or --commutator UVuv"
+    )]
     Commutator,
+    #[error("a commutator is uvUV or UVuv, where a capital is an inverse")]
+    CommutatorName,
+    #[error("(u, v) is a commutator only in Magma: write it out, or as [u, v] with --commutator")]
+    Tuple,
+    #[error("u/vw can be read in two ways: write u/(vw) or u/v*w")]
+    Divisor,
+    #[error("`{}` is neither a generator nor assigned above", excerpt(.0))]
+    Unassigned(String),
+    #[error("`{}` is not a free group", excerpt(.0))]
+    NotFreeGroup(String),
+    #[error("a relator is a word of another free group")]
+    OtherGroup,
+    #[error("cannot follow `{}`: a script may declare groups, assign words and take quotients", excerpt(.0))]
+    Statement(String),
+    #[error("a statement or a comment is never finished")]
+    Unfinished,
+    #[error("expected one quotient of a free group, found {0}")]
+    Quotients(usize),
     #[error("a chain of equations can be read in several ways: write two, with a comma between")]
     Chain,
     #[error("the LaTeX command `\\{}` has no meaning here", excerpt(.0))]
@@ -62,4 +112,32 @@ pub(super) enum Problem {
     Family,
     #[error("in MS(n, w) the exponents of x in w must sum to 0, and they sum to {0}")]
     ExponentSum(i64),
+}
+
+impl Problem {
+    /// Refuses a presentation that is unbalanced, or whose rank is too high.
+    pub(super) fn check_balance(generators: usize, relators: usize) -> Result<(), Self> {
+        match generators {
+            _ if generators != relators => Err(Self::Unbalanced { generators, relators }),
+            0..=MAX_RANK => Ok(()),
+            _ => Err(Self::RankTooHigh(generators)),
+        }
+    }
+}
+
+/// Such as "one relator" or "three generators".
+fn counted(count: usize, noun: &str) -> String {
+    let words = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight"];
+    let number = words.get(count).map_or_else(|| count.to_string(), |&word| word.to_owned());
+    format!("{number} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn stray(name: &str, known: &[String]) -> String {
+    match (excerpt(name), known) {
+        (name, [x, y]) => format!(
+            "`{name}` would be a third generator, and the presentation unbalanced: the generators \
+             here are {x} and {y}"
+        ),
+        (name, _) => format!("`{name}` is not among the generators here: {}", known.join(", ")),
+    }
 }

@@ -5,10 +5,14 @@ use super::problem::Problem;
 /// The same presentation in the characters of a keyboard.
 pub(super) fn plain(text: &str) -> Result<String, Problem> {
     let text = without_latex(&without_unicode(text))?;
-    Ok(without_python(&text).replace("**", "^").replace("_{1}", "_1").replace("_{2}", "_2"))
+    let mut text = without_python(&text).replace("**", "^");
+    if text.contains("_{") {
+        text = (0..10).fold(text, |text, n| text.replace(&format!("_{{{n}}}"), &format!("_{n}")));
+    }
+    Ok(text)
 }
 
-fn without_unicode(text: &str) -> String {
+pub(super) fn without_unicode(text: &str) -> String {
     let mut plain = String::with_capacity(text.len());
     let mut raised = false;
     for c in text.chars() {
@@ -95,7 +99,15 @@ fn without_latex(text: &str) -> Result<String, Problem> {
         });
     }
     plain.push_str(rest);
-    Ok(plain.replace('$', "").replace('~', " "))
+    // A tie is a space, but where Sage puts it, it is an inverse.
+    let has_stars = text.contains('*');
+    let begins_factor = |(at, _)| match text[..at].trim_end().chars().next_back() {
+        None | Some('*' | '[' | '(') => true,
+        Some(',' | '|' | '=') => has_stars,
+        Some(_) => false,
+    };
+    let inverts = !text.contains(['\\', '$']) && text.match_indices('~').any(begins_factor);
+    Ok(plain.replace('$', "").replace('~', if inverts { "~" } else { " " }))
 }
 
 /// Turns `array([np.int8(1), 2], dtype=int8)` into `([1, 2])`.

@@ -3,43 +3,63 @@
 use serde::Deserialize;
 use serde_json::Value;
 
+use crate::notation::{self, Notation};
 use crate::text::{Cause, Object, Record, excerpt};
-use crate::{Move, Presentation, Word, dataset};
+use crate::{Balanced, Presentation, ProofKind, StableMove, Word, challenge, dataset};
 
 /// The newest version of JSONL results that can be read.
-const VERSION: u8 = 1;
+const VERSION: u16 = 2;
 
 /// That some steps lead from the row with this id to a goal.
 pub(super) struct Claim {
     pub(super) id: String,
     /// The row's relators, where the file repeats them.
-    pub(super) relators: Option<Presentation>,
+    pub(super) relators: Option<Balanced>,
     /// A result can say that it is solved and give none.
     pub(super) steps: Option<Vec<Step>>,
     pub(super) goal: Goal,
 }
 
 pub(super) enum Goal {
-    Trivial,
-    Representative { class: Option<String>, representative: Presentation },
+    /// With the kind of proof, if the claim says.
+    Trivial(Option<ProofKind>),
+    /// By a set of moves that is not known.
+    Unknown(String),
+    Representative {
+        class: Option<String>,
+        representative: Presentation,
+    },
 }
 
 /// A step that is no move makes a bad proof and not a bad file, so it is kept until its turn.
 pub(super) enum Step {
-    Move(Move),
+    Move(StableMove),
     Images(Box<[Word; 2]>),
     Other(String),
 }
 
 impl Claim {
+    /// The kind of proof: what the claim says, or else what its row asks for, or else the only one
+    /// that its moves can be.
+    pub(super) fn kind(&self, asked: Option<ProofKind>) -> ProofKind {
+        let last = match self.steps.as_deref() {
+            Some([.., Step::Move(last)]) => Some(*last),
+            _ => None,
+        };
+        match self.goal {
+            Goal::Trivial(said) => said.or(asked).unwrap_or(ProofKind::of(last)),
+            _ => ProofKind::Ordinary,
+        }
+    }
+
     /// The claim of a submission line, from its id and its list.
     pub(super) fn from_submission(id: String, list: Record<'_>) -> Option<Self> {
         let step = |item: Record<'_>| {
-            let known = item.text.parse().ok().and_then(Move::from_id);
+            let known = item.text.parse().ok().and_then(StableMove::from_id);
             known.map_or_else(|| Step::Other(excerpt(item.text)), Step::Move)
         };
         let steps = list.items()?.into_iter().map(step).collect();
-        Some(Self { id, relators: None, steps: Some(steps), goal: Goal::Trivial })
+        Some(Self { id, relators: None, steps: Some(steps), goal: Goal::Trivial(None) })
     }
 
     /// The claim of a result of `solve` or `classify`. One that is unsolved makes none.
@@ -48,9 +68,10 @@ impl Claim {
             && !whole_number(version).is_some_and(|version| (1..=VERSION).contains(&version))
         {
             let version = excerpt(&version.to_string());
-            return Err(
-                format!("a result of version {version}: this program reads {VERSION}").into()
-            );
+            return Err(format!(
+                "a result of version {version}: this program reads 1 to {VERSION}"
+            )
+            .into());
         }
         let id = object.id()?.ok_or("the result has no `id`")?;
         let solved = object.get(&["solved"])?.map(|solved| solved.as_bool());
@@ -63,16 +84,32 @@ impl Claim {
             (None, witness @ Some(_), _) => (witness, Goal::of_witness(object)?),
             (_, None, Some(false)) => return Ok(None),
             (None, None, None) => return Err("the result has no `moves` and no `witness`".into()),
-            (moves, None, _) => (moves, Goal::Trivial),
+            (moves, None, _) => (moves, Goal::of_proof(object)?),
         };
         let steps = steps.map(|steps| steps.as_array().ok_or("the moves are not a list"));
         let steps = steps.transpose()?.map(|steps| steps.iter().map(Step::from_json).collect());
-        let relators = object.get(&["relators"])?.map(pair).transpose()?;
+        let relators = object.get(&["relators"])?.map(words).transpose()?;
         Ok(Some(Self { id, relators, steps, goal }))
     }
 }
 
 impl Goal {
+    fn of_proof(object: &Object) -> Result<Self, Cause> {
+        if let Some(name) = object.get(&[challenge::MOVES_FIELD])? {
+            let kind = name.as_str().and_then(challenge::kind_of_moves);
+            return Ok(kind.map_or_else(
+                || Self::Unknown(excerpt(&name.to_string())),
+                |kind| Self::Trivial(Some(kind)),
+            ));
+        }
+        let stable = match object.get(&["stable"])? {
+            Some(flag) => Some(flag.as_bool().ok_or("`stable` is neither true nor false")?),
+            // Our own results were all ordinary until they said which they are.
+            None => object.get(&["version"])?.map(|_| false),
+        };
+        Ok(Self::Trivial(stable.map(ProofKind::stable_if)))
+    }
+
     fn of_witness(object: &Object) -> Result<Self, Cause> {
         let representative = object.get(&["representative"])?;
         let representative = pair(representative.ok_or("the witness has no `representative`")?)?;
@@ -87,19 +124,24 @@ impl Step {
             Value::Array(images) if images.iter().all(Value::is_string) => {
                 pair(value).ok().map(|images| Self::Images(Box::new(images.relators)))
             }
-            _ => whole_number(value).and_then(Move::from_id).map(Self::Move),
+            _ => whole_number(value).and_then(StableMove::from_id).map(Self::Move),
         };
         step.unwrap_or_else(|| Self::Other(excerpt(&value.to_string())))
     }
 }
 
-/// Two words. Unlike a row's relators, these may be empty.
+/// Unlike a row's relators, these may be empty.
+fn words(value: &Value) -> Result<Balanced, Cause> {
+    let otherwise = |_| dataset::object::presentation(value, None, Notation::default());
+    Balanced::deserialize(value).or_else(otherwise)
+}
+
 fn pair(value: &Value) -> Result<Presentation, Cause> {
-    Presentation::deserialize(value).or_else(|_| dataset::object::presentation(value))
+    Ok(notation::of_rank_2(&words(value)?)?)
 }
 
 /// A small whole number, also as `6.0` or `"6"`, which is what a trip through a table makes of it.
-fn whole_number(value: &Value) -> Option<u8> {
+fn whole_number(value: &Value) -> Option<u16> {
     let number = value.as_f64().or_else(|| value.as_str()?.parse().ok())?;
-    Some(number as u8).filter(|&whole| f64::from(whole) == number)
+    Some(number as u16).filter(|&whole| f64::from(whole) == number)
 }

@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use super::claim::{Claim, Goal};
 use super::{Fault, replay};
-use crate::Presentation;
 use crate::text::{Cause, Lines, Object, ReadError, Record, comment, excerpt, is_filler};
+use crate::{Presentation, notation};
 
 /// The results of one search in one file.
 #[derive(Clone, Debug, Default)]
@@ -96,9 +96,10 @@ impl Ledger {
             costs.unsolved += 1;
             return Ok(());
         };
-        let (Goal::Trivial, Some(presentation)) = (&claim.goal, claim.relators.clone()) else {
+        let (Goal::Trivial(_), Some(start)) = (&claim.goal, &claim.relators) else {
             return Err("a solved result needs its `relators` and `moves`, to be replayed".into());
         };
+        let presentation = notation::of_rank_2(start)?;
         let lacks_steps = object.get(&["steps"])?.is_none();
         if costs.solved.is_empty() {
             costs.lacks_steps = lacks_steps;
@@ -106,8 +107,8 @@ impl Ledger {
             let has = if lacks_steps { "has no" } else { "has" };
             return Err(format!("the solved result {has} `steps`, unlike those before it").into());
         }
-        match replay(&presentation, &claim).and_then(|end| Ok(end.ends_trivial()?)) {
-            Ok(()) => costs.solved.push(Cost {
+        match replay(start, &claim, claim.kind(None)).and_then(|end| Ok(end.ends_trivial()?)) {
+            Ok(_) => costs.solved.push(Cost {
                 presentation,
                 nodes: count(object, "nodes")?,
                 steps: if lacks_steps { 0 } else { count(object, "steps")? },

@@ -13,6 +13,7 @@
 
 mod claim;
 mod costs;
+mod submission;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -20,25 +21,32 @@ use std::io::Read;
 
 use self::claim::{Claim, Goal, Step};
 pub use self::costs::{Cost, Costs, costs};
-use crate::dataset::Row;
+use self::submission::Submission;
+use crate::dataset::{Problem, Row};
 use crate::proofs::Replay;
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
-use crate::{Presentation, id};
+use crate::{Balanced, Presentation, ProofKind, challenge, id};
 
 /// What a file of proofs came to.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
-    /// The number of certificates that replay.
+    /// The number of ordinary certificates that replay.
     pub certificates: usize,
+    /// The number of stable certificates that replay.
+    pub stable_certificates: usize,
     /// The number of witnesses that replay.
     pub witnesses: usize,
     /// The number of results that say that they are unsolved, and so claim nothing.
     pub unsolved: usize,
     /// The proofs that do not hold, in the order of the file.
     pub faults: Vec<Fault>,
-    /// For each row, whether a certificate of it replays.
+    /// For each row, whether an ordinary certificate of it replays.
     pub certified: Vec<bool>,
+    /// For each row, whether a stable one does.
+    pub stably_certified: Vec<bool>,
+    /// What the ACC challenge would reject, though it proves what it claims.
+    pub warnings: Vec<String>,
 }
 
 /// A proof that does not hold.
@@ -65,7 +73,12 @@ impl fmt::Display for Fault {
 ///
 /// If the file cannot be read, or is empty. A bad proof is no error but a [`Fault`].
 pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
-    check_lines(rows, Lines::open_or_stdin(file)?)
+    check_problems(&problems(rows), file)
+}
+
+/// Like [`check`], for presentations of any rank.
+pub fn check_problems(problems: &[Problem], file: &str) -> Result<Report, ReadError> {
+    check_lines(problems, Lines::open_or_stdin(file)?)
 }
 
 /// Like [`check`], for a stream of bytes that errors call `name`.
@@ -74,31 +87,55 @@ pub fn check_bytes(
     bytes: impl Read + Send + 'static,
     name: &str,
 ) -> Result<Report, ReadError> {
-    check_lines(rows, Lines::new(bytes, name)?)
+    check_lines(&problems(rows), Lines::new(bytes, name)?)
 }
 
-fn check_lines(rows: &[Row], mut lines: Lines) -> Result<Report, ReadError> {
+fn problems(rows: &[Row]) -> Vec<Problem> {
+    rows.iter().map(Problem::from).collect()
+}
+
+fn check_lines(rows: &[Problem], mut lines: Lines) -> Result<Report, ReadError> {
     Judge::new(rows).read(&mut lines).map_err(|error| lines.explain(error))
 }
 
 const NOT_A_PROOF: &str = "expected a JSON result or a submission line, `id: [6, 4, 2]`, as \
                            written by --format jsonl or --format submission";
 
+const PAIRS: &str = "these are AC-Solver's (action, length) pairs, and not elementary moves: its 12 \
+                     actions are the moves 4 3 5 2 11 9 13 6 10 8 12 7, each followed by cyclic \
+                     reduction. `acgym solve --method greedy-ac` writes such a path as a proof";
+
+/// Whether a text has a list that begins with a pair of integers.
+fn has_pairs(text: &str) -> bool {
+    text.split('[').skip(1).any(|list| {
+        let pair = list.trim_start().trim_start_matches('(').split([')', ']']).next();
+        let is_integer = |item: &str| item.trim().parse::<i64>().is_ok();
+        let is_nested = list.trim_start().starts_with('(') || text.contains("[[");
+        is_nested
+            && pair
+                .and_then(|it| it.split_once(','))
+                .is_some_and(|(a, b)| is_integer(a) && is_integer(b))
+    })
+}
+
 struct Judge<'a> {
-    rows: &'a [Row],
+    rows: &'a [Problem],
     positions: HashMap<&'a str, usize>,
     /// The representative of each class, as its first good witness has it.
     classes: HashMap<String, Presentation>,
+    submission: Submission,
     report: Report,
 }
 
 impl<'a> Judge<'a> {
-    fn new(rows: &'a [Row]) -> Self {
+    fn new(rows: &'a [Problem]) -> Self {
+        let none = vec![false; rows.len()];
         Self {
             rows,
             positions: rows.iter().enumerate().map(|(index, row)| (&*row.id, index)).collect(),
             classes: HashMap::new(),
-            report: Report { certified: vec![false; rows.len()], ..Report::default() },
+            submission: Submission::default(),
+            report: Report { certified: none.clone(), stably_certified: none, ..Report::default() },
         }
     }
 
@@ -106,6 +143,7 @@ impl<'a> Judge<'a> {
         let mut buffer = String::new();
         let mut is_blank = true;
         while lines.advance()? {
+            self.submission.read(lines);
             let line = lines.text();
             if is_filler(line) {
                 continue;
@@ -115,9 +153,17 @@ impl<'a> Judge<'a> {
             if comment(line).is_some() {
                 continue;
             }
+            if has_pairs(line) && !line.trim_start().starts_with('{') {
+                return Err(lines.error(PAIRS));
+            }
             if line.trim_start().starts_with(['{', '[']) {
                 let record = Record::read(lines, 0, &mut buffer)?;
+                if record.text.starts_with('[') && !record.has_objects() {
+                    let cause = if has_pairs(record.text) { PAIRS } else { NOT_A_PROOF };
+                    return Err(ReadError::new(lines.name(), Some(record.line), cause));
+                }
                 record.for_each_object(lines.name(), |object, line| {
+                    self.submission.add_object(object);
                     match Claim::from_object(object)? {
                         Some(claim) => self.judge(claim, line),
                         None => self.report.unsolved += 1,
@@ -128,6 +174,7 @@ impl<'a> Judge<'a> {
                 let (id, list) =
                     id::from_submission(line).ok_or_else(|| lines.error(NOT_A_PROOF))?;
                 let (id, start) = (id.into_owned(), line.len() - list.len());
+                self.submission.add_proof(&id, lines.number());
                 let list = Record::read(lines, start, &mut buffer)?;
                 let malformed = || ReadError::new(lines.name(), Some(list.line), NOT_A_PROOF);
                 self.judge(Claim::from_submission(id, list).ok_or_else(malformed)?, list.line);
@@ -136,30 +183,49 @@ impl<'a> Judge<'a> {
         if is_blank {
             return Err(ReadError::new(lines.name(), None, "there is no result in it"));
         }
+        self.report.warnings.extend(self.submission.rejection(lines));
         Ok(self.report)
     }
 
     fn judge(&mut self, claim: Claim, line: u64) {
-        if let Err(cause) = self.admit(&claim) {
+        if let Err(cause) = self.admit(&claim, line) {
             self.report.faults.push(Fault { id: claim.id, line, cause: cause.to_string() });
         }
     }
 
     /// Counts a claim if it holds. Every replay starts from the input's row, never from the claim's.
-    fn admit(&mut self, claim: &Claim) -> Result<(), Cause> {
-        let position =
-            *self.positions.get(&*claim.id).ok_or("the input has no row with this id")?;
-        let start = &self.rows[position].presentation;
+    fn admit(&mut self, claim: &Claim, line: u64) -> Result<(), Cause> {
+        // The challenge poses each presentation twice, as `ac-1` and as `sac-1`.
+        let twin = claim.id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
+        let position = [Some(&*claim.id), twin].into_iter().find_map(|id| self.positions.get(id?));
+        let position = *position.ok_or("the input has no row with this id")?;
+        let Problem { presentation: start, kind: asked, .. } = &self.rows[position];
         if let Some(other) = claim.relators.as_ref().filter(|&relators| relators != start) {
-            let [other, start] = [other, start].map(|pair| excerpt(&pair.to_string()));
+            let [other, start] = [other, start].map(|words| excerpt(&words.to_string()));
             return Err(format!("the result is for ({other}), but the row is ({start})").into());
         }
-        let replay = replay(start, claim)?;
+        let asked = challenge::kind_of_id(&claim.id).or(*asked);
+        let kind = claim.kind(asked);
+        let replay = replay(start, claim, kind)?;
         match &claim.goal {
-            Goal::Trivial => {
-                replay.ends_trivial()?;
-                self.report.certificates += 1;
-                self.report.certified[position] = true;
+            Goal::Unknown(name) => return Err(format!("the moves of {name} are not known").into()),
+            Goal::Trivial(_) => {
+                let excess = challenge::excess(replay.ends_trivial()?);
+                let is_too_weak = asked == Some(ProofKind::Stable) && kind == ProofKind::Ordinary;
+                let mismatch =
+                    is_too_weak.then(|| "ordinary, but the row asks for a stable one".to_owned());
+                let (report, id) = (&mut self.report, id::to_text(&claim.id));
+                let doubts = excess.into_iter().chain(mismatch);
+                report
+                    .warnings
+                    .extend(doubts.map(|it| format!("line {line}: id {id}: the proof is {it}")));
+                let (count, rows) = match kind {
+                    ProofKind::Ordinary => (&mut report.certificates, &mut report.certified),
+                    ProofKind::Stable => {
+                        (&mut report.stable_certificates, &mut report.stably_certified)
+                    }
+                };
+                (*count, rows[position]) = (*count + 1, true);
             }
             Goal::Representative { class, representative } => {
                 replay.ends_at(representative)?;
@@ -179,22 +245,29 @@ impl<'a> Judge<'a> {
     }
 }
 
-fn replay(start: &Presentation, claim: &Claim) -> Result<Replay, Cause> {
+fn replay(start: &Balanced, claim: &Claim, kind: ProofKind) -> Result<Replay, Cause> {
     let steps =
         claim.steps.as_ref().ok_or("the result says that it is solved, but has no moves")?;
-    let mut replay = Replay::new(start);
+    let is_witness = matches!(claim.goal, Goal::Representative { .. });
+    if is_witness {
+        crate::notation::of_rank_2(start)?;
+    }
+    let mut replay = Replay::new(start, kind);
     for (number, step) in (1_u64..).zip(steps) {
-        match (step, &claim.goal) {
-            (Step::Move(step), _) => replay.make(*step)?,
-            (Step::Images(images), Goal::Representative { .. }) => replay.substitute(images)?,
-            (Step::Images(_), Goal::Trivial) => {
-                let cause =
-                    format!("move {number} is an automorphism, which only a witness may use");
-                return Err(cause.into());
+        let fault = match step {
+            Step::Move(step) => replay.make(*step).map(|()| None)?,
+            Step::Images(images) if is_witness => replay.substitute(images).map(|()| None)?,
+            Step::Images(_) => Some("an automorphism, which only a witness may use".to_owned()),
+            Step::Other(text) if has_pairs(&format!("[{text}")) => {
+                Some(format!("`{text}`: {PAIRS}"))
             }
-            (Step::Other(text), _) => {
-                return Err(format!("move {number} is `{text}`, and moves are 0 to 13").into());
+            Step::Other(text) => {
+                let last = if kind == ProofKind::Ordinary && start.rank() == 2 { 13 } else { 256 };
+                Some(format!("`{text}`, and moves are 0 to {last}"))
             }
+        };
+        if let Some(fault) = fault {
+            return Err(format!("move {number} is {fault}").into());
         }
     }
     Ok(replay)

@@ -18,10 +18,12 @@ const NOT_TEXT: [(&[u8], &str); 7] = [
     (b"%PDF-", "a PDF: copy the text out of it"),
 ];
 
-/// Unpacks gzip and turns UTF-16 and UTF-32 into UTF-8. Anything else passes unchanged.
-pub(super) fn decode(bytes: Bytes) -> io::Result<Bytes> {
+/// Unpacks gzip and turns UTF-16 and UTF-32 into UTF-8. Anything else passes unchanged, and is
+/// said to be plain.
+pub(super) fn decode(bytes: Bytes) -> io::Result<(Bytes, bool)> {
     let (mut head, mut bytes) = peek(bytes)?;
-    if head.starts_with(b"\x1f\x8b") {
+    let is_packed = head.starts_with(b"\x1f\x8b");
+    if is_packed {
         (head, bytes) = peek(Box::new(Gzip(MultiGzDecoder::new(bytes))))?;
     }
     if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
@@ -33,9 +35,9 @@ pub(super) fn decode(bytes: Bytes) -> io::Result<Bytes> {
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => (4, true),
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => (2, false),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => (2, true),
-        _ => return Ok(bytes),
+        _ => return Ok((bytes, !is_packed)),
     };
-    Ok(Box::new(Wide { bytes: BufReader::new(bytes), width, big_endian }))
+    Ok((Box::new(Wide { bytes: BufReader::new(bytes), width, big_endian }), false))
 }
 
 /// The first eight bytes, and the whole stream again.

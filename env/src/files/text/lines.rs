@@ -25,6 +25,9 @@ pub(crate) struct Lines {
     usual_ending: &'static str,
     /// Whether any line so far was not UTF-8.
     in_code_page: bool,
+    /// Whether the stream is neither packed nor in wide characters.
+    is_plain: bool,
+    bytes_read: u64,
 }
 
 impl Lines {
@@ -43,7 +46,7 @@ impl Lines {
     }
 
     pub(crate) fn new(bytes: impl Read + Send + 'static, name: &str) -> Result<Self, ReadError> {
-        let bytes =
+        let (bytes, is_plain) =
             encoding::decode(Box::new(bytes)).map_err(|error| ReadError::new(name, None, error))?;
         Ok(Self {
             bytes: BufReader::with_capacity(1 << 16, bytes),
@@ -54,6 +57,8 @@ impl Lines {
             previous_ending: "",
             usual_ending: "",
             in_code_page: false,
+            is_plain,
+            bytes_read: 0,
         })
     }
 
@@ -63,6 +68,7 @@ impl Lines {
         line.clear();
         self.number += 1;
         let found = self.read_line(&mut line).map_err(|error| self.error(error))?;
+        self.bytes_read += (line.len() + self.ending.len()) as u64;
         self.line = String::from_utf8(line).unwrap_or_else(|error| {
             self.in_code_page = true;
             WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
@@ -78,6 +84,7 @@ impl Lines {
         loop {
             let buffer = self.bytes.fill_buf()?;
             if buffer.is_empty() {
+                self.ending = "";
                 return Ok(!line.is_empty());
             }
             let end = memchr::memchr3(b'\n', b'\r', 0, buffer);
@@ -122,6 +129,16 @@ impl Lines {
     pub(crate) fn explain(&self, error: ReadError) -> ReadError {
         const ADVICE: &str = "the file is not UTF-8 and was read as Windows-1252: save it as UTF-8";
         if self.in_code_page { error.with_advice(ADVICE) } else { error }
+    }
+
+    /// Whether the file so far is plain UTF-8, with lines that end in LF or CRLF.
+    pub(crate) fn is_plain_utf8(&self) -> bool {
+        self.is_plain && !self.in_code_page && self.ending != "\r"
+    }
+
+    /// The size of the text so far.
+    pub(crate) fn bytes_read(&self) -> u64 {
+        self.bytes_read
     }
 
     /// The number of the current line, from 1.

@@ -15,7 +15,7 @@ pub(crate) use lines::{Lines, MAX_LINE_BYTES};
 pub(crate) use records::{COMMENT_MARKS, Record, comment, is_filler};
 
 /// The columns and keys that hold an id, as [`field_name`] gives them.
-pub(crate) const ID_FIELDS: [&str; 2] = ["id", "challengeid"];
+pub(crate) const ID_FIELDS: [&str; 3] = ["id", "challengeid", "trainingid"];
 
 /// The most that [`read_to_string`] returns. Datasets are streamed, and may be larger.
 const MAX_FILE_BYTES: usize = 16 << 20;

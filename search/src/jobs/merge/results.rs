@@ -3,16 +3,22 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use acgym_env::dataset::Row;
+use acgym_env::ProofKind;
+use acgym_env::dataset::Problem;
 use anyhow::{Context, bail, ensure};
 
-use crate::Shard;
-use crate::jobs::{Format, Part, Place, Record, Settings};
+use crate::jobs::{Format, Part, Place, Record, Settings, submission};
+use crate::{Shard, memory_for_searches};
 
 /// Every row's result as one job would have written it, in the order of the input.
 pub fn gather(files: &[PathBuf], format: Format) -> anyhow::Result<Vec<String>> {
-    let mut merged =
-        Merged { format, job: None, records: BTreeMap::new(), shards: BTreeMap::new() };
+    let mut merged = Merged {
+        format,
+        memory: memory_for_searches(1),
+        job: None,
+        records: BTreeMap::new(),
+        shards: BTreeMap::new(),
+    };
     let mut torn = Vec::new();
     for file in files {
         let mut lines = super::lines(file)?.peekable();
@@ -33,6 +39,8 @@ pub fn gather(files: &[PathBuf], format: Format) -> anyhow::Result<Vec<String>> 
 
 struct Merged<'a> {
     format: Format,
+    /// For shortening a proof that is too long to submit.
+    memory: usize,
     /// As the first result has it, and that result's file.
     job: Option<(Part, Settings, &'a Path)>,
     /// By position.
@@ -55,8 +63,15 @@ impl<'a> Merged<'a> {
             "its `shard` is damaged"
         );
         self.check_job(part, settings, file)?;
-        let (id, row) = (&result.id, Row::new(&result.id, result.relators.clone()));
-        let record = self.format.record(&row, &result.outcome()?, settings);
+        let (id, mut row) = (&result.id, Problem::new(&result.id, result.relators.clone()));
+        row.kind = result.stable.then_some(ProofKind::Stable).or(row.kind);
+        let mut answer = result.answer()?;
+        if self.format == Format::Submission {
+            answer = submission::fit(&row, answer, self.memory)?;
+        } else {
+            row.kind = Some(ProofKind::stable_if(result.stable));
+        }
+        let record = self.format.record(&row, &answer, settings);
 
         let (first, has) = self.shards.entry(part.index).or_insert((file, 0));
         *has += 1;

@@ -1,0 +1,218 @@
+//! Proofs for presentations of any rank, ordinary or stable.
+
+mod reduction;
+mod step;
+
+use acgym_env::{
+    Balanced, Certificate, CertifyError, Move, Operation, Presentation, Proof, ProofKind,
+    Rewriting, StableMove,
+};
+
+use self::reduction::Reduction;
+use self::step::{Part, Step};
+use crate::{Auto, Limits, Outcome, SearchConfig, Shortener, Solution, Stop};
+
+/// The answer for one presentation of any rank.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The proof, or why there is none.
+    pub result: Result<Proof, Stop>,
+    /// The multiplications of the proof, until the relators are conjugates of letters.
+    pub steps: Option<usize>,
+    /// The nodes spent.
+    pub nodes: u64,
+    /// The shortest presentation reached. It lacks the generators that were eliminated.
+    pub shortest: Balanced,
+}
+
+impl Answer {
+    /// `proof` must be that of `start`.
+    #[doc(hidden)]
+    pub fn solved(start: &Balanced, proof: Proof, nodes: u64) -> Self {
+        let (mut at, mut steps) = (start.clone(), 0);
+        for &step in proof.moves() {
+            if let Operation::Multiply { .. } = step.operation() {
+                if at.cores().all(|core| core.len() == 1) {
+                    break;
+                }
+                steps += 1;
+            }
+            at.apply(step);
+        }
+        let letters = (1..=start.rank() as i8).map(|generator| [generator]);
+        let shortest = Balanced::new(letters).unwrap_or_default();
+        Self { result: Ok(proof), steps: Some(steps), nodes, shortest }
+    }
+
+    #[doc(hidden)]
+    pub fn stopped(stop: Stop, shortest: Balanced, nodes: u64) -> Self {
+        Self { result: Err(stop), steps: None, nodes, shortest }
+    }
+
+    /// The same as the outcome of a search from `start`, which has rank 2.
+    fn of_outcome(start: &Balanced, outcome: &Outcome) -> Result<Self, CertifyError> {
+        let (result, steps) = match &outcome.result {
+            Ok(found) => {
+                (Ok(Proof::of_rank_2(start, found.certificate.moves())?), Some(found.steps))
+            }
+            Err(stop) => (Err(*stop), None),
+        };
+        Ok(Self { result, steps, nodes: outcome.nodes, shortest: (&outcome.shortest).into() })
+    }
+}
+
+/// Proves presentations of any rank, given a search for those of rank 2.
+///
+/// Above rank 2 it shortens the relators by substitutions, and eliminates generators that occur
+/// once in a relator. What is left of rank 2 goes to that search. The proof is in elementary moves
+/// on the presentation as it was written.
+///
+/// ```
+/// use acgym_env::ProofKind;
+/// use acgym_env::notation::Notation;
+/// use acgym_search::{Prover, SearchConfig};
+///
+/// let config = SearchConfig::default();
+/// let (prover, auto) = (Prover::new(&config), config.build()?);
+/// let start = Notation::default().parse("<a, b, c | a^2 = b^3, c = ab, ca = bc>")?;
+/// let answer = prover.prove(&start, ProofKind::Stable, |pair| auto.solve(pair))?;
+/// assert_eq!(answer.result.unwrap().kind(), ProofKind::Stable);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Prover {
+    limits: Limits,
+    shortener: Option<Shortener>,
+}
+
+impl Prover {
+    /// A prover with this budget above rank 2, this memory and this shortener.
+    pub fn new(config: &SearchConfig) -> Self {
+        let limits = Limits { nodes: config.nodes.unwrap_or(Auto::NODES), ..config.limits() };
+        Self { limits, shortener: config.shortener() }
+    }
+
+    /// Looks for a proof of this kind. `solve` may be asked for several presentations of rank 2.
+    ///
+    /// # Errors
+    ///
+    /// Those of `solve`, and a path that does not replay, which is a bug.
+    pub fn prove<E: From<CertifyError>>(
+        &self,
+        start: &Balanced,
+        kind: ProofKind,
+        solve: impl Fn(&Presentation) -> Result<Outcome, E>,
+    ) -> Result<Answer, E> {
+        if let Some(pair) = start.to_presentation() {
+            return Ok(self.conclude(start, &pair, solve(&pair)?, kind)?);
+        }
+        let reduced = Balanced::new(start.cores()).unwrap_or_default();
+        if start.determinant().is_some_and(|determinant| determinant.abs() != 1) {
+            return Ok(Answer::stopped(Stop::NotTrivialGroup, reduced, 0));
+        }
+        let whole = Part::whole(start.rank());
+        if start.rank() < 2 {
+            return Ok(self.answer(start, self.rewriting(start).prove(start, kind), 0)?);
+        }
+
+        let mut reduction = Reduction::new(reduced, self.limits);
+        let mut nodes = 0;
+        let stop = loop {
+            let (path, pair) = match reduction.next_pair() {
+                Ok(found) => found,
+                Err(stop) => break stop,
+            };
+            let outcome = solve(&pair)?;
+            nodes += outcome.nodes;
+            let Ok(solution) = outcome.result else {
+                reduction.note(&outcome.shortest);
+                continue;
+            };
+            let proof = self.shortened(&pair, solution, kind).and_then(|(_, moves)| {
+                let mut rewriting = self.rewriting(start);
+                (0..start.rank()).try_for_each(|relator| rewriting.reduce_cyclically(relator))?;
+                let part =
+                    path.iter().try_fold(whole, |part, step| step.make(&mut rewriting, part))?;
+                part.play(&mut rewriting, &moves)?;
+                rewriting.prove(start, kind)
+            });
+            return Ok(self.answer(start, proof, nodes + reduction.nodes())?);
+        };
+        Ok(Answer::stopped(stop, reduction.shortest().clone(), nodes + reduction.nodes()))
+    }
+
+    /// The answer for `start`, which is `pair`, from what a search found.
+    pub(crate) fn conclude(
+        &self,
+        start: &Balanced,
+        pair: &Presentation,
+        mut outcome: Outcome,
+        kind: ProofKind,
+    ) -> Result<Answer, CertifyError> {
+        let Ok(solution) = &mut outcome.result else { return Answer::of_outcome(start, &outcome) };
+        let moves;
+        (*solution, moves) = self.shortened(pair, solution.clone(), kind)?;
+        if kind == ProofKind::Ordinary {
+            return Answer::of_outcome(start, &outcome);
+        }
+        let mut rewriting = Rewriting::new(start.clone(), usize::MAX);
+        let played = Part::whole(2).play(&mut rewriting, &moves);
+        self.answer(start, played.and_then(|()| rewriting.prove(start, kind)), outcome.nodes)
+    }
+
+    /// The shortest solution that can be found, and the fewest moves for a proof of this kind.
+    fn shortened(
+        &self,
+        pair: &Presentation,
+        solution: Solution,
+        kind: ProofKind,
+    ) -> Result<(Solution, Vec<Move>), CertifyError> {
+        let Some(shortener) = self.shortener else {
+            let moves = solution.certificate.moves().to_vec();
+            return Ok((solution, moves));
+        };
+        let solution = shortener.shorten(pair, &solution)?;
+        let moves = match kind {
+            ProofKind::Ordinary => solution.certificate.moves().to_vec(),
+            ProofKind::Stable => shortener.to_either_order(pair, &solution.certificate),
+        };
+        Ok((solution, moves))
+    }
+
+    fn rewriting(&self, start: &Balanced) -> Rewriting {
+        Rewriting::new(start.clone(), self.limits.memory)
+    }
+
+    fn answer(
+        &self,
+        start: &Balanced,
+        proof: Result<Proof, CertifyError>,
+        nodes: u64,
+    ) -> Result<Answer, CertifyError> {
+        Ok(match proof {
+            Ok(proof) => Answer::solved(start, proof, nodes),
+            Err(error) => Answer::stopped(Stop::of(error)?, start.clone(), nodes),
+        })
+    }
+}
+
+/// The certificate that eliminates a generator which occurs once, if one does. It needs no
+/// automorphism, so on long powers it is far shorter and sooner written than any other.
+pub(crate) fn by_elimination(
+    pair: &Presentation,
+    memory: usize,
+) -> Option<Result<Certificate, CertifyError>> {
+    let (start, whole) = (Balanced::from(pair), Part::whole(2));
+    let reduced = Balanced::new(start.cores())?;
+    let (_, step) = Step::eliminations(&reduced, whole).min_by_key(|&(written, _)| written)?;
+    let certify = || {
+        let mut rewriting = Rewriting::new(start.clone(), memory);
+        (0..2).try_for_each(|relator| rewriting.reduce_cyclically(relator))?;
+        step.make(&mut rewriting, whole)?;
+        let proof = rewriting.prove(&start, ProofKind::Ordinary)?;
+        let moves = proof.moves().iter().copied().filter_map(StableMove::to_move);
+        Ok(Certificate::new(pair, moves.collect())?)
+    };
+    Some(certify())
+}

@@ -1,0 +1,117 @@
+//! Submissions that the ACC challenge accepts.
+
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+
+use acgym_env::dataset::Problem;
+use acgym_env::{Certificate, CertifyError, ProofKind, challenge, id};
+
+use super::counted;
+use crate::{Answer, Measure, Outcome, Prover, SearchConfig};
+
+/// The id under which a row is submitted. The challenge poses `ac-1` as `sac-1` for stable proofs.
+pub(super) fn id(row: &Problem) -> Cow<'_, str> {
+    match (challenge::kind_of_id(&row.id), row.kind) {
+        (Some(ProofKind::Ordinary), Some(ProofKind::Stable)) => format!("s{}", row.id).into(),
+        _ => row.id.as_str().into(),
+    }
+}
+
+/// A proof, or a comment that says why there is none.
+pub(super) fn line(row: &Problem, answer: &Answer) -> String {
+    let name = id(row);
+    let name = id::to_submission(&name);
+    match answer.result.as_ref().map(|proof| (proof, challenge::excess(proof.size()))) {
+        Ok((proof, None)) => format!("{name}: [{}]\n", super::format::ids(proof.moves(), ", ")),
+        Ok((_, Some(excess))) => format!("# {name}{WITHHELD}{excess}\n"),
+        Err(stop) => format!("# {name}: {stop}\n"),
+    }
+}
+
+const WITHHELD: &str = ": solved, but the proof is ";
+
+/// The answer with a proof of the kind that its row asks for, shortened within `memory` bytes if it
+/// is beyond the challenge's limits. The challenge's problems are all of rank 2.
+pub fn fit(row: &Problem, answer: Answer, memory: usize) -> Result<Answer, CertifyError> {
+    let (Ok(proof), Some(pair)) = (&answer.result, row.presentation.to_presentation()) else {
+        return Ok(answer);
+    };
+    let (kind, excess) = (row.kind.unwrap_or(proof.kind()), challenge::excess(proof.size()));
+    if kind == proof.kind() && excess.is_none() {
+        return Ok(answer);
+    }
+    // A proof that uses a third generator has no certificate in it to start from.
+    let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
+    let Ok(certificate) = Certificate::from_elementary(&pair, &moves, false) else {
+        return Ok(answer);
+    };
+    let shorten = excess.map(|_| Measure::Moves);
+    let prover = Prover::new(&SearchConfig { shorten, memory: Some(memory), ..Default::default() });
+    prover.conclude(
+        &row.presentation,
+        &pair,
+        Outcome::new(&pair, Ok(certificate), answer.nodes),
+        kind,
+    )
+}
+
+/// What has been written of a submission.
+#[derive(Default)]
+pub struct Summary {
+    proofs: usize,
+    bytes: u64,
+    withheld: Vec<String>,
+}
+
+impl Summary {
+    /// Counts whole lines.
+    pub fn add(&mut self, text: &str) {
+        self.bytes += text.len() as u64;
+        self.proofs += proofs(text).count();
+        let comments = text.lines().filter_map(|line| line.strip_prefix("# "));
+        self.withheld.extend(comments.filter(|it| it.contains(WITHHELD)).map(str::to_owned));
+    }
+
+    /// The warning for proofs that were left out.
+    pub fn withheld(&self) -> Option<String> {
+        let count = counted(self.withheld.len(), "proof is", "proofs are");
+        let first = self.withheld.first()?;
+        Some(format!("{count} left out, and only --format jsonl has such a proof; see {first}"))
+    }
+
+    /// The warning for a file that is too large.
+    pub fn oversize(&self) -> Option<String> {
+        let cause = challenge::oversize(self.proofs, self.bytes)?;
+        Some(format!("the challenge would reject this file: {cause}. Add --out FILE --split"))
+    }
+}
+
+fn proofs(text: &str) -> impl Iterator<Item = &str> {
+    let lines = text.trim_start_matches('\u{feff}').lines().map(str::trim);
+    lines.filter(|line| !line.is_empty() && !line.starts_with('#'))
+}
+
+/// The proofs of a submission, in as few files as the challenge accepts.
+pub fn split(text: &str) -> Vec<String> {
+    let (mut parts, mut count) = (Vec::<String>::new(), 0);
+    for line in proofs(text) {
+        let is_full = |part: &String| {
+            challenge::oversize(count + 1, (part.len() + line.len() + 1) as u64).is_some()
+        };
+        if parts.last().is_none_or(is_full) {
+            parts.push(String::new());
+            count = 0;
+        }
+        let last = parts.len() - 1;
+        parts[last].extend([line, "\n"]);
+        count += 1;
+    }
+    parts
+}
+
+/// `proofs-1.txt` for `proofs.txt` and 1.
+pub fn part_path(whole: &Path, number: usize) -> PathBuf {
+    let mut name = whole.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("-{number}"));
+    whole.with_file_name(name).with_added_extension(whole.extension().unwrap_or_default())
+}

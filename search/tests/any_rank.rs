@@ -1,0 +1,80 @@
+//! Proofs above rank 2, stable proofs, and proofs of long powers.
+
+use acgym_env::notation::{Notation, parse};
+use acgym_env::{Balanced, Proof, ProofKind, dataset};
+use acgym_search::{Answer, Auto, Limits, Measure, Method, Prover, SearchConfig, Stop, bench};
+use rayon::prelude::*;
+
+fn prove(config: &SearchConfig, start: &Balanced, kind: ProofKind) -> Answer {
+    let method = config.build().unwrap();
+    let answer = Prover::new(config).prove(start, kind, |pair| method.solve(pair)).unwrap();
+    if let Ok(proof) = &answer.result {
+        assert_eq!(Proof::new(start, proof.moves().to_vec(), kind).as_ref(), Ok(proof));
+    }
+    answer
+}
+
+fn read(text: &str) -> Balanced {
+    Notation::default().parse(text).unwrap()
+}
+
+#[test]
+fn rows_with_more_generators_are_solved() {
+    let rows = bench::of_higher_rank(&dataset::load("ms640").unwrap(), 40, 1);
+    assert!(rows.iter().all(|row| (3..=6).contains(&row.rank()) && row.total_length() <= 60));
+    rows.par_iter().enumerate().for_each(|(index, row)| {
+        let answer = prove(&SearchConfig::default(), row, ProofKind::stable_if(index % 2 == 0));
+        assert!(answer.result.is_ok(), "{row}");
+    });
+}
+
+#[test]
+fn every_rank_ends_at_its_generators_in_order() {
+    for text in ["x", "X", "y, X", "Z, x, zyZ", "h, G, f, E, d, C, b, A", "bab, ab, ccabC, ddc/d"] {
+        for kind in [ProofKind::Ordinary, ProofKind::Stable] {
+            let answer = prove(&SearchConfig::default(), &read(text), kind);
+            assert!(answer.result.is_ok(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn an_unsolved_row_says_why() {
+    let mut config = SearchConfig::default();
+    config.nodes = Some(300);
+    let stop = |config: &SearchConfig, text| prove(config, &read(text), ProofKind::Ordinary);
+    assert_eq!(stop(&config, "xx").result, Err(Stop::NotTrivialGroup));
+    assert_eq!(stop(&config, "xy, yz, zx").result, Err(Stop::NotTrivialGroup));
+
+    let ak3 = "x^3 = y^4, z = xy, zx = yz";
+    let answer = stop(&config, ak3);
+    assert_eq!((answer.result, answer.shortest.rank()), (Err(Stop::Budget), 2));
+    (config.nodes, config.memory) = (Some(u64::MAX), Some(200_000));
+    assert_eq!(stop(&config, ak3).result, Err(Stop::Memory));
+}
+
+#[test]
+fn a_stable_proof_is_at_most_two_moves_longer_and_often_less() {
+    let mut config = SearchConfig::default();
+    (config.shorten, config.shorten_width) = (Some(Measure::Moves), Some(30));
+    let rows = dataset::load("ms640").unwrap();
+    let savings = rows.par_iter().step_by(32).map(|row| {
+        let [ordinary, stable] = [ProofKind::Ordinary, ProofKind::Stable].map(|kind| {
+            prove(&config, &(&row.presentation).into(), kind).result.unwrap().moves().len()
+        });
+        (ordinary + 2).checked_sub(stable).unwrap()
+    });
+    assert!(savings.sum::<usize>() > 0);
+}
+
+#[test]
+fn long_powers_get_a_short_proof_or_stop_within_the_memory() {
+    let solve = |text, memory| {
+        let auto = Auto::new(Limits::nodes(1000).with_memory(memory));
+        auto.solve(&parse(text).unwrap()).unwrap().result.map(|it| it.certificate.moves().len())
+    };
+    assert!(solve("x^50000y, x", 20 << 20).unwrap() < 50_010);
+    assert!(solve("x^1000y^1001, xy", 20 << 20).unwrap() < 4_000);
+    assert_eq!(solve("x^5000y^5001, xy", 100_000), Err(Stop::Memory));
+    assert_eq!(solve("AK(30000)", 20 << 20), Err(Stop::TooLong));
+}
