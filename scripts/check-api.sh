@@ -41,6 +41,7 @@ sed -i 's/version = "0.1.0"/version = "0.0.0"/' "$out/checkout/Cargo.toml"
 (cd "$out/checkout" && describe "$out/released")
 describe "$out/current"
 
+status=0
 for crate in "${crates[@]}"; do
     json=${crate//-/_}.json
     report=$(cargo semver-checks --color never --release-type minor \
@@ -49,7 +50,9 @@ for crate in "${crates[@]}"; do
     if [[ -n $failures || $report != *" checks: "* ]]; then
         echo "${failures:-$report}" >&2
         echo "error: $crate does not keep the API of commit $released" >&2
-        exit 1
+        status=1
+    else
+        echo "$crate keeps the API of commit $released"
     fi
-    echo "$crate keeps the API of commit $released"
 done
+exit $status
