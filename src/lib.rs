@@ -19,6 +19,7 @@ mod merge;
 mod model;
 mod progress;
 mod report;
+mod show;
 mod solve;
 mod submission;
 mod sweep;
@@ -59,6 +60,7 @@ enum Command {
     Pretrain(train::Pretrain),
     Solve(solve::Solve),
     Verify(verify::Verify),
+    Show(show::Show),
     Classify(classify::Classify),
     #[command(subcommand)]
     Data(data::Data),
@@ -85,6 +87,7 @@ pub fn run() -> ExitCode {
         Command::Pretrain(pretrain) => pretrain.run(),
         Command::Solve(solve) => solve.run(),
         Command::Verify(verify) => verify.run(),
+        Command::Show(show) => show.run(),
         Command::Classify(classify) => classify.run(),
         Command::Data(data) => data.run(),
         Command::Model(model) => model.run(),

@@ -50,7 +50,9 @@ impl Merge {
             Kind::Results => {
                 let records = results::gather(&self.shards, format).map_err(Failure::bad_input)?;
                 self.write(|out| {
-                    Ok(records.iter().try_for_each(|r| out.write_all(r.as_bytes()))?)
+                    write!(out, "{}", format.opening())?;
+                    records.iter().try_for_each(|record| write!(out, "{record}"))?;
+                    Ok(write!(out, "{}", format.closing())?)
                 })?;
                 if format == Format::Submission {
                     let mut written = Summary::default();

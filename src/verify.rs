@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use acgym_env::dataset::Problem;
 use acgym_env::solutions::{self, Report};
+use acgym_env::text::ReadError;
 use anyhow::anyhow;
 
 use crate::count::counted;
@@ -29,11 +30,20 @@ impl Verify {
 
 /// The rows of `input` and what `file` proves of them. It fails unless every proof holds.
 pub fn replay(input: &Input, file: &str) -> CommandResult<(Vec<Problem>, Report)> {
+    replay_with(input, file, solutions::check_problems)
+}
+
+/// The same, with another of the checks of [`solutions`].
+pub fn replay_with(
+    input: &Input,
+    file: &str,
+    check: fn(&[Problem], &str) -> Result<Report, ReadError>,
+) -> CommandResult<(Vec<Problem>, Report)> {
     if input.input == "-" && file == "-" {
         return Err(Failure::bad_input(anyhow!("only one of the two files can be standard input")));
     }
     let rows = input.rows()?;
-    let report = solutions::check_problems(&rows, file).map_err(Failure::bad_input)?;
+    let report = check(&rows, file).map_err(Failure::bad_input)?;
     let name = if file == "-" { "standard input" } else { file };
     if report.faults.is_empty() {
         report.warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));

@@ -1,6 +1,7 @@
 //! The flags that choose a search.
 
 use acgym_agents::learning::stable::StableDecoder;
+use acgym_env::dataset::Problem;
 use acgym_env::{InvalidSetting, Presentation, Relator};
 use acgym_search::jobs::Settings;
 use acgym_search::{Measure, MethodName, Outcome, PriorityName, SearchConfig};
@@ -69,7 +70,11 @@ impl Search {
     }
 
     /// The method, and what results record of it.
-    pub fn solver(&self, config: &SearchConfig) -> CommandResult<(Solver, Settings)> {
+    pub fn solver(
+        &self,
+        config: &SearchConfig,
+        rows: &[Problem],
+    ) -> CommandResult<(Solver, Settings)> {
         use MethodName::{Beam, Bfs, GreedyAc, Policy};
         let (method, network) = (self.method, &self.network);
         config.validate().map_err(refusal)?;
@@ -79,7 +84,7 @@ impl Search {
 
         let (solver, mut flags) = if let Policy | Beam = method {
             let decoding = if method == Beam { network.beam() } else { network.likeliest() };
-            network.decoder(decoding, config.limits())?
+            network.decoder(decoding, config.limits(), rows)?
         } else {
             let method = config.build().map_err(refusal)?;
             (Solver::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new())

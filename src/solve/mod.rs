@@ -30,7 +30,7 @@ pub struct Solve {
     input: Input,
     #[command(flatten)]
     memory: Memory,
-    /// How to write results [default: jsonl with --shard or if --out ends in .jsonl, else text]
+    /// How to write results [default: jsonl with --shard or if --out ends in .jsonl, html if it ends in .html, else text]
     #[arg(long)]
     format: Option<Format>,
     /// Write to a file. One with JSONL results of the same search is continued
@@ -59,10 +59,11 @@ impl Solve {
         let part = self.shard.map(|shard| Part::new(shard, &input));
         let mut rows: Vec<Problem> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
         let config = self.search.config(self.memory.share(rows.len()));
-        let ((solver, settings), prover) = (self.search.solver(&config)?, Prover::new(&config));
+        let ((solver, settings), prover) =
+            (self.search.solver(&config, &rows)?, Prover::new(&config));
         rows.iter_mut().for_each(|row| row.kind = Some(config.kind_for(row)));
 
-        let (out, left): (Box<dyn Write + Send>, Vec<&Problem>) = match &self.out {
+        let (mut out, left): (Box<dyn Write + Send>, Vec<&Problem>) = match &self.out {
             None => (Box::new(io::stdout()), rows.iter().collect()),
             Some(path) => {
                 let existing = match (self.overwrite, self.resume) {
@@ -81,7 +82,8 @@ impl Solve {
 
         let (start, mut written) = (Instant::now(), submission::Summary::default());
         let summary = &mut written;
-        let mut write = Progress::new(left.len()).writing_to(out);
+        write!(out, "{}", format.opening())?;
+        let mut write = Progress::new(left.len()).writing_to(&mut out);
         let tally = batch::run(
             &left,
             |row| {
@@ -93,7 +95,7 @@ impl Solve {
                 };
                 Ok(match format {
                     Format::Submission => submission::fit(row, answer, config.limits().memory)?,
-                    Format::Text | Format::Jsonl => answer,
+                    _ => answer,
                 })
             },
             |row, answer| match part.zip(rows.element_offset(row)) {
@@ -109,6 +111,8 @@ impl Solve {
                 write(results, tally)
             },
         )?;
+        write!(out, "{}", format.closing())?;
+        drop(out);
         if left.len() > 1 || self.out.is_some() && !left.is_empty() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
         }

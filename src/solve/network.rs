@@ -7,6 +7,7 @@ use acgym_agents::decode::{Beam, Decoder, Decoding};
 use acgym_agents::learning::stable::StableDecoder;
 use acgym_agents::model::Model;
 use acgym_env::ActionSpace;
+use acgym_env::dataset::Problem;
 use acgym_search::Limits;
 
 use super::method::{Solver, refusal};
@@ -91,6 +92,7 @@ impl Network {
         &self,
         decoding: Decoding,
         limits: Limits,
+        rows: &[Problem],
     ) -> CommandResult<(Solver, Vec<String>)> {
         let model = match &self.model {
             Some(path) => Model::load(path).map_err(Failure::bad_input)?,
@@ -101,7 +103,8 @@ impl Network {
         let solver = if model.env().action_space == ActionSpace::Stable {
             Solver::Stable(StableDecoder::new(&model, network, decoding, limits).map_err(refusal)?)
         } else {
-            let decoder = Decoder::new(&model, network, decoding, limits).map_err(refusal)?;
+            let mut decoder = Decoder::new(&model, network, decoding, limits).map_err(refusal)?;
+            decoder.expect(rows.iter().filter_map(|row| row.presentation.to_presentation()))?;
             Solver::Pair(Box::new(move |start| Ok(decoder.solve(start)?)))
         };
 

@@ -2,6 +2,7 @@
 //! those files.
 
 pub mod batch;
+mod display;
 mod format;
 pub mod merge;
 mod part;

@@ -14,7 +14,7 @@ fn version(relators: &Balanced, stable: bool) -> u32 {
 }
 
 /// What decides a row's result.
-#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Settings {
     pub method: String,
     /// The other flags, with the budget always among them.

@@ -10,7 +10,8 @@ use acgym_env::dataset::Problem;
 use acgym_env::{Proof, ProofKind, StableMove, id};
 use anyhow::{Context, anyhow, bail, ensure};
 
-use super::{Format, Part, Record, Settings, format, submission};
+use super::display::text;
+use super::{Format, Part, Record, Settings, submission};
 
 /// What to do with results that are already in the file.
 #[derive(Clone, Copy)]
@@ -47,6 +48,10 @@ pub fn open<'a>(
     let mut left = Unfinished::new(rows, format, part);
     let whole = match existing {
         Existing::Discard => 0,
+        _ if matches!(format, Format::Html | Format::Latex) && file.metadata()?.len() > 0 => bail!(
+            "{name} exists, and a document cannot be continued: add --overwrite to replace it. \
+             For a long job, write JSONL and give that to `acgym show`"
+        ),
         Existing::KeepIfFrom(_) if format != Format::Jsonl && file.metadata()?.len() > 0 => {
             bail!("{name} exists: add --resume to continue it, or --overwrite to replace it")
         }
@@ -75,7 +80,7 @@ impl<'a> Unfinished<'a> {
         let mut by_name: HashMap<_, Vec<usize>> = HashMap::new();
         for (position, row) in rows.iter().enumerate() {
             let name = match format {
-                Format::Text => format::heading(row).into(),
+                Format::Text | Format::Html | Format::Latex => text::heading(row).into(),
                 Format::Jsonl => row.id.as_str().into(),
                 Format::Submission => submission::id(row),
             };
@@ -135,7 +140,7 @@ impl<'a> Unfinished<'a> {
             return Ok(());
         };
         let struck = match self.format {
-            Format::Text => self.remove(first, |_| true),
+            Format::Text | Format::Html | Format::Latex => self.remove(first, |_| true),
             Format::Jsonl => {
                 let result = Record::parse(first, NOT_A_RESULT)?;
                 ensure!(
@@ -198,9 +203,8 @@ impl<'a> Unfinished<'a> {
         self.by_name.values().flatten().map(|&position| &self.rows[position]).any(|row| match self
             .format
         {
-            Format::Text => {
-                agrees(format::heading(row))
-                    && rest.lines().skip(1).all(|line| line.starts_with(' '))
+            Format::Text | Format::Html | Format::Latex => {
+                agrees(text::heading(row)) && rest.lines().skip(1).all(|line| line.starts_with(' '))
             }
             Format::Jsonl => agrees(Record::opening(row)),
             Format::Submission => {

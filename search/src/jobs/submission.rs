@@ -22,7 +22,9 @@ pub(super) fn line(row: &Problem, answer: &Answer) -> String {
     let name = id(row);
     let name = id::to_submission(&name);
     match answer.result.as_ref().map(|proof| (proof, challenge::excess(proof.size()))) {
-        Ok((proof, None)) => format!("{name}: [{}]\n", super::format::ids(proof.moves(), ", ")),
+        Ok((proof, None)) => {
+            format!("{name}: [{}]\n", super::display::text::ids(proof.moves(), ", "))
+        }
         Ok((_, Some(excess))) => format!("# {name}{WITHHELD}{excess}\n"),
         Err(stop) => format!("# {name}: {stop}\n"),
     }

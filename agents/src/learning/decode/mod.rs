@@ -119,16 +119,16 @@ impl Decoder {
 
     /// Says which presentations will be asked for. A GPU then takes the likeliest actions of many in
     /// each pass, here and now. The answers are the same either way.
-    pub fn expect<'a>(
+    pub fn expect(
         &mut self,
-        rows: impl IntoIterator<Item = &'a Presentation>,
+        rows: impl IntoIterator<Item = Presentation>,
     ) -> Result<(), DecodeError> {
         let (Decoding::Likeliest { max_steps }, false) =
             (self.decoding, self.network.runs_on_threads())
         else {
             return Ok(());
         };
-        let firsts = rows.into_iter().filter_map(|row| self.rules.start(row).ok());
+        let firsts = rows.into_iter().filter_map(|row| self.rules.start(&row).ok());
         let mut firsts: Vec<State> = firsts.filter(|&first| !self.rules.is_goal(first)).collect();
         firsts.sort_unstable();
         firsts.dedup();

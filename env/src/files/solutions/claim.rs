@@ -52,6 +52,12 @@ impl Claim {
         }
     }
 
+    /// Those of its steps that are moves.
+    pub(super) fn moves(&self) -> Vec<StableMove> {
+        let as_move = |step: &Step| if let Step::Move(step) = step { Some(*step) } else { None };
+        self.steps.iter().flatten().filter_map(as_move).collect()
+    }
+
     /// The claim of a submission line, from its id and its list.
     pub(super) fn from_submission(id: String, list: Record<'_>) -> Option<Self> {
         let step = |item: Record<'_>| {

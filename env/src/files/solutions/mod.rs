@@ -15,7 +15,7 @@ mod claim;
 mod costs;
 mod submission;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::io::Read;
 
@@ -25,7 +25,7 @@ use self::submission::Submission;
 use crate::dataset::{Problem, Row};
 use crate::proofs::Replay;
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
-use crate::{Balanced, Presentation, ProofKind, challenge, id};
+use crate::{Balanced, Presentation, Proof, ProofKind, challenge, id};
 
 /// What a file of proofs came to.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,9 @@ pub struct Report {
     pub stably_certified: Vec<bool>,
     /// What the ACC challenge would reject, though it proves what it claims.
     pub warnings: Vec<String>,
+    /// From [`check_and_keep`] alone: the shortest certificate of each row that has one, by position.
+    #[doc(hidden)]
+    pub shortest: BTreeMap<usize, Proof>,
 }
 
 /// A proof that does not hold.
@@ -79,6 +82,14 @@ pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
 /// Like [`check`], for presentations of any rank.
 pub fn check_problems(problems: &[Problem], file: &str) -> Result<Report, ReadError> {
     check_lines(problems, Lines::open_or_stdin(file)?)
+}
+
+/// Like [`check_problems`], and also fills [`Report::shortest`].
+#[doc(hidden)]
+pub fn check_and_keep(problems: &[Problem], file: &str) -> Result<Report, ReadError> {
+    let mut lines = Lines::open_or_stdin(file)?;
+    let judge = Judge { keeps: true, ..Judge::new(problems) };
+    judge.read(&mut lines).map_err(|error| lines.explain(error))
 }
 
 /// Like [`check`], for a stream of bytes that errors call `name`.
@@ -124,6 +135,7 @@ struct Judge<'a> {
     /// The representative of each class, as its first good witness has it.
     classes: HashMap<String, Presentation>,
     submission: Submission,
+    keeps: bool,
     report: Report,
 }
 
@@ -135,6 +147,7 @@ impl<'a> Judge<'a> {
             positions: rows.iter().enumerate().map(|(index, row)| (&*row.id, index)).collect(),
             classes: HashMap::new(),
             submission: Submission::default(),
+            keeps: false,
             report: Report { certified: none.clone(), stably_certified: none, ..Report::default() },
         }
     }
@@ -226,6 +239,13 @@ impl<'a> Judge<'a> {
                     }
                 };
                 (*count, rows[position]) = (*count + 1, true);
+                if self.keeps {
+                    let proof = Proof::new(start, claim.moves(), kind)?;
+                    let kept = report.shortest.entry(position).or_insert_with(|| proof.clone());
+                    if proof.moves().len() < kept.moves().len() {
+                        *kept = proof;
+                    }
+                }
             }
             Goal::Representative { class, representative } => {
                 replay.ends_at(representative)?;
