@@ -3,18 +3,19 @@
 use acgym_env::{InvalidSetting, OwnSettings};
 use serde::{Deserialize, Serialize};
 
-/// Which policy to use. A kind ignores the sizes of the others, so it can be swapped alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ModelKind {
-    /// The [Dual-Ring Transformer](super::drt::Drt).
-    Drt,
-    /// A residual network on the padded observation.
-    Resnet,
-    /// The control, which has no weights: it picks a child with weight `exp(−length/2)`.
-    LengthWalk,
-    /// Any other that has been [registered](super::register).
-    Named(&'static str),
+acgym_env::open_enum! {
+    /// Which policy to use. A kind ignores the sizes of the others, so it can be swapped alone.
+    ///
+    /// Any other that has been [registered](super::register) is had by parsing its name.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum ModelKind {
+        /// The [Dual-Ring Transformer](super::drt::Drt).
+        Drt,
+        /// A residual network on the padded observation.
+        Resnet,
+        /// The control, which has no weights: it picks a child with weight `exp(−length/2)`.
+        LengthWalk,
+    }
 }
 
 /// How the transformer is told where a letter is.

@@ -15,6 +15,9 @@ use crate::InvalidSetting;
 /// How a config spells an optional setting that has no value, since TOML has no null.
 const NONE: &str = "none";
 
+/// The most parts of one kind, ours among them: as many as `open_enum!` has slots.
+const MOST_PARTS: usize = 64;
+
 /// The settings of a part: a struct that derives these three traits, or `()` for none.
 ///
 /// Its fields may be finite numbers, strings, booleans, enums, lists and options. A key that a
@@ -131,7 +134,7 @@ impl<B: ?Sized> Registry<B> {
             !name.is_empty() && name.bytes().all(is_plain),
             "the {noun} {name:?} needs a name of letters, digits, `_` and `-`"
         );
-        assert!(self.find(name).is_err(), "there is already a {noun} called `{name}`");
+        assert!(self.slot(name).is_err(), "there is already a {noun} called `{name}`");
         for (key, value) in &defaults.0 {
             assert!(
                 !self.shared.contains(key),
@@ -150,12 +153,15 @@ impl<B: ?Sized> Registry<B> {
             complete: |own, shared| Ok(OwnSettings::of(&own.read::<S>(shared)?)),
             prepare: Box::new(move |own| own.read(&[]).map(&prepare)),
         };
-        self.parts.write().unwrap_or_else(PoisonError::into_inner).push(Box::leak(Box::new(part)));
+        let mut parts = self.parts.write().unwrap_or_else(PoisonError::into_inner);
+        assert!(parts.len() < MOST_PARTS, "the {noun} `{name}` is past the limit of {MOST_PARTS}");
+        parts.push(Box::leak(Box::new(part)));
     }
 
-    fn find(&self, name: &str) -> Result<&'static Part<B>, String> {
+    /// How many parts were added before the one of this name.
+    pub fn slot(&self, name: &str) -> Result<usize, String> {
         let parts = self.parts.read().unwrap_or_else(PoisonError::into_inner);
-        parts.iter().copied().find(|part| part.name == name).ok_or_else(|| {
+        parts.iter().position(|part| part.name == name).ok_or_else(|| {
             let (noun, known) = (self.noun, quoted(parts.iter().map(|part| part.name)));
             format!(
                 "unknown variant `{name}`, expected one of {known}; if that {noun} is a plug-in, \
@@ -164,9 +170,17 @@ impl<B: ?Sized> Registry<B> {
         })
     }
 
-    /// The registered form of a name.
-    pub fn name(&self, name: &str) -> Result<&'static str, String> {
-        self.find(name).map(|part| part.name)
+    fn part(&self, slot: usize) -> &'static Part<B> {
+        self.parts.read().unwrap_or_else(PoisonError::into_inner)[slot]
+    }
+
+    fn find(&self, name: &str) -> Result<&'static Part<B>, String> {
+        self.slot(name).map(|slot| self.part(slot))
+    }
+
+    /// The name of the part in a [`slot`](Self::slot).
+    pub fn name(&self, slot: usize) -> &'static str {
+        self.part(slot).name
     }
 
     /// Checks `own` against a part's settings, and adds the defaults of those that it lacks.
@@ -182,10 +196,44 @@ impl<B: ?Sized> Registry<B> {
     }
 }
 
+/// Declares an enum that can also stand for any registered part, by a hidden variant for each slot
+/// of its [`Registry`].
+///
+/// One variant that held a name would be simpler, but programs cast these enums to integers, and
+/// only an enum without fields allows that.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! open_enum {
+    ($(#[$meta:meta])* pub enum $kind:ident { $($variants:tt)* }) => {
+        $crate::open_enum!($(#[$meta])* $kind { $($variants)* }
+            S0 S1 S2 S3 S4 S5 S6 S7 S8 S9 S10 S11 S12 S13 S14 S15 S16 S17 S18 S19 S20 S21 S22
+            S23 S24 S25 S26 S27 S28 S29 S30 S31 S32 S33 S34 S35 S36 S37 S38 S39 S40 S41 S42 S43
+            S44 S45 S46 S47 S48 S49 S50 S51 S52 S53 S54 S55 S56 S57 S58 S59 S60 S61 S62 S63
+        );
+    };
+    ($(#[$meta:meta])* $kind:ident { $($variants:tt)* } $($slot:ident)*) => {
+        $(#[$meta])*
+        #[non_exhaustive]
+        pub enum $kind {
+            $($variants)*
+            $(#[doc(hidden)] $slot,)*
+        }
+
+        impl $kind {
+            pub(crate) const SLOTS: &[Self] = &[$(Self::$slot),*];
+
+            /// Its place in the registry, unless it has a variant of its own.
+            pub(crate) fn slot(self) -> Option<usize> {
+                (self as usize).checked_sub(Self::S0 as usize)
+            }
+        }
+    };
+}
+
 /// Ties a table and the enum in its field `$field` to a [`Registry`].
 ///
-/// The enum has a variant `Named`, and one for each of the names listed, which were released as
-/// variants. The table derives serde's traits with `remote = "Self"`, and has a flattened `own`.
+/// The enum is an `open_enum!`, with a variant for each of the names listed. The table derives
+/// serde's traits with `remote = "Self"`, and has a flattened `own`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! chosen_by_name {
@@ -195,8 +243,19 @@ macro_rules! chosen_by_name {
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $name,)*
-                    Self::Named(name) => name,
+                    other => $registry.name(other.slot().expect("every variant is listed")),
                 }
+            }
+        }
+
+        impl std::str::FromStr for $kind {
+            type Err = String;
+
+            fn from_str(name: &str) -> Result<Self, String> {
+                Ok(match name {
+                    $($name => Self::$variant,)*
+                    _ => Self::SLOTS[$registry.slot(name)?],
+                })
             }
         }
 
@@ -209,10 +268,7 @@ macro_rules! chosen_by_name {
         impl<'de> serde::Deserialize<'de> for $kind {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
                 let name = <String as serde::Deserialize>::deserialize(deserializer)?;
-                Ok(match $registry.name(&name).map_err(serde::de::Error::custom)? {
-                    $($name => Self::$variant,)*
-                    name => Self::Named(name),
-                })
+                name.parse().map_err(serde::de::Error::custom)
             }
         }
     };

@@ -70,19 +70,20 @@ pub struct Config {
     pub own: BTreeMap<String, OwnSettings>,
 }
 
-/// What is trained. A generator's settings are refused in a config for a solver, and the reverse.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Task {
-    /// An agent that trivialises presentations.
-    #[default]
-    Solver,
-    /// An agent that makes them harder.
-    Generator,
-    /// A solver, by imitation of search instead of by PPO.
-    Imitation,
-    /// Any other that has been [registered](super::tasks::register).
-    Named(&'static str),
+acgym_env::open_enum! {
+    /// What is trained. A generator's settings are refused in a config for a solver, and the reverse.
+    ///
+    /// Any other that has been [registered](super::tasks::register) is had by parsing its name.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub enum Task {
+        /// An agent that trivialises presentations.
+        #[default]
+        Solver,
+        /// An agent that makes them harder.
+        Generator,
+        /// A solver, by imitation of search instead of by PPO.
+        Imitation,
+    }
 }
 
 /// The `[starts]` table. A source is whatever [`acgym_env::dataset::load`] takes, or empty for none.
@@ -243,13 +244,11 @@ impl Settings for Config {
         let table = key.split('.').next().unwrap_or_default();
         let is_shared = ["task", "seed", "ppo", "run"].contains(&table) || key == "env.num_envs";
         match (self.task, ["generator", "solver", "sources"].contains(&table)) {
-            (Task::Solver | Task::Imitation | Task::Named(_), true) => {
-                Some("needs task = \"generator\"")
-            }
+            (task, true) if task != Task::Generator => Some("needs task = \"generator\""),
             (Task::Generator, false) if !is_shared => {
                 Some("has no meaning when task = \"generator\"")
             }
-            (Task::Named(_), _) if ["ppo", "pretrain"].contains(&table) => {
+            (task, _) if task.slot().is_some() && ["ppo", "pretrain"].contains(&table) => {
                 Some("has no meaning for this task")
             }
             _ => None,

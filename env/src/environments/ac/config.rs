@@ -35,20 +35,21 @@ pub struct EnvConfig {
     pub own: OwnSettings,
 }
 
-/// The moves that an agent chooses from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ActionSpace {
-    /// The `4·L²` [`Substitution`](crate::Substitution)s.
-    Substitution,
-    /// [`Move::ALL`](crate::Move::ALL), with free reduction only.
-    Ac14,
-    /// [`Move::AC12`](crate::Move::AC12), with cyclic reduction after each.
-    Ac12,
-    /// The 257 [`StableMove`](crate::StableMove)s, which a [`StableEnv`](crate::StableEnv) plays.
-    Stable,
-    /// Any other that has been [registered](crate::actions::register).
-    Named(&'static str),
+crate::open_enum! {
+    /// The moves that an agent chooses from.
+    ///
+    /// Any other that has been [registered](crate::actions::register) is had by parsing its name.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum ActionSpace {
+        /// The `4·L²` [`Substitution`](crate::Substitution)s.
+        Substitution,
+        /// [`Move::ALL`](crate::Move::ALL), with free reduction only.
+        Ac14,
+        /// [`Move::AC12`](crate::Move::AC12), with cyclic reduction after each.
+        Ac12,
+        /// The 257 [`StableMove`](crate::StableMove)s, which a [`StableEnv`](crate::StableEnv) plays.
+        Stable,
+    }
 }
 
 /// What becomes of a move whose result is too long.

@@ -192,7 +192,7 @@ impl Rules {
             return Err(Unplayable::Solved);
         }
         // The relators share a generator, so only a mask can leave none of our own actions.
-        if self.masks_overflows() || matches!(self.action_space(), ActionSpace::Named(_)) {
+        if self.masks_overflows() || self.action_space().slot().is_some() {
             let mut legal = LegalList::default();
             self.list_legal(state, &mut legal);
             if legal.as_slice().is_empty() {

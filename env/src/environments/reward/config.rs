@@ -4,22 +4,23 @@ use serde::{Deserialize, Serialize};
 
 use crate::{InvalidSetting, OwnSettings};
 
-/// Which reward to use. A kind ignores the settings of the others, so it can be swapped alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum RewardKind {
-    /// [`ClippedLength`](super::ClippedLength).
-    ClippedLength,
-    /// [`Length`](super::Length).
-    Length,
-    /// [`Sparse`](super::Sparse).
-    Sparse,
-    /// [`LengthChange`](super::LengthChange).
-    LengthChange,
-    /// [`Automorphic`](super::Automorphic).
-    Automorphic,
-    /// Any other that has been [registered](super::register).
-    Named(&'static str),
+crate::open_enum! {
+    /// Which reward to use. A kind ignores the settings of the others, so it can be swapped alone.
+    ///
+    /// Any other that has been [registered](super::register) is had by parsing its name.
+    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+    pub enum RewardKind {
+        /// [`ClippedLength`](super::ClippedLength).
+        ClippedLength,
+        /// [`Length`](super::Length).
+        Length,
+        /// [`Sparse`](super::Sparse).
+        Sparse,
+        /// [`LengthChange`](super::LengthChange).
+        LengthChange,
+        /// [`Automorphic`](super::Automorphic).
+        Automorphic,
+    }
 }
 
 /// A reward and its penalties. The defaults are the paper's.
