@@ -141,6 +141,8 @@ fn a_shard_resumes_its_own_file_and_no_other() {
     for other in [" --shard 0/1", " --shard 0/1 --resume", " --format jsonl"] {
         cluster.assert_refuses(&format!("{SOLVE} --out 0{other}"), "another --shard");
     }
+    let [_, said] = cluster.run(&format!("{SOLVE} --out 0 --shard 0/3"), 2);
+    assert!(said.contains("with --shard 0/2") && !said.contains("--overwrite"), "{said}");
     let [_, said] = cluster.run(&format!("{SOLVE} --out 0 --shard 0/2"), 0);
     assert!(said.contains("2 of 3 rows are finished"), "{said}");
     assert_eq!(cluster.read("0"), whole);

@@ -26,7 +26,7 @@ addEventListener("load", async () => {
     expect("the whole index's length", links().length, 644);
     fitsAPhone("the index");
 
-    const id = "</script><img src=x><!-- & $_\\";
+    const id = "\x3c/script><img src=x>\x3c!-- & $_\\";
     await visit(search("<img")[0]);
     expect("an id with markup", text("id"), id);
     expect("the number of images", document.images.length, 0);
@@ -51,7 +51,9 @@ addEventListener("load", async () => {
 
     // The page's own replay must agree with acgym's: every proof ends at the trivial presentation.
     await visit(element("back"));
-    const solved = search("").filter((link) => link.textContent.includes(" solved in "));
+    search("");
+    element("more").click();
+    const solved = links().filter((link) => link.textContent.includes(" solved in "));
     expect("the number of proofs", solved.length, 643);
     for (const [number, link] of solved.entries()) {
       await visit(link);

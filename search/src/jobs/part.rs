@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::Shard;
 
 /// One job's part of one input.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Part {
     pub index: usize,
     pub count: usize,

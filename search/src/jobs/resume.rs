@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::fmt;
 use std::fs::{File, TryLockError};
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
@@ -56,7 +57,11 @@ pub fn open<'a>(
             bail!("{name} exists: add --resume to continue it, or --overwrite to replace it")
         }
         _ => left.read(&file, existing).map_err(|error| {
-            anyhow!("{name}, {error:#}. Choose another --out, or add --overwrite to replace it")
+            let advice = match error.downcast_ref() {
+                Some(OtherShard(_)) => "Give the --shard and input that made it, or another --out",
+                None => "Choose another --out, or add --overwrite to replace it",
+            };
+            anyhow!("{name}, {error:#}. {advice}")
         })?,
     };
     // Windows does not shorten a file that is open for appending.
@@ -65,6 +70,22 @@ pub fn open<'a>(
         shortened.with_context(|| format!("cannot write to {name}"))?;
     }
     Ok((file, left.rows()))
+}
+
+/// The file is good work of this other part, so the user is not advised to overwrite it.
+#[derive(Debug)]
+struct OtherShard(Option<Part>);
+
+impl fmt::Display for OtherShard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a result of another --shard, or a shard of another input: it was made ")?;
+        match self.0 {
+            Some(Part { index, count, rows, .. }) => {
+                write!(f, "with --shard {index}/{count}, from an input of {rows} rows")
+            }
+            None => write!(f, "with no --shard"),
+        }
+    }
 }
 
 struct Unfinished<'a> {
@@ -143,10 +164,8 @@ impl<'a> Unfinished<'a> {
             Format::Text | Format::Html | Format::Latex => self.remove(first, |_| true),
             Format::Jsonl => {
                 let result = Record::parse(first, NOT_A_RESULT)?;
-                ensure!(
-                    result.shard.map(|place| place.part) == self.part,
-                    "a result of another --shard, or a shard of another input"
-                );
+                let part = result.shard.map(|place| place.part);
+                ensure!(part == self.part, OtherShard(part));
                 if let Existing::KeepIfFrom(settings) = existing {
                     let theirs @ Settings { method, options } =
                         result.settings.as_ref().context(NOT_A_RESULT)?;
