@@ -55,13 +55,13 @@ function drawRelators(svg, relators) {
 }
 
 // The two factors, turned so that the arcs which cancel face each other.
-function drawSeam(svg, { i, j, inverted, left, right, inner, outer }) {
+function drawSeam(svg, { i, j, inverted, left, right, inner, outer, own }) {
   const first = ring(left, 155, 0, (outer - inner - 1) / 2);
   const second = ring(right, 485, Math.PI, (inner - outer - 1) / 2);
   const band = { fill: "none", stroke: "var(--mark)", "stroke-width": 46 };
   if (inner + outer > 0) {
-    shape(svg, "path", { d: first.arc(-inner - 0.5, outer - 0.5), ...band });
-    shape(svg, "path", { d: second.arc(-outer - 0.5, inner - 0.5), ...band });
+    shape(svg, "path", { d: first.arc(-inner - own[0] - 0.5, outer + own[0] - 0.5), ...band });
+    shape(svg, "path", { d: second.arc(-outer - own[1] - 0.5, inner + own[1] - 0.5), ...band });
   }
   // A line joins two letters that cancel, for those that face each other.
   const reach = Math.min(left.length, right.length) / 4;

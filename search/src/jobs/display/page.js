@@ -52,13 +52,15 @@ function describe(term, ...parts) {
 }
 
 function showSeam(cut) {
-  const { i, j, inverted, left, right, inner, outer } = cut;
+  const { i, j, inverted, left, right, inner, outer, own } = cut;
   const [first, second] = [relatorName(i), relatorName(j, inverted)];
-  const cancel = inner + outer === 1 ? "1 pair of letters cancels" : `${inner + outer || "no"} pairs of letters cancel`;
+  const pairs = inner + outer + own[0] + own[1];
+  const cancel = pairs === 1 ? "1 pair of letters cancels" : `${pairs || "no"} pairs of letters cancel`;
   drawSeam($("rings"), cut);
   $("caption").textContent = `${first} becomes ${first}·${second}, once they are turned as shown: ${cancel}.`;
   const split = (word, head, tail) => [word.slice(0, head), word.slice(head, word.length - tail), word.slice(word.length - tail)];
-  describe("product", "", ...split(left, outer, inner), " · ", ...split(right, inner, outer));
+  const [before, after] = [split(left, outer + own[0], inner + own[0]), split(right, inner + own[1], outer + own[1])];
+  describe("product", "", ...before, " · ", ...after);
 }
 
 function showStep(wanted) {

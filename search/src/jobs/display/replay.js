@@ -42,7 +42,8 @@ function replay(row) {
 }
 
 // The two factors of a step's multiplication, and how many pairs of their letters cancel: `inner` where the
-// first meets the second, and `outer` where the ring closes, once the step has conjugated those away.
+// first meets the second, and `outer` where the ring closes, once the step has conjugated those away. If that
+// uses up one factor, the two ends of the other can go on to cancel: `own` counts those pairs for each factor.
 function seam(relators, moves) {
   const at = moves.findIndex((move) => OPERATIONS[move][0] === "m");
   const [, i, j, inverted] = OPERATIONS[moves[at]];
@@ -52,5 +53,6 @@ function seam(relators, moves) {
   const inner = overlap(left, right);
   const tidied = moves.slice(at + 1).filter((move) => OPERATIONS[move][1] === i).length;
   const outer = overlap(right, left, Math.min(tidied, left.length - inner, right.length - inner));
-  return { i, j, inverted, left, right, inner, outer };
+  const own = [left, right].map((word) => (word.length > inner + outer ? tidied - outer : 0));
+  return { i, j, inverted, left, right, inner, outer, own };
 }
