@@ -73,7 +73,8 @@ fn links_lead_to_files_and_headings() {
         for link in links.filter(|link| !link.contains("://")) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let file = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let target = fs::read_to_string(file).unwrap_or_else(|e| panic!("{link}: {e}"));
+            let target = fs::read(file).unwrap_or_else(|e| panic!("{link}: {e}"));
+            let target = String::from_utf8_lossy(&target);
             let mut headings = target.lines().filter(|line| line.starts_with('#')).map(anchor);
             assert!(heading.is_empty() || headings.any(|it| it == heading), "{page:?}: {link}");
         }

@@ -85,15 +85,18 @@ mod on_a_gpu {
         lab.write("rows.txt", "xyy, y\nxxYYY, xyxYXY\nxY, y\nxxy, xy\nXyxYY, Xy");
         let small = "--set env.num_envs=6 --set env.max_steps=2 --set starts.pinned=rows.txt \
                      --set starts.pinned_envs=0 --set starts.dataset= --set ppo.rollout_steps=2 \
-                     --set ppo.epochs=1 --set ppo.minibatches=2 --set held_out.dataset=AK(3) \
-                     --set held_out.max_steps=2 --set device=cuda --resume";
+                     --set ppo.epochs=1 --set ppo.minibatches=2 --set device=cuda --resume";
         let (mut trained, mut solving) = (0, 0);
         for (number, file) in lab.files(configs).into_keys().enumerate() {
             // Sweeps and recipes do not load as the config of a run.
             let experiment = Experiment::<Config>::load(&file, &[]);
-            if !experiment.is_ok_and(|it| it.config().task == Task::Solver) {
+            let Some(job) = experiment.ok().filter(|it| it.config().task == Task::Solver) else {
                 continue;
-            }
+            };
+            // The stable environment has no held-out score.
+            let is_scored = job.config().env.action_space != acgym_env::ActionSpace::Stable;
+            let scored = "--set held_out.dataset=AK(3) --set held_out.max_steps=2";
+            let small = if is_scored { format!("{small} {scored}") } else { small.to_owned() };
             let run = format!("run{number}");
             for steps in [12, 24] {
                 let job = format!("{small} --set ppo.total_steps={steps} --out {run} --config");
@@ -103,7 +106,8 @@ mod on_a_gpu {
                 );
             }
             let (summary, curves) = (lab.summary(&run), lab.curves(&run));
-            assert_eq!([&summary["updates"], &summary["held_out_solved"]], [2, 0], "{file:?}");
+            assert_eq!(summary["updates"], 2, "{file:?}");
+            assert_eq!(summary["held_out_solved"] == 0, is_scored, "{file:?}");
             assert!(curves.iter().all(|it| it["charts/success_rate"].as_f64().unwrap() < 1.0));
             trained += 1;
             solving += usize::from(summary["benchmark_solved"] != 0);
