@@ -67,7 +67,7 @@ fn show_draws_no_proof_that_fails_to_replay() {
 #[test]
 fn show_replaces_a_file_only_when_told_to_and_never_an_input() {
     let folder = folder();
-    acgym(&folder, "solve rows --out proofs");
+    acgym(&folder, "solve rows --format jsonl --out proofs");
     let paper = folder.path().join("paper.tex");
     fs::write(&paper, "mine").unwrap();
     assert_eq!(acgym(&folder, "show rows proofs --out paper.tex").0, 2);
