@@ -12,3 +12,11 @@ pip wheel --quiet --no-deps --wheel-dir "$out" ./python
 pip install --quiet --no-compile "$(echo "$out"/acgym-*-abi3-*.whl)[dev]"
 cd python
 pytest "$@"
+
+# Again on the oldest Gymnasium that pyproject.toml allows, and on the oldest NumPy if that has a
+# wheel for this Python.
+floor() { grep -oE "\"$1>=[0-9.]+" pyproject.toml | sed 's/"//; s/>=/==/'; }
+oldest() { pip install --quiet --no-compile --no-deps --only-binary :all: --target "$out/oldest" "$1"; }
+oldest "$(floor gymnasium)"
+oldest "$(floor numpy).*" || echo "testing without the oldest NumPy" >&2
+PYTHONPATH=$out/oldest pytest "$@"
