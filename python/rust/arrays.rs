@@ -14,6 +14,7 @@ use crate::engine::AnyRules;
 use crate::episodes::{ENVS_PER_THREAD, Episodes, Error, Frame, History, StepResult};
 use crate::proofs::{Moves, numbers};
 use crate::rows::{Relators, Rows, spell, unspell};
+use crate::sampler::Tally;
 use crate::settings::{self, Table};
 use crate::threads::{self, Threads};
 use crate::value_error;
@@ -114,6 +115,22 @@ impl Environments {
         (spec.observation_len, self.episodes.rules().generators(), spec.actions)
     }
 
+    /// Gives the first environments a playable row each. Returns the positions of those rows, and
+    /// why others were skipped.
+    fn pin(&mut self, py: Python<'_>, rows: &Rows) -> (Vec<usize>, Vec<String>) {
+        let rows = rows.playable(py, self.episodes.rules());
+        self.episodes.pin(&rows);
+        (rows.positions.clone(), rows.skipped.clone())
+    }
+
+    fn adapt(&mut self, tallies: Option<Vec<Tally>>) -> PyResult<()> {
+        Ok(self.episodes.adapt(tallies)?)
+    }
+
+    fn tallies(&self) -> Option<Vec<Tally>> {
+        self.episodes.tallies().map(<[Tally]>::to_vec)
+    }
+
     /// Restarts each of these environments, with a new seed and from a given start where it has
     /// them, and shows them. After an error nothing has changed.
     fn reset<'py>(
@@ -129,6 +146,11 @@ impl Environments {
         let (starts, episodes) = (starts.collect::<PyResult<Vec<_>>>()?, &mut self.episodes);
         let frame = detached(py, &mut self.threads, || {
             starts.iter().flatten().try_for_each(|start| episodes.admit(start).map(drop))?;
+            // The same seeds must give the same episodes, whatever was played before.
+            let seeded = resets.iter().filter(|reset| reset.1.is_some()).count();
+            if seeded == episodes.spec().envs && episodes.tallies().is_some() {
+                episodes.adapt(None)?;
+            }
             for (&(env, seed, _), start) in resets.iter().zip(starts) {
                 if let Some(seed) = seed {
                     episodes.seed(env, seed);

@@ -6,7 +6,7 @@ use acgym_env::starts::Starts;
 use acgym_env::vector::{Action, Batch, LegalList, StepError, VecEnv};
 use acgym_env::{
     AcEnv, ActionSpace, Balanced, CertifyError, EnvConfig, InvalidSetting, Proof, Rules, StableEnv,
-    StableRules, State,
+    StableMove, StableRules, State,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -41,6 +41,44 @@ impl AnyRules {
             Self::Pair(_) => 2,
             Self::Stable(rules) => rules.max_rank(),
         }
+    }
+
+    pub fn observation_len(&self) -> usize {
+        match self {
+            Self::Pair(rules) => 2 * rules.max_length(),
+            Self::Stable(rules) => rules.observation_len(),
+        }
+    }
+
+    pub fn action_count(&self) -> usize {
+        match self {
+            Self::Pair(rules) => rules.action_count(),
+            Self::Stable(_) => StableMove::COUNT,
+        }
+    }
+
+    /// The position whose observation this is, if it is one.
+    pub fn position_of(&self, observation: &[i8]) -> Option<Position> {
+        match self {
+            Self::Pair(rules) => rules.state_of(observation).map(Position::Pair),
+            Self::Stable(rules) => rules.state_of(observation).map(Position::Stable),
+        }
+    }
+
+    /// The legal actions that do not overflow, and where they lead.
+    pub fn children(&self, position: &Position) -> Vec<(Action, Balanced)> {
+        let mut legal = LegalList::default();
+        self.show(position, &mut vec![0; self.observation_len()], &mut legal);
+        let child = |action| match (self, position.clone()) {
+            (Self::Pair(rules), Position::Pair(state)) => {
+                rules.apply(state, action).map(|child| Position::Pair(child).presentation())
+            }
+            (Self::Stable(rules), Position::Stable(mut at)) => {
+                rules.apply(&mut at, action).then_some(at)
+            }
+            _ => unreachable!("these rules made the position"),
+        };
+        legal.as_slice().iter().filter_map(|&action| Some((action, child(action)?))).collect()
     }
 
     /// The first position of an episode, or why there can be none.

@@ -2,7 +2,8 @@
 //!
 //! The engine makes the moves, and decides rewards and endings. The starts that it draws are
 //! overruled: here each environment has its own seed, and stays at an episode's end until it is
-//! restarted. So an environment behaves the same alone as in a batch.
+//! restarted. So an environment behaves the same alone as in a batch, unless the batch has pinned
+//! rows or adaptive weights.
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engine::{AnyRules, Engine, Position};
 use crate::rows::Playable;
+use crate::sampler::{Adaptive, Tally};
 
 /// Fewer environments than this are not worth a thread.
 pub const ENVS_PER_THREAD: usize = 128;
@@ -92,6 +94,10 @@ pub struct Episodes {
     env: Engine,
     rows: Arc<Playable>,
     seats: Vec<Seat>,
+    /// The start of each of the first environments.
+    pinned: Vec<Balanced>,
+    /// Weights for `rows.positions`, unless they are drawn uniformly.
+    adaptive: Option<Adaptive>,
 }
 
 impl Episodes {
@@ -108,7 +114,28 @@ impl Episodes {
         let rng = Xoshiro256PlusPlus::seed_from_u64(0);
         let history = History { rng, origin: None, actions: Vec::new() };
         let seats = vec![Seat { history, state: state.clone(), running: false }; config.num_envs];
-        Ok(Self { env: Engine::new(config, reward, state)?, rows, seats })
+        let env = Engine::new(config, reward, state)?;
+        Ok(Self { env, rows, seats, pinned: Vec::new(), adaptive: None })
+    }
+
+    pub fn pin(&mut self, rows: &Playable) {
+        self.pinned =
+            rows.positions.iter().map(|&row| rows.all[row].presentation.clone()).collect();
+    }
+
+    /// Draws rows adaptively from now on, beginning with these tallies or with none.
+    pub fn adapt(&mut self, tallies: Option<Vec<Tally>>) -> Result<(), Error> {
+        let rows = self.rows.positions.len();
+        let tallies = tallies.unwrap_or_else(|| vec![(0, 0); rows]);
+        if tallies.len() != rows || tallies.iter().any(|(episodes, solved)| solved > episodes) {
+            return Err(Error::Mismatch);
+        }
+        self.adaptive = Some(Adaptive::new(tallies));
+        Ok(())
+    }
+
+    pub fn tallies(&self) -> Option<&[Tally]> {
+        self.adaptive.as_ref().map(Adaptive::tallies)
     }
 
     pub fn spec(&self) -> Spec {
@@ -128,11 +155,16 @@ impl Episodes {
         self.seats[env].history.rng = Xoshiro256PlusPlus::seed_from_u64(seed);
     }
 
-    /// Begins an episode at `start`, or else at a row that the environment draws.
+    /// Begins an episode at `start`, or else at the environment's pinned row or one that it draws.
     pub fn restart(&mut self, env: usize, start: Option<Balanced>) -> Result<(), Error> {
         let rng = &mut self.seats[env].history.rng;
-        let drawn = || Origin::Row(*self.rows.positions.choose(rng).expect("`new` found a row"));
-        let origin = start.map_or_else(drawn, Origin::Given);
+        let origin = match (start.or_else(|| self.pinned.get(env).cloned()), &self.adaptive) {
+            (Some(start), _) => Origin::Given(start),
+            (None, Some(adaptive)) => Origin::Row(self.rows.positions[adaptive.draw(rng)]),
+            (None, None) => {
+                Origin::Row(*self.rows.positions.choose(rng).expect("`new` found a row"))
+            }
+        };
         self.begin(env, origin)
     }
 
@@ -159,8 +191,22 @@ impl Episodes {
         }
         let results = self.play(actions)?;
         let proofs = self.certify(&results)?;
+        self.tally(&results);
         idle.into_iter().try_for_each(|env| self.restart(env, None))?;
         Ok((results, proofs))
+    }
+
+    /// Tells the adaptive weights of the episodes that ended.
+    fn tally(&mut self, results: &[StepResult]) {
+        let Some(adaptive) = &mut self.adaptive else { return };
+        for (seat, result) in self.seats.iter().zip(results) {
+            if (result.terminated || result.truncated)
+                && let Some(Origin::Row(row)) = seat.history.origin
+                && let Ok(place) = self.rows.positions.binary_search(&row)
+            {
+                adaptive.record(place, result.terminated);
+            }
+        }
     }
 
     /// Makes a move in each running episode.

@@ -1,11 +1,17 @@
 //! `acgym._native`, the private half of the Python package. `src/acgym/_native.pyi` has its types.
 
 mod arrays;
+mod classes;
 mod engine;
 mod episodes;
+mod model;
+mod moves;
 mod proofs;
+mod results;
 mod rows;
+mod sampler;
 mod settings;
+mod solver;
 mod threads;
 
 use pyo3::exceptions::PyValueError;
@@ -16,7 +22,15 @@ mod _native {
     #[pymodule_export]
     use super::arrays::Environments;
     #[pymodule_export]
+    use super::classes::classify;
+    #[pymodule_export]
+    use super::model::Model;
+    #[pymodule_export]
+    use super::moves::{children, describe, normal_form, states};
+    #[pymodule_export]
     use super::proofs::{VerifyError, solve, verify};
+    #[pymodule_export]
+    use super::results::{page, read_result};
     #[pymodule_export]
     use super::rows::{Rows, parse, parse_relators, parse_row};
 

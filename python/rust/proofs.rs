@@ -1,25 +1,30 @@
 //! Searching for proofs, and replaying them.
 
 use std::num::NonZero;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{mem, thread};
 
 use acgym_env::dataset::Problem;
-use acgym_env::{CertifyError, Proof, ProofKind, StableMove};
-use acgym_search::{Answer, Interrupt, Prover, SearchConfig, memory_for_searches};
+use acgym_env::{Proof, ProofKind, StableMove};
+use acgym_search::{Interrupt, SearchConfig, memory_for_searches};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::types::PyList;
 
-use crate::rows::{Relators, Rows, spell, unspell};
+use crate::model::Model;
+use crate::results::{Found, found};
+use crate::rows::{Relators, Rows, unspell};
 use crate::settings::{self, Table};
-use crate::{threads, value_error};
+use crate::solver::Solver;
+use crate::threads;
 
 pyo3::create_exception!(acgym, VerifyError, PyValueError, "The moves are not a certificate.");
 
 /// How long Ctrl-C may wait.
-const TICK: Duration = Duration::from_millis(50);
+pub const TICK: Duration = Duration::from_millis(50);
 
 /// The numbers of moves.
 pub type Moves = Vec<u16>;
@@ -50,40 +55,44 @@ pub fn verify(
     replay.map(drop).map_err(|fault| VerifyError::new_err(fault.to_string()))
 }
 
-/// The nodes; the steps and the moves, if solved; whether the proof is to be stable; why there is
-/// none, as JSON; and the shortest presentation.
-type Found = (u64, Option<usize>, Option<Moves>, bool, String, Relators);
-
-/// Searches every row.
+/// Searches every row, and appends each one's position and result to `finished` as it comes.
+/// `tick` is called now and then.
 #[pyfunction]
 pub fn solve(
-    py: Python<'_>,
     rows: &Rows,
-    search: Table,
+    tables: (Table, Table),
+    model: Option<&Model>,
     threads: Option<NonZero<usize>>,
-) -> PyResult<Vec<Found>> {
-    let mut search: SearchConfig = settings::read(&search, "")?;
-    let (threads, usual) = (threads::count(threads, rows.all.len()), search.limits().memory);
-    search.memory.get_or_insert_with(|| usual.min(memory_for_searches(threads) / threads));
-    let (method, prover) = (search.build().map_err(value_error)?, Prover::new(&search));
-    let solve = |row: &Problem| {
-        let kind = search.kind_for(row);
-        let Answer { result, steps, nodes, shortest, .. } =
-            prover.prove(&row.presentation, kind, |pair| method.solve(pair))?;
-        let reason = serde_json::json!(result.as_ref().err()).to_string();
-        let moves = result.as_ref().ok().map(numbers);
-        Ok((nodes, steps, moves, kind == ProofKind::Stable, reason, spell(&shortest)))
+    finished: Bound<'_, PyList>,
+    tick: Py<PyAny>,
+) -> PyResult<()> {
+    let (py, finished) = (finished.py(), finished.unbind());
+    let mut search: SearchConfig = settings::read(&tables.0, "")?;
+    let (workers, usual) = (threads::count(threads, rows.all.len()), search.limits().memory);
+    search.memory.get_or_insert_with(|| usual.min(memory_for_searches(workers) / workers));
+    let stopped = Arc::new(AtomicBool::new(false));
+    let solver = Solver::new(&search, &settings::read(&tables.1, "")?, model, stopped.clone())?;
+    let each = (threads::count(threads, threads::count(None, usize::MAX)) / workers).max(1);
+    let solve = |row: &Problem| Ok(found(&solver.solve(row, &search, each)?, search.kind_for(row)));
+    let report = |results: Vec<(usize, Found)>| {
+        Python::attach(|py| {
+            results.into_iter().try_for_each(|result| finished.bind(py).append(result))?;
+            py.check_signals()?;
+            tick.call0(py).map(drop)
+        })
     };
-    py.detach(|| interruptibly(&rows.all, threads, solve))
+    py.detach(|| interruptibly(&rows.all, workers, &stopped, solve, report))
 }
 
-/// Solves on other threads, and meanwhile lets Python handle its signals on this one. If a handler
-/// raises, as that of Ctrl-C does, the searches are stopped before the exception goes on.
+/// Solves on other threads, and meanwhile reports on this one. If that raises, as it does after
+/// Ctrl-C, the searches are stopped before the exception goes on.
 fn interruptibly(
     rows: &[Problem],
     threads: usize,
-    solve: impl Fn(&Problem) -> Result<Found, CertifyError> + Sync,
-) -> PyResult<Vec<Found>> {
+    stopped: &AtomicBool,
+    solve: impl Fn(&Problem) -> anyhow::Result<Found> + Sync,
+    report: impl Fn(Vec<(usize, Found)>) -> PyResult<()>,
+) -> PyResult<()> {
     let (next, interrupt) = (AtomicUsize::new(0), Interrupt::default());
     let work = |results: mpsc::Sender<_>| loop {
         let index = next.fetch_add(1, Ordering::Relaxed);
@@ -98,26 +107,27 @@ fn interruptibly(
             for sender in std::iter::repeat_n(sender, threads) {
                 thread::Builder::new().spawn_scoped(scope, || work(sender))?;
             }
-            let (mut answers, mut checked) = (vec![None; rows.len()], Instant::now());
+            let (mut answers, mut checked) = (Vec::new(), Instant::now());
             loop {
                 match results.recv_timeout(TICK) {
-                    Ok((index, Ok(answer))) => answers[index] = Some(answer),
+                    Ok((index, Ok(answer))) => answers.push((index, answer)),
                     Ok((index, Err(cause))) => {
                         let message =
                             format!("row {:?}: the search failed: {cause}", rows[index].id);
                         return Err(PyRuntimeError::new_err(message));
                     }
                     Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => {
-                        return Ok(answers.into_iter().flatten().collect());
-                    }
+                    Err(RecvTimeoutError::Disconnected) => return report(answers),
                 }
                 if checked.elapsed() >= TICK {
-                    Python::attach(|py| py.check_signals())?;
+                    report(mem::take(&mut answers))?;
                     checked = Instant::now();
                 }
             }
         };
-        supervise().inspect_err(|_| interrupt.raise())
+        supervise().inspect_err(|_| {
+            interrupt.raise();
+            stopped.store(true, Ordering::Relaxed);
+        })
     })
 }

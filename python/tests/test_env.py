@@ -186,7 +186,7 @@ def test_unplayable_rows_are_skipped_with_a_warning():
         ({"action_space": "ac14", "canonical": True}, ValueError, "canonical needs"),
         ({"reward": "dense"}, ValueError, "reward.kind: unknown variant"),
         ({"reward": {"bonus": float("nan")}}, ValueError, "reward.bonus: cannot be NaN"),
-        ({"reward": len}, TypeError, "reward is the name of a kind or a dict"),
+        ({"reward": 3}, TypeError, "reward is the name of a kind, a dict"),
         ({"num_envs": 2}, ValueError, "make_vec"),
         ({"render_mode": "human"}, ValueError, "ansi"),
         ({"dataset": []}, ValueError, "no row that an episode can start from"),

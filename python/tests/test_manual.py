@@ -1,6 +1,7 @@
 """The manual's Python runs, and prints what the manual shows."""
 
 import doctest
+import json
 import re
 import subprocess
 import sys
@@ -31,3 +32,12 @@ def test_a_page_runs_from_top_to_bottom(page):
 def test_the_benchmark_runs():
     command = [sys.executable, ROOT / "python/benchmarks/steps.py", "--envs=2", "--steps=3"]
     assert subprocess.check_output(command, text=True).count("| `acgym/") == 4
+
+
+def test_the_notebook_runs():
+    notebook, names = json.loads((ROOT / "python/examples/tour.ipynb").read_text()), {}
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert "solved in 8 steps" in names["result"]._repr_html_()
+    assert names["solved"] > 0

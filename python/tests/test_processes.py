@@ -72,7 +72,7 @@ def test_the_state_in_a_version_1_pickle_loads():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"version": 2},
+        {"version": 3},
         {"episodes": "[]"},
         {"episodes": "["},
         {"dataset": ["xy, y"]},
@@ -80,7 +80,7 @@ def test_the_state_in_a_version_1_pickle_loads():
     ],
 )
 def test_a_state_that_does_not_fit_is_refused(changes):
-    with pytest.raises(ValueError, match=r"version 2|do not fit"):
+    with pytest.raises(ValueError, match=r"version 3|do not fit"):
         restored(**changes)
 
 
@@ -130,6 +130,8 @@ def test_async_vector_env_agrees(context):
     "call",
     [
         "solve('AK(3)', nodes=1e12, memory=1e13)",
+        "solve('AK(3)', 'beam', max_steps=1e9)",
+        "classify('ms1190', nodes=1e6)",
         "solve('AK(3)', 'bfs', nodes=1e12, memory=1e13)",
         "solve('MS(7, y)', shorten=True, shorten_width=1e7, memory=1e13)",
         "solve_all(['AK(3)', 'AK(4)', 'AK(5)'], 'greedy', nodes=1e12, memory=1e13, threads=2)",

@@ -58,7 +58,10 @@ def test_solves_all_of_ms640_in_order():
 @pytest.mark.parametrize(
     "search",
     [
-        {"method": "beam"},
+        {"method": "dfs"},
+        {"width": 5},
+        {"max_steps": 5},
+        {"seed": 5, "method": "beam"},
         {"nodes": -1},
         {"max_length": 64},
         {"priority": "blocks"},

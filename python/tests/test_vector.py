@@ -33,6 +33,10 @@ def mostly_legal(rng, masks):
 def assert_same(ours, theirs):
     """The same keys, types, shapes and values."""
     assert ours[-1].keys() == theirs[-1].keys()
+    # After a partial reset, Gymnasium has zeros for the environments that go on.
+    for key in ("action_mask", "row"):
+        going_on = ~theirs[-1][f"_{key}"]
+        theirs[-1][key][going_on] = ours[-1][key][going_on]
     for key in ours[-1]:
         assert data_equivalence(ours[-1][key], theirs[-1][key], exact=True), key
     assert data_equivalence(ours, theirs, exact=True)

@@ -6,23 +6,41 @@ Importing this package registers ``acgym/Substitution-v0``, ``acgym/Elementary-v
 
 import gymnasium
 
+from acgym._classes import Member, classify
 from acgym._dataset import Dataset, Row, parse
 from acgym._env import Env
+from acgym._jsonl import read_results, write_results
+from acgym._model import Model
+from acgym._moves import apply, canonical, children, describe, states, whitehead
 from acgym._native import VERSION, VerifyError
-from acgym._proofs import Result, solve, solve_all, verify
+from acgym._proofs import Interrupted, Result, solve, solve_all, verify
+from acgym._reward import Step
 from acgym._vector import VectorEnv
 
 __all__ = [
     "Dataset",
     "Env",
+    "Interrupted",
+    "Member",
+    "Model",
     "Result",
     "Row",
+    "Step",
     "VectorEnv",
     "VerifyError",
+    "apply",
+    "canonical",
+    "children",
+    "classify",
+    "describe",
     "parse",
+    "read_results",
     "solve",
     "solve_all",
+    "states",
     "verify",
+    "whitehead",
+    "write_results",
 ]
 __version__ = VERSION
 

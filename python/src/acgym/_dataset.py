@@ -74,7 +74,7 @@ class Dataset(Sequence[Row]):
         elif isinstance(source, str):
             if source == "ac1m" and not os.path.exists(source):
                 raise ValueError(
-                    "ac1m is made by a network, which this package lacks: "
+                    "ac1m is made by the command line: "
                     "run `acgym data show ac1m > ac1m.csv`, and give that file"
                 )
             self._rows = _load(source, commutator)

@@ -1,10 +1,13 @@
 """One environment."""
 
-from collections.abc import Mapping
+import dataclasses
+import sys
+from types import FrameType
 from typing import Any
 
 import gymnasium
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 from numpy.typing import NDArray
 
 from acgym._dataset import Dataset, Source, parse
@@ -16,6 +19,7 @@ from acgym._episodes import (
     checked_render_mode,
     native_seed,
 )
+from acgym._reward import Reward
 
 
 class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
@@ -23,8 +27,8 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
 
     Args:
         dataset: What episodes start from, uniformly: a `Dataset` or its source.
-        reward: The ``[reward]`` table of a config, or just its ``kind``.
-        render_mode: ``"ansi"`` or None. `render` gives text either way.
+        reward: The ``[reward]`` table of a config, just its ``kind``, or a function of a `Step`.
+        render_mode: ``"rgb_array"`` for pictures. With ``"ansi"`` or None, `render` gives text.
         **settings: The keys of the ``[env]`` table, such as ``action_space`` and ``max_steps``.
 
     The ``info`` of every reset and step has ``action_mask``, ``row``, ``illegal_action``, ``noop``
@@ -37,17 +41,31 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
         self,
         *,
         dataset: Source = "ac19",
-        reward: Mapping[str, Any] | str | None = None,
+        reward: Reward = None,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
         if "num_envs" in settings:
             raise ValueError("num_envs is for gymnasium.make_vec")
+        if (limit := _limit_of_make(sys._getframe(1))) is not None:
+            settings.setdefault("max_steps", limit)
         self.render_mode = checked_render_mode(render_mode)
         self._episodes = Episodes(dataset, {**settings, "num_envs": 1}, reward, threads=1)
         self._episodes.warn_of_skipped_rows()
         self.observation_space, self.action_space = self._episodes.single_spaces()
         self._seeded = False
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """How ``gymnasium.make`` made it, with ``max_steps`` as ``max_episode_steps``."""
+        # Under its own name, where older pickles have it.
+        spec: EnvSpec | None = vars(self).get("spec")
+        return spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        limit = self.settings["env"]["max_steps"]
+        vars(self)["spec"] = spec and dataclasses.replace(spec, max_episode_steps=limit)
 
     @property
     def dataset(self) -> Dataset:
@@ -67,7 +85,7 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
         relators = None if start is None else parse(start)
         super().reset(seed=seed)
         reseed = None if seed is None and self._seeded else native_seed(self.np_random_seed)
-        observations, masks, rows = self._episodes.native.reset([(0, reseed, relators)])
+        observations, masks, rows = self._episodes.reset([(0, reseed, relators)])
         self._seeded = True
         return observations[0], _info(masks[0], rows.item())
 
@@ -75,7 +93,7 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
         self, action: int | np.integer[Any]
     ) -> tuple[NDArray[np.int8], float, bool, bool, dict[str, Any]]:
         """Take an action. One that is illegal in this state is a no-op."""
-        shown, rewards, flags, proofs = self._episodes.native.step(
+        shown, rewards, flags, proofs = self._episodes.step(
             checked_actions(action, ()), autoreset=False
         )
         observations, masks, rows = shown
@@ -89,9 +107,23 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
         """Which actions are legal, as sb3-contrib asks for it."""
         return self._episodes.native.show()[1].reshape(-1).view(np.bool_)
 
-    def render(self) -> str:
-        """The step, the total length and the relators, on one line."""
-        return self._episodes.native.render()[0]
+    def render(self) -> Any:
+        """A line with the step, the total length and the relators, or a picture of their rings."""
+        return self._episodes.render(self.render_mode)[0]
+
+
+def _limit_of_make(caller: FrameType) -> int | None:
+    """The ``max_episode_steps`` of the ``gymnasium.make`` that is calling, if one is.
+
+    It tells only the ``TimeLimit`` that it wraps us in, which could shorten our episodes but never
+    lengthen them. There is no other way to learn the number.
+    """
+    if caller.f_code is not getattr(gymnasium.envs.registration.make, "__code__", None):
+        return None
+    limit: int | None = caller.f_locals.get("max_episode_steps")
+    if limit is None:
+        limit = getattr(caller.f_locals.get("env_spec"), "max_episode_steps", None)
+    return None if limit == -1 else limit
 
 
 def _info(

@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 from acgym import _native
 from acgym._dataset import Dataset, Source
+from acgym._picture import picture
+from acgym._reward import Reward, RewardFunction, Step, rewards_of
 from acgym._settings import table, thread_count
 
-PICKLE_VERSION = 1
-METADATA: dict[str, Any] = {"render_modes": ["ansi"], "render_fps": 4}
+# Version 2 adds pinned rows, the adaptive sampler and reward functions.
+PICKLE_VERSION = 2
+METADATA: dict[str, Any] = {"render_modes": ["ansi", "rgb_array"], "render_fps": 4}
 
 
 class Episodes:
@@ -24,13 +27,21 @@ class Episodes:
         self,
         dataset: Source,
         env: Mapping[str, Any],
-        reward: Mapping[str, Any] | str | None,
+        reward: Reward,
         threads: int | None,
     ) -> None:
+        self.function: RewardFunction | None = None
+        if callable(reward):
+            self.function, reward = reward, None
+        # For the function: the latest observations, and which episodes ended with them.
+        self.latest: tuple[NDArray[np.int8], NDArray[np.bool_]] | None = None
+        self.pinned = Dataset([])
         if isinstance(reward, str):
             reward = {"kind": reward}
         if not isinstance(reward, Mapping | None):
-            raise TypeError(f"reward is the name of a kind or a dict, not {type(reward)}")
+            raise TypeError(
+                f"reward is the name of a kind, a dict or a function, not {type(reward)}"
+            )
         self.dataset = Dataset(dataset)
         self.threads = thread_count(threads)
         self.native = _native.Environments(
@@ -41,9 +52,46 @@ class Episodes:
         for sentence in self.native.skipped:
             warnings.warn(sentence, stacklevel=3)
 
+    def pin(self, source: Source) -> list[str]:
+        """Give the first environments a row each, and say why any rows were skipped."""
+        rows = Dataset(source)
+        positions, skipped = self.native.pin(rows._rows)
+        self.pinned = Dataset(rows[position] for position in positions)
+        return skipped
+
+    def reset(self, resets: list[tuple[int, int | None, Any]]) -> "_native._Shown":
+        shown = self.native.reset(resets)
+        if self.function is not None:
+            if self.latest is None:
+                self.latest = shown[0].copy(), np.zeros(len(resets), np.bool_)
+            envs = [env for env, _, _ in resets]
+            self.latest[0][envs], self.latest[1][envs] = shown[0], False
+        return shown
+
+    def step(self, actions: NDArray[np.int64], autoreset: bool) -> "_native._Stepped":
+        shown, rewards, flags, proofs = self.native.step(actions, autoreset)
+        if self.function is not None and self.latest is not None:
+            (before, restarted), (solved, truncated, _, noop) = self.latest, flags
+            self.latest = shown[0].copy(), solved | truncated
+            step = Step(
+                before=before,
+                action=actions,
+                after=shown[0].copy(),
+                solved=solved.copy(),
+                noop=noop.copy(),
+            )
+            rewards = np.where(restarted, 0.0, rewards_of(self.function, step))
+        return shown, rewards, flags, proofs
+
+    def render(self, mode: str | None) -> list[Any]:
+        if mode != "rgb_array":
+            return self.native.render()
+        generators = self.native.sizes()[1]
+        return [picture(seen.reshape(generators, -1)) for seen in self.native.show()[0]]
+
     def settings(self) -> dict[str, dict[str, Any]]:
         tables: dict[str, dict[str, Any]] = json.loads(self.native.settings)
-        return tables
+        return tables if self.function is None else tables | {"reward": {"function": self.function}}
 
     def single_spaces(self) -> tuple[spaces.Space[Any], spaces.Space[Any]]:
         """The observation space and the action space of one environment."""
@@ -51,19 +99,28 @@ class Episodes:
         return spaces.Box(-generators, generators, (tokens,), np.int8), spaces.Discrete(actions)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "version": PICKLE_VERSION,
+        state: dict[str, Any] = {
+            "version": 1,
             "dataset": self.dataset,
             **self.settings(),
             "threads": self.threads,
             "episodes": self.native.save(),
         }
+        tallies = self.native.tallies()
+        if self.pinned or tallies is not None or self.function is not None:
+            state.update(version=2, pinned=self.pinned, tallies=tallies, latest=self.latest)
+            state["reward"] = state["reward"] if self.function is None else self.function
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["version"] != PICKLE_VERSION:
+        if state["version"] > PICKLE_VERSION:
             raise ValueError(f"this pickle has version {state['version']}: it needs a newer acgym")
         Episodes.__init__(self, state["dataset"], state["env"], state["reward"], state["threads"])
         self.native.restore(state["episodes"])
+        self.pin(state.get("pinned", []))
+        self.latest = state.get("latest")
+        if state.get("tallies") is not None:
+            self.native.adapt(state["tallies"])
 
 
 def checked_actions(actions: object, shape: tuple[int, ...]) -> NDArray[np.int64]:
@@ -86,8 +143,8 @@ def checked_options(options: Mapping[str, Any] | None, *known: str) -> Mapping[s
 
 
 def checked_render_mode(render_mode: str | None) -> str | None:
-    if render_mode not in (None, "ansi"):
-        raise ValueError(f"the only render_mode is 'ansi', not {render_mode!r}")
+    if render_mode not in (None, *METADATA["render_modes"]):
+        raise ValueError(f"render_mode is 'ansi' or 'rgb_array', not {render_mode!r}")
     return render_mode
 
 

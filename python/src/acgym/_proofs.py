@@ -1,13 +1,20 @@
 """Searching for certificates, and replaying them."""
 
+import html
 import json
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeAlias
 
 from acgym import _native
 from acgym._dataset import Dataset, Presentation, Relators, Row, Source, parse
-from acgym._settings import table, thread_count
+from acgym._model import Model
+from acgym._progress import Progress
+from acgym._settings import table, thread_count, to_json
+
+Method: TypeAlias = Literal["auto", "greedy", "greedy-ac", "bfs", "policy", "beam"]
+_NETWORK_KEYS = ("max_steps", "width", "noise", "value_weight", "seed")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -29,10 +36,29 @@ class Result:
     shortest: Relators
     """The shortest presentation reached."""
 
+    def _repr_html_(self) -> str:
+        """The page of ``acgym show``, in a frame whose script cannot reach the notebook."""
+        page = html.escape(_native.page(to_line(self)))
+        return (
+            f'<iframe sandbox="allow-scripts" title="Andrews-Curtis proof" srcdoc="{page}" '
+            'style="width: 100%; max-width: 640px; height: 780px; border: 0"></iframe>'
+        )
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search. ``results`` has the rows that were finished, in their order."""
+
+    def __init__(self, results: list[Result]) -> None:
+        super().__init__(results)
+        self.results = results
+
+    def __str__(self) -> str:
+        return f"finished rows, kept in this exception's `results`: {len(self.results)}"
+
 
 def solve(
     presentation: Presentation,
-    method: Literal["auto", "greedy", "greedy-ac", "bfs"] = "auto",
+    method: Method = "auto",
     *,
     nodes: float | None = None,
     max_length: int | None = None,
@@ -42,6 +68,12 @@ def solve(
     shorten: bool | Literal["moves", "steps"] = False,
     shorten_width: int | None = None,
     stable: bool = False,
+    model: Model | str | os.PathLike[str] | None = None,
+    max_steps: int | None = None,
+    width: int | None = None,
+    noise: float | None = None,
+    value_weight: float | None = None,
+    seed: int | None = None,
 ) -> Result:
     """Search for a proof that a presentation is AC-trivial. Ctrl-C stops the search.
 
@@ -56,12 +88,18 @@ def solve(
         shorten: Look for a proof of fewer ``"moves"`` (or True), or of fewer ``"steps"``.
         shorten_width: How hard to look: by default 1,000.
         stable: Look for a stable proof, as for any `Row` whose id begins with ``sac-``.
+        model: The network of ``policy`` and ``beam``, or its path: by default the built-in one.
+        max_steps: The most actions in a network's path.
+        width: How many paths ``beam`` keeps: by default 1,024.
+        noise: The scale of Gumbel noise in the ranking of ``beam``.
+        value_weight: The weight of the network's value in that ranking.
+        seed: Fixes the noise.
     """
     row = presentation if isinstance(presentation, Row) else Row("0", parse(presentation))
     (result,) = solve_all(
         [row],
         method,
-        threads=1,
+        progress=False,
         nodes=nodes,
         max_length=max_length,
         memory=memory,
@@ -70,39 +108,82 @@ def solve(
         shorten=shorten,
         shorten_width=shorten_width,
         stable=stable,
+        model=model,
+        max_steps=max_steps,
+        width=width,
+        noise=noise,
+        value_weight=value_weight,
+        seed=seed,
     )
     return result
 
 
 def solve_all(
     dataset: Source,
-    method: Literal["auto", "greedy", "greedy-ac", "bfs"] = "auto",
+    method: Method = "auto",
     *,
     threads: int | None = None,
+    progress: bool | None = None,
     **search: Any,
 ) -> list[Result]:
     """`solve` every row of a `Dataset` or of its source, by default on a thread for each core.
 
     The budget and the memory are for each row. The results are in the order of the rows.
+    ``progress`` counts rows on standard error: by default on a terminal or in a notebook.
+
+    Raises:
+        Interrupted: After Ctrl-C, with the results that are finished.
     """
     if isinstance(search.get("shorten"), bool):
         search["shorten"] = "moves" if search["shorten"] else None
     rows = Dataset(dataset)
-    answers = _native.solve(rows._rows, table({"method": method, **search}), thread_count(threads))
-    return [
-        Result(
-            id=row.id,
-            relators=row.relators,
-            solved=moves is not None,
-            nodes=nodes,
-            steps=steps,
-            moves=moves,
-            stable=stable,
-            reason=json.loads(reason),
-            shortest=tuple(shortest),
+    model, finished = search.pop("model", None), list[tuple[int, Any]]()
+    if not isinstance(model, Model) and (model is not None or method in ("policy", "beam")):
+        model = Model(model)
+    network = {key: search.pop(key) for key in _NETWORK_KEYS if key in search}
+    line = Progress(len(rows), progress)
+
+    def results() -> list[Result]:
+        return [result_of(rows[position], found) for position, found in sorted(finished)]
+
+    try:
+        _native.solve(
+            rows._rows,
+            (table({"method": method, **search}), table(network)),
+            None if model is None else model._native,
+            thread_count(threads),
+            finished,
+            lambda: line.update(len(finished)),
         )
-        for row, (nodes, steps, moves, stable, reason, shortest) in zip(rows, answers, strict=True)
-    ]
+    except KeyboardInterrupt:
+        raise Interrupted(results()) from None
+    finally:
+        line.close(len(finished))
+    return results()
+
+
+def result_of(row: Row, found: "_native._Found") -> Result:
+    nodes, steps, moves, stable, reason, shortest = found
+    return Result(
+        id=row.id,
+        relators=row.relators,
+        solved=moves is not None,
+        nodes=nodes,
+        steps=steps,
+        moves=moves,
+        stable=stable,
+        reason=json.loads(reason),
+        shortest=tuple(shortest),
+    )
+
+
+def to_line(result: Result) -> str:
+    """A line of JSONL, with its ending."""
+    version = 2 if result.stable or len(result.relators) != 2 else 1
+    fields = {"version": version, **asdict(result)}
+    if result.solved:
+        del fields["reason"], fields["shortest"]
+    return to_json(fields) + "\n"
 
 
 def verify(

@@ -1,10 +1,13 @@
 """Many environments, stepped in Rust."""
 
+import dataclasses
+import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import gymnasium
 import numpy as np
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode
 from gymnasium.vector.utils import batch_space
@@ -19,8 +22,10 @@ from acgym._episodes import (
     checked_render_mode,
     native_seed,
 )
+from acgym._reward import Reward
 
 _FLAGS = ("illegal_action", "noop", "is_success")
+_SHARED = ("dataset", "settings", "render_mode", "spec")
 
 
 class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[Any]]):
@@ -32,6 +37,8 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         threads: The most threads to use: by default one for each core. Each takes at least 128
             environments, and no result depends on their number.
         max_episode_steps: Gymnasium's name for ``max_steps``.
+        pinned: Rows that each keep one of the first environments to themselves.
+        sampler: How the other environments draw rows: ``"adaptive"`` is the paper's way.
 
     The other arguments are those of `Env`.
     """
@@ -46,14 +53,18 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         threads: int | None = None,
         max_episode_steps: int | None = None,
         dataset: Source = "ac19",
-        reward: Mapping[str, Any] | str | None = None,
+        pinned: Source | None = None,
+        sampler: Literal["uniform", "adaptive"] = "uniform",
+        reward: Reward = None,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
         if max_episode_steps is not None:
-            if "max_steps" in settings:
+            if settings.get("max_steps", max_episode_steps) != max_episode_steps:
                 raise ValueError("max_episode_steps and max_steps are one setting: give only one")
             settings["max_steps"] = max_episode_steps
+        if sampler not in ("uniform", "adaptive"):
+            raise ValueError(f"sampler is 'uniform' or 'adaptive', not {sampler!r}")
         try:
             self.autoreset_mode = AutoresetMode(autoreset_mode)
         except ValueError:
@@ -64,10 +75,34 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         self._episodes = Episodes(dataset, {**settings, "num_envs": num_envs}, reward, threads)
         self._episodes.warn_of_skipped_rows()
         self.num_envs = int(num_envs)
+        for sentence in self._episodes.pin([] if pinned is None else pinned):
+            warnings.warn(f"pinned: {sentence}", stacklevel=2)
+        if len(self.pinned) > self.num_envs:
+            raise ValueError(
+                f"num_envs is {num_envs}, but {len(self.pinned)} pinned rows need one each"
+            )
+        if sampler == "adaptive":
+            self._episodes.native.adapt(None)
         self.single_observation_space, self.single_action_space = self._episodes.single_spaces()
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self._seeded = False
+
+    @property
+    def spec(self) -> EnvSpec | None:
+        """How ``gymnasium.make_vec`` made it, with ``max_steps`` as ``max_episode_steps``."""
+        spec: EnvSpec | None = vars(self).get("spec")
+        return spec
+
+    @spec.setter
+    def spec(self, spec: EnvSpec | None) -> None:
+        limit = self.settings["env"]["max_steps"]
+        vars(self)["spec"] = spec and dataclasses.replace(spec, max_episode_steps=limit)
+
+    @property
+    def pinned(self) -> Dataset:
+        """Environment ``i`` starts from row ``i`` of these, if there is one."""
+        return self._episodes.pinned
 
     @property
     def dataset(self) -> Dataset:
@@ -94,11 +129,14 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         chosen = self._chosen(given.get("reset_mask"))
         starts, seeds = self._starts(given), self._seeds(seed)
         envs: list[int] = np.flatnonzero(chosen).tolist()
-        shown = self._episodes.native.reset([(env, seeds[env], starts[env]) for env in envs])
+        shown = self._episodes.reset([(env, seeds[env], starts[env]) for env in envs])
         self._seeded = True
         observations, masks, rows = shown if chosen.all() else self._episodes.native.show()
         flags = {key: np.zeros_like(chosen) for key in _FLAGS}
-        return observations, _only({"action_mask": masks, "row": rows, **flags}, chosen)
+        info = _only({"action_mask": masks, "row": rows, **flags}, chosen)
+        # The next actions are chosen from this info, in the environments that go on too.
+        info.update(action_mask=masks, row=rows)
+        return observations, info
 
     def step(
         self, actions: ArrayLike
@@ -106,7 +144,7 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         NDArray[np.int8], NDArray[np.float64], NDArray[np.bool_], NDArray[np.bool_], dict[str, Any]
     ]:
         """Take an action in each environment. After an error nothing has changed."""
-        shown, rewards, flags, proofs = self._episodes.native.step(
+        shown, rewards, flags, proofs = self._episodes.step(
             checked_actions(actions, (self.num_envs,)),
             autoreset=self.autoreset_mode is AutoresetMode.NEXT_STEP,
         )
@@ -139,9 +177,24 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         """Which actions are legal, a row for each environment."""
         return self._episodes.native.show()[1].view(np.bool_)
 
-    def render(self) -> tuple[str, ...]:
+    def render(self) -> tuple[Any, ...]:
         """What `Env.render` gives, for each environment."""
-        return tuple(self._episodes.native.render())
+        return tuple(self._episodes.render(self.render_mode))
+
+    def call(self, name: str) -> tuple[Any, ...]:
+        """What a method or an attribute of `Env` gives, for each environment."""
+        if name in ("action_masks", "render"):
+            return tuple(getattr(self, name)())
+        if name in ("observation_space", "action_space"):
+            return (getattr(self, f"single_{name}"),) * self.num_envs
+        if name in _SHARED:
+            return (getattr(self, name),) * self.num_envs
+        known = ", ".join(("action_masks", "render", "observation_space", "action_space", *_SHARED))
+        raise AttributeError(f"the environments offer {known}, not {name!r}")
+
+    def get_attr(self, name: str) -> tuple[Any, ...]:
+        """The same as `call`, as in a ``SyncVectorEnv``."""
+        return self.call(name)
 
     def close_extras(self, **kwargs: Any) -> None:
         self._episodes.native.stop_threads()
@@ -154,7 +207,7 @@ class VectorEnv(gymnasium.vector.VectorEnv[NDArray[np.int8], ArrayLike, NDArray[
         final_info, final_obs = _only(info, ended), self._objects()
         for env, observation in zip(envs, observations[envs], strict=True):
             final_obs[env] = observation
-        shown = self._episodes.native.reset([(env, None, None) for env in envs.tolist()])
+        shown = self._episodes.reset([(env, None, None) for env in envs.tolist()])
         observations[envs], info["action_mask"][envs], info["row"][envs] = shown
         for key in _FLAGS:
             info[key][envs] = False
