@@ -29,6 +29,8 @@ END
 chmod +x "$out/rustdoc"
 
 describe() {
+    # Cargo takes the HTML of an earlier `cargo doc` for a sign that it has nothing to write.
+    rm -rf "$CARGO_TARGET_DIR"/doc/acgym*
     RUSTDOC=$out/rustdoc \
         RUSTDOCFLAGS="-Z unstable-options --output-format json --document-private-items --document-hidden-items --cap-lints allow" \
         cargo doc --quiet --release --workspace --lib --no-deps
