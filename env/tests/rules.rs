@@ -189,3 +189,43 @@ fn shared_rows_go_on_exactly_from_a_snapshot() {
     });
     assert!(first == second && first.iter().collect::<HashSet<_>>().len() > 8);
 }
+
+#[test]
+fn the_reward_of_moves_charges_what_the_certificate_spends() {
+    let rows = dataset::load("ms640").unwrap().into_iter().take(8).map(|row| row.presentation);
+    let easy = [["xy", "y"], ["xyy", "xy"], ["y", "xY"]];
+    let easy = easy.map(|[r1, r2]| Presentation::from_letters(r1, r2).unwrap());
+    let rows: Vec<_> = rows.chain(easy).collect();
+    let mut reward = RewardConfig::default();
+    reward.kind = RewardKind::Moves;
+    for space in SPACES {
+        let config = config(space, |config| config.max_length = 8);
+        let rules = Rules::new(&config).unwrap();
+        let states: Vec<_> = rows.iter().filter_map(|row| rules.start(row).ok()).collect();
+        let starts = Starts::new(states, Vec::new(), Sampler::Uniform);
+        let (mut env, mut long) =
+            (AcEnv::new(&config, reward.build().unwrap(), starts).unwrap(), 0);
+        play(&mut env, 600, |env| {
+            for episode in env.finished().iter().filter(|it| it.is_solved()) {
+                let start = episode.states()[0].to_presentation();
+                let moves = rules.certify(&start, episode.actions()).unwrap().moves().len();
+                let waits = episode.steps() as usize - episode.actions().len();
+                let charged = (1000.0 - episode.total_reward()) as usize;
+                // The certificate has the action that was taken, and not the cheapest like it.
+                let is_exact = space == ActionSpace::Substitution;
+                assert!(
+                    charged == moves + waits || !is_exact && charged < moves + waits,
+                    "{episode:?}"
+                );
+                long += usize::from(episode.actions().len() > 1 && charged == moves + waits);
+            }
+        });
+        assert!(long > 10, "{space:?}");
+    }
+    let config = config(ActionSpace::Substitution, |config| config.automorphisms = true);
+    let starts = Starts::new(Vec::new(), Vec::new(), Sampler::Uniform);
+    assert_eq!(
+        AcEnv::new(&config, reward.build().unwrap(), starts).err().unwrap().key,
+        "reward.kind"
+    );
+}

@@ -25,9 +25,10 @@ pub struct Env {
 impl Env {
     pub fn run(self) -> CommandResult<Figures> {
         let experiment = self.job.experiment()?;
-        if experiment.config().task == Task::Generator {
+        if let task @ (Task::Generator | Task::Guide) = experiment.config().task {
             return Err(Failure::bad_input(anyhow!(
-                "a generator's steps are searches: time them with `acgym bench train`"
+                "a {}'s steps are searches: time them with `acgym bench train`",
+                task.name()
             )));
         }
         if self.scaling {

@@ -14,7 +14,7 @@ impl State {
     /// product, whose length follows from the arc's. So this grows all arcs together, a letter at
     /// a time, and forms only the products that are asked for.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn products(self, wanted: u64, mut visit: impl FnMut(Relator)) -> u64 {
         let [r1, r2] = self.relators;
         let (short, long) = if r1.len() <= r2.len() { (r1, r2) } else { (r2, r1) };

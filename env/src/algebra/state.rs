@@ -64,7 +64,7 @@ impl State {
     #[inline]
     #[must_use]
     pub fn cyclically_reduced(self) -> Self {
-        Self { relators: self.relators.map(Relator::cyclically_reduced) }
+        Self::new(self.relators[0].cyclically_reduced(), self.relators[1].cyclically_reduced())
     }
 
     /// The representative of this cyclically reduced state under rotation, inversion and swap.

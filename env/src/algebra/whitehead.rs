@@ -8,13 +8,13 @@ use crate::{Relator, State};
 
 impl Relator {
     /// The least length of this cyclically reduced word under any automorphism.
+    #[inline(always)]
     pub fn automorphic_number(self) -> usize {
         let mut word = self;
-        while let Some(shorter) = (0..4)
-            .zip(word.transvected_lengths())
-            .find_map(|(index, len)| (len < word.len()).then(|| word.transvected(index, len)))
-        {
-            word = shorter;
+        loop {
+            let lengths = word.transvected_lengths();
+            let Some(index) = lengths.iter().position(|&len| len < word.len()) else { break };
+            word = word.transvected(index, lengths[index]);
         }
         word.len()
     }
@@ -29,8 +29,10 @@ impl Relator {
     }
 
     /// The image under a signed permutation: bits 0 and 1 invert `x` and `y`, then bit 2 swaps them.
+    #[doc(hidden)]
     #[inline]
-    fn permuted(self, index: u64) -> Self {
+    #[must_use]
+    pub fn permuted(self, index: u64) -> Self {
         let [ys, inverses] = self.planes();
         let [invert_x, invert_y, swap] = [0, 1, 2].map(|bit| (index >> bit & 1).wrapping_neg());
         Self::from_planes(ys ^ swap, inverses ^ (!ys & invert_x | ys & invert_y), self.len())
@@ -38,7 +40,7 @@ impl Relator {
 
     /// The cyclic length under each transvection.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn transvected_lengths(self) -> [usize; 4] {
         let len = self.len();
         let [ys, inverses] = self.planes();
@@ -54,7 +56,7 @@ impl Relator {
     }
 
     /// The cyclically reduced image under a transvection, whose length `len` must fit.
-    #[inline]
+    #[inline(always)]
     fn transvected(self, index: usize, len: usize) -> Self {
         // Rename the letters so that the transvection is `x ↦ xy`.
         let (there, back) = [(0, 0), (2, 2), (4, 4), (5, 6)][index];
@@ -153,24 +155,27 @@ impl State {
     }
 
     /// The total length under each transvection, or `usize::MAX` where a relator would not fit.
-    #[inline]
+    #[inline(always)]
     fn transvected_totals(self) -> [usize; 4] {
-        let [firsts, seconds] = self.relators.map(Relator::transvected_lengths);
+        let [r1, r2] = self.relators;
+        let (firsts, seconds) = (r1.transvected_lengths(), r2.transvected_lengths());
         std::array::from_fn(|index| {
             let fits = firsts[index].max(seconds[index]) <= Relator::CAPACITY;
             if fits { firsts[index] + seconds[index] } else { usize::MAX }
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn transvected(self, index: usize) -> Self {
-        Self {
-            relators: self.relators.map(|r| r.transvected(index, r.transvected_lengths()[index])),
+        let mut image = self;
+        for relator in &mut image.relators {
+            *relator = relator.transvected(index, relator.transvected_lengths()[index]);
         }
+        image
     }
 
     /// The transvection that shortens this state most, if any does.
-    #[inline]
+    #[inline(always)]
     fn steepest(self) -> Option<usize> {
         let totals = self.transvected_totals();
         (0..4)
@@ -180,7 +185,7 @@ impl State {
 
     /// Whitehead's algorithm: an image of this cyclically reduced state under an automorphism,
     /// with the least total length.
-    #[inline]
+    #[inline(always)]
     #[must_use]
     pub fn whitehead_reduced(mut self) -> Self {
         while let Some(index) = self.steepest() {

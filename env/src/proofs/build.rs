@@ -232,7 +232,7 @@ impl Derivation {
         Some(())
     }
 
-    fn substitute_to(&mut self, goal: State) -> Option<()> {
+    pub(crate) fn substitute_to(&mut self, goal: State) -> Option<()> {
         let goal = goal.canonical();
         self.substitute(|state| {
             state.total_length() == goal.total_length() && state.canonical() == goal

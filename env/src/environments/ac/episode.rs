@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Rules;
+use super::cost::Bookmark;
 use crate::State;
 use crate::starts::Start;
 use crate::vector::Action;
@@ -17,6 +18,7 @@ pub struct Episode {
     solved: bool,
     states: Vec<State>,
     actions: Vec<Action>,
+    pub(super) bookmark: Bookmark,
 }
 
 /// What a snapshot keeps of an [`Episode`]: replaying the actions gives the states.
@@ -31,8 +33,8 @@ pub(super) struct SavedEpisode {
 
 impl Episode {
     pub(super) fn new(start: Start, state: State) -> Self {
-        let (states, actions) = (vec![state], Vec::new());
-        Self { start, state, steps: 0, total_reward: 0.0, solved: false, states, actions }
+        let (states, actions, bookmark) = (vec![state], Vec::new(), Bookmark::default());
+        Self { start, state, steps: 0, total_reward: 0.0, solved: false, states, actions, bookmark }
     }
 
     /// The episode that takes `actions` from `first`, unless one of them is illegal or overflows.
@@ -53,6 +55,7 @@ impl Episode {
         self.states.clear();
         self.states.push(state);
         self.actions.clear();
+        self.bookmark = Bookmark::default();
     }
 
     /// Records a step that leads to `next`, which for a no-op is the current state.

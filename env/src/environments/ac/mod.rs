@@ -2,6 +2,7 @@
 
 mod certify;
 mod config;
+mod cost;
 mod episode;
 mod rules;
 
@@ -56,6 +57,10 @@ impl AcEnv {
         starts: Starts,
     ) -> Result<Self, InvalidSetting> {
         let rules = Rules::new(config)?.ending_at_primitive(reward.ends_at_primitive());
+        if reward.counts_moves() && rules.ends_at_primitive() {
+            let cause = "counts moves, but with env.automorphisms a step has no number of them";
+            return Err(InvalidSetting::new("reward.kind", cause));
+        }
         starts.check_envs(config.num_envs)?;
         let unfit = |&state: &State| !rules.is_normal(state) || rules.admit(state).is_err();
         if let Some(state) = starts.par_states().find_first(unfit) {

@@ -20,6 +20,8 @@ crate::open_enum! {
         LengthChange,
         /// [`Automorphic`](super::Automorphic).
         Automorphic,
+        /// [`Moves`](super::Moves).
+        Moves,
     }
 }
 

@@ -82,6 +82,24 @@ impl Reward for Automorphic {
     }
 }
 
+/// [`Sparse`], less the step's [elementary moves](Transition::moves). A step that makes none costs
+/// 1, or it would be free to wait.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moves {
+    /// The reward for solving.
+    pub bonus: f32,
+}
+
+impl Reward for Moves {
+    fn reward(&self, step: &Transition<'_>) -> f32 {
+        Sparse { bonus: self.bonus }.reward(step) - step.moves().unwrap_or(0).max(1) as f32
+    }
+
+    fn counts_moves(&self) -> bool {
+        true
+    }
+}
+
 /// Any reward, less a penalty for steps that go nowhere.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Penalised<R> {
@@ -107,5 +125,9 @@ impl<R: Reward> Reward for Penalised<R> {
 
     fn ends_at_primitive(&self) -> bool {
         self.base.ends_at_primitive()
+    }
+
+    fn counts_moves(&self) -> bool {
+        self.base.counts_moves()
     }
 }

@@ -8,7 +8,7 @@ mod kinds;
 mod registry;
 
 pub use self::config::{RewardConfig, RewardKind};
-pub use self::kinds::{Automorphic, ClippedLength, Length, LengthChange, Penalised, Sparse};
+pub use self::kinds::{Automorphic, ClippedLength, Length, LengthChange, Moves, Penalised, Sparse};
 pub use self::registry::register;
 use crate::{Episode, Rules, State};
 
@@ -21,6 +21,11 @@ pub trait Reward: Send + Sync {
     fn ends_at_primitive(&self) -> bool {
         false
     }
+
+    /// Whether it needs [`Transition::moves`], and so cannot be used with automorphisms.
+    fn counts_moves(&self) -> bool {
+        false
+    }
 }
 
 impl<R: Reward + ?Sized> Reward for Box<R> {
@@ -30,6 +35,10 @@ impl<R: Reward + ?Sized> Reward for Box<R> {
 
     fn ends_at_primitive(&self) -> bool {
         (**self).ends_at_primitive()
+    }
+
+    fn counts_moves(&self) -> bool {
+        (**self).counts_moves()
     }
 }
 
@@ -73,6 +82,13 @@ impl<'a> Transition<'a> {
     /// Whether the step left the state as it was.
     pub fn is_noop(&self) -> bool {
         self.after == self.before()
+    }
+
+    /// The elementary moves that the step adds to the episode's certificate: for a substitution,
+    /// the rotations before it and the cyclic reduction after it too. The step that solves has
+    /// those that arrange the two letters. `None` for a step that takes an automorphism.
+    pub fn moves(&self) -> Option<usize> {
+        if self.is_noop() { Some(0) } else { self.rules.moves(self.episode, self.after) }
     }
 
     /// Whether the step moved to a state that the episode has been in. With substitutions, the

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use super::{
-    Automorphic, ClippedLength, Length, LengthChange, Penalised, Reward, RewardConfig, RewardKind,
-    Sparse,
+    Automorphic, ClippedLength, Length, LengthChange, Moves, Penalised, Reward, RewardConfig,
+    RewardKind, Sparse,
 };
 use crate::{InvalidSetting, PartSettings, Registry};
 
@@ -21,6 +21,7 @@ static REWARDS: LazyLock<Registry<Build>> = LazyLock::new(|| {
         Ok(LengthChange { bonus: table.bonus as f32, discount: table.discount as f32 })
     });
     add(&registry, "automorphic", |(), table| Ok(Automorphic { bonus: table.bonus as f32 }));
+    add(&registry, "moves", |(), table| Ok(Moves { bonus: table.bonus as f32 }));
     registry
 });
 
@@ -30,6 +31,7 @@ crate::chosen_by_name!(RewardConfig.kind: RewardKind in REWARDS {
     Sparse = "sparse",
     LengthChange = "length_change",
     Automorphic = "automorphic",
+    Moves = "moves",
 });
 
 /// Lets `reward.kind` choose a reward by `name`. The fields of `S` become keys of `[reward]`, and
