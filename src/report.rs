@@ -14,7 +14,8 @@ use crate::input::protect;
 #[derive(clap::Args)]
 #[command(after_help = "Example:
   acgym report runs/small --curve benchmark/solved --curve losses/entropy
-  acgym report greedy.jsonl auto.jsonl")]
+  acgym report greedy.jsonl auto.jsonl
+  acgym report auto.jsonl --known records.csv")]
 pub struct Report {
     /// Folders of runs or of sweeps; or files of JSONL results of solve, and - for standard input
     #[arg(required = true, value_name = "RUN|RESULTS")]
@@ -28,7 +29,13 @@ pub struct Report {
     /// Add to the seen score two that luck cannot earn: the final success rate, and the rows that each model's likeliest action solves
     #[arg(long)]
     policy: bool,
-    /// The folder for curves.svg, or nodes.svg and lengths.svg, which replace any that are there
+    /// Compare results with known lengths, from a CSV file that also has r1 and r2, or id
+    #[arg(long, value_name = "FILE")]
+    known: Option<String>,
+    /// The column of --known that has the lengths, in moves
+    #[arg(long, value_name = "NAME", default_value = "record", requires = "known")]
+    column: String,
+    /// The folder for curves.svg, or nodes.svg and lengths.svg, or known.svg, which replace any that are there
     #[arg(long, value_name = "DIR", default_value = "report")]
     out: PathBuf,
 }
@@ -60,6 +67,9 @@ impl Report {
                     "{folder} is a folder and {file} is not: report runs and results of solve apart"
                 ));
             }
+            (Some(_), None) if self.known.is_some() => {
+                return refuse("--known is for results of solve".to_owned());
+            }
             (Some(_), None) => {
                 let folders: Vec<PathBuf> = self.inputs.iter().map(PathBuf::from).collect();
                 report::Report::of_runs(
@@ -69,7 +79,15 @@ impl Report {
                     format(Format::Markdown),
                 )
             }
-            (None, _) => report::Report::of_results(&self.inputs, format(Format::Text)),
+            (None, _) => match &self.known {
+                Some(file) => report::Report::against_known(
+                    &self.inputs,
+                    file,
+                    &self.column,
+                    format(Format::Text),
+                ),
+                None => report::Report::of_results(&self.inputs, format(Format::Text)),
+            },
         };
         let report::Report { table, pictures } = report.map_err(|error| match error {
             ReportError::BadProof(_) => error.into(),
@@ -83,7 +101,7 @@ impl Report {
             .with_context(|| format!("cannot make the folder {}", self.out.display()))?;
         for (name, picture) in pictures {
             let path = self.out.join(name);
-            protect(&path, &self.inputs)?;
+            protect(&path, &Vec::from_iter(self.inputs.iter().chain(&self.known)))?;
             fs::write(&path, picture)
                 .with_context(|| format!("cannot write {}", path.display()))?;
             eprintln!("wrote {}", path.display());

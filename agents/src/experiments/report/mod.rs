@@ -3,6 +3,7 @@
 mod costs;
 mod curves;
 mod histogram;
+mod known;
 mod lengths;
 mod scores;
 mod series;
@@ -12,6 +13,7 @@ mod table;
 
 use std::path::PathBuf;
 
+use acgym_env::dataset::KnownLengths;
 use acgym_env::text::ReadError;
 
 use self::series::Comparison;
@@ -70,5 +72,21 @@ impl Report {
             ("lengths.svg", lengths::draw(&series, &comparison)),
         ];
         Ok(Self { table: costs::table(&series, &comparison).render(format), pictures })
+    }
+
+    /// How their proofs compare with the lengths in `column` of the CSV `file`.
+    pub fn against_known(
+        inputs: &[String],
+        file: &str,
+        column: &str,
+        format: Format,
+    ) -> Result<Self, ReportError> {
+        let (lengths, series) = (KnownLengths::load(file, column)?, series::load(inputs)?);
+        let matched: Vec<_> = series.iter().map(|it| known::Matched::new(it, &lengths)).collect();
+        if matched.iter().all(known::Matched::is_empty) {
+            return Err(ReportError::BadInput(format!("{file} lists none of the solved rows")));
+        }
+        let pictures = vec![("known.svg", known::draw(&matched))];
+        Ok(Self { table: known::table(&matched, &lengths).render(format), pictures })
     }
 }

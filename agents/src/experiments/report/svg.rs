@@ -80,6 +80,16 @@ impl Svg {
         self.0 += &format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"/>\n");
     }
 
+    /// Small dots in the colour of the series with this index, through which those of others show.
+    pub fn scatter(&mut self, points: impl Iterator<Item = Point>, series: usize) {
+        let dots: String = points.map(|(x, y)| format!("M{x:.1},{y:.1}h0")).collect();
+        let colour = COLOURS[series % COLOURS.len()];
+        self.0 += &format!(
+            "<path d=\"{dots}\" stroke=\"{colour}\" stroke-opacity=\"0.6\" stroke-width=\"5\" \
+             stroke-linecap=\"round\"/>\n"
+        );
+    }
+
     /// A pale area in the colour of the series with this index.
     pub fn band(&mut self, outline: &[Point], series: usize) {
         let (points, colour) = (listed(outline), COLOURS[series % COLOURS.len()]);
@@ -101,7 +111,12 @@ impl Svg {
     }
 
     pub fn baseline(&mut self, [left, right]: [f64; 2], y: f64) {
-        self.line(&[(left, y), (right, y)], INK, 1, "none");
+        self.rule([(left, y), (right, y)]);
+    }
+
+    /// A thin line to read others against.
+    pub fn rule(&mut self, ends: [Point; 2]) {
+        self.line(&ends, INK, 1, "none");
     }
 
     fn line(&mut self, points: &[Point], colour: &str, width: u8, dashes: &str) {
@@ -169,7 +184,7 @@ impl Axis {
             let values = ticks.map(|n| n as f64 * tick);
             return values.map(|value| (self.at(value), tick_label(value, tick, size))).collect();
         }
-        let Scale::Logarithmic { greatest, .. } = self.scale else {
+        let Scale::Logarithmic { least, greatest } = self.scale else {
             let quarter = |n: u8| (self.at(f64::from(n) / 4.0), format!("{}%", 25 * n));
             return (0..=4).map(quarter).collect();
         };
@@ -178,7 +193,10 @@ impl Axis {
             let unit = ["", "k", "M", "G", "T", "P", "E"][power / 3];
             (self.at(10_f64.powi(power as i32)), format!("1{}{unit}", "0".repeat(power % 3)))
         };
-        (0..=decades).step_by(if decades > 8 { 3 } else { 1 }).map(tick).collect()
+        (least.log10() as usize..=decades)
+            .step_by(if decades > 8 { 3 } else { 1 })
+            .map(tick)
+            .collect()
     }
 }
 

@@ -10,6 +10,7 @@
 
 mod cells;
 pub(crate) mod fields;
+mod known;
 mod miller_schupp;
 pub(crate) mod object;
 mod origin;
@@ -22,6 +23,8 @@ use std::collections::HashMap;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
+#[doc(hidden)]
+pub use self::known::KnownLengths;
 pub use self::origin::Origin;
 use self::origin::Origins;
 #[doc(hidden)]

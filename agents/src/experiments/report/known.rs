@@ -1,0 +1,104 @@
+//! Results beside known lengths: the ratio, the ties and the wins, and a picture of every row.
+
+use std::cmp::Ordering;
+
+use acgym_env::dataset::KnownLengths;
+use acgym_env::id;
+
+use super::series::Series;
+use super::svg::{Axis, Style, Svg};
+use super::table::Table;
+
+const TITLE: &str = "Moves in each proof, against the fewest known";
+const ACROSS: [f64; 2] = [70.0, 735.0];
+const UP: [f64; 2] = [430.0, 50.0];
+const LEGEND: f64 = 494.0;
+const LINE: f64 = 20.0;
+
+/// One series on the rows that are listed.
+pub struct Matched<'a> {
+    series: &'a Series,
+    /// The known length and ours.
+    pairs: Vec<[u64; 2]>,
+    /// The rows that it solves and that have no length.
+    new: usize,
+}
+
+impl<'a> Matched<'a> {
+    pub fn new(series: &'a Series, known: &KnownLengths) -> Self {
+        let listed = series
+            .solved
+            .iter()
+            .filter_map(|it| Some((known.get(&it.id, &it.presentation)?, it.moves)));
+        let listed: Vec<(Option<u64>, u64)> = listed.collect();
+        let pairs: Vec<_> =
+            listed.iter().filter_map(|&(known, ours)| Some([known?, ours])).collect();
+        Self { series, new: listed.len() - pairs.len(), pairs }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pairs.is_empty() && self.new == 0
+    }
+
+    /// The geometric mean.
+    fn ratio(&self) -> Option<f64> {
+        let logs = self.pairs.iter().map(|&[known, ours]| (ours.max(1) as f64 / known as f64).ln());
+        (!self.pairs.is_empty()).then(|| (logs.sum::<f64>() / self.pairs.len() as f64).exp())
+    }
+
+    fn count(&self, order: Ordering) -> usize {
+        self.pairs.iter().filter(|[known, ours]| ours.cmp(known) == order).count()
+    }
+}
+
+pub fn table(all: &[Matched], known: &KnownLengths) -> Table {
+    let rows = all.iter().map(|it| {
+        let cells = vec![
+            it.series.rows().to_string(),
+            it.series.solved.len().to_string(),
+            it.pairs.len().to_string(),
+            it.ratio().map(|ratio| format!("{ratio:.3}")).unwrap_or_default(),
+            it.count(Ordering::Equal).to_string(),
+            it.count(Ordering::Less).to_string(),
+            it.new.to_string(),
+        ];
+        (it.series.label.clone(), cells)
+    });
+    let note = format!(
+        "The ratio is the geometric mean of moves over known moves. Rows with a known length: {}.",
+        known.count()
+    );
+    Table {
+        header: ("search", vec!["rows", "solved", "compared", "ratio", "ties", "wins", "new"]),
+        rows: rows.collect(),
+        notes: vec![note],
+    }
+}
+
+pub fn draw(all: &[Matched]) -> String {
+    let pairs = || all.iter().flat_map(|it| &it.pairs);
+    let least = pairs().flatten().min().map_or(1.0, |&moves| moves.max(1) as f64);
+    let least = 10_f64.powf(least.log10().floor());
+    let [most_known, most] =
+        [0, 1].map(|side| pairs().map(|it| it[side] as f64).fold(10.0 * least, f64::max));
+    let across = Axis::logarithmic(least, most_known, ACROSS);
+    let up = Axis::logarithmic(least, most.max(most_known), UP);
+
+    let mut svg = Svg::new(TITLE, LEGEND + LINE * all.len() as f64);
+    svg.text((ACROSS[0], 26.0), Style::Heading, TITLE);
+    svg.text((20.0, UP[0].midpoint(UP[1])), Style::Upright, "moves");
+    let below = (ACROSS[0].midpoint(ACROSS[1]), UP[0] + 36.0);
+    svg.text(below, Style::Centred, "known moves: a dot on the line is a tie, and below it a win");
+    svg.frame(&across, &up);
+    svg.rule([least, most_known].map(|moves| (across.at(moves), up.at(moves))));
+    for (index, it) in all.iter().enumerate() {
+        let mut pairs = it.pairs.clone();
+        pairs.sort_unstable();
+        pairs.dedup();
+        svg.scatter(pairs.iter().map(|&[x, y]| (across.at(x as f64), up.at(y as f64))), index);
+        let y = LEGEND + LINE * index as f64;
+        svg.dot((ACROSS[0] + 4.0, y - 4.0), index);
+        svg.text((ACROSS[0] + 16.0, y), Style::Left, &id::to_text(&it.series.label));
+    }
+    svg.finish()
+}

@@ -1,0 +1,145 @@
+//! A column of known proof lengths, such as a leaderboard's.
+
+use std::collections::HashMap;
+
+use super::cells::Cells;
+use super::table::Table;
+use crate::notation::Notation;
+use crate::text::{Cause, ID_FIELDS, Lines, ReadError, comment, excerpt, field_name, is_filler};
+use crate::{Balanced, Presentation, id};
+
+/// The most lines above the header.
+const MAX_TITLE_LINES: usize = 20;
+
+/// What people and their programs write in a cell that has no number.
+const MISSING: [&str; 7] = ["", "-", "na", "n/a", "nan", "null", "none"];
+
+/// The fewest moves known for some rows, and the rows for which none is.
+#[derive(Debug, Default)]
+pub struct KnownLengths(HashMap<Key, Option<u64>>);
+
+/// Unrelated files have the same ids, so those are used only by a table with no relators.
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Words(Balanced),
+    Id(String),
+}
+
+impl KnownLengths {
+    /// Reads `column` of a CSV file that also has relators or ids. Of a row that is listed several
+    /// times, the least length counts.
+    pub fn load(file: &str, column: &str) -> Result<Self, ReadError> {
+        let mut lines = Lines::open_or_stdin(file)?;
+        Self::read(&mut lines, column).map_err(|error| lines.explain(error))
+    }
+
+    /// `None` if the row is not listed, and `Some(None)` if it is listed without a length.
+    pub fn get(&self, id: &str, presentation: &Presentation) -> Option<Option<u64>> {
+        let keys = [Key::Words(presentation.into()), Key::Id(id.to_owned())];
+        keys.iter().find_map(|key| self.0.get(key).copied())
+    }
+
+    /// The rows that have a length.
+    pub fn count(&self) -> usize {
+        self.0.values().flatten().count()
+    }
+
+    fn read(lines: &mut Lines, column: &str) -> Result<Self, ReadError> {
+        let (header, mut known) = (Header::find(lines, column)?, Self::default());
+        while lines.advance()? {
+            if is_filler(lines.text()) || comment(lines.text()).is_some() {
+                continue;
+            }
+            let line = lines.number();
+            let row = header
+                .row(lines)
+                .map_err(|cause| ReadError::new(lines.name(), Some(line), cause))?;
+            let Some((key, length)) = row else { continue };
+            let least = known.0.entry(key).or_default();
+            *least = length.into_iter().chain(*least).min();
+        }
+        if known.count() == 0 {
+            let cause = format!("the column `{}` has no length in it", excerpt(column));
+            return Err(ReadError::new(lines.name(), None, cause));
+        }
+        Ok(known)
+    }
+}
+
+struct Header {
+    delimiter: char,
+    names: Vec<String>,
+    lengths: usize,
+    rows: Rows,
+}
+
+enum Rows {
+    Words(Table),
+    Ids(usize),
+}
+
+impl Header {
+    fn find(lines: &mut Lines, column: &str) -> Result<Self, ReadError> {
+        let wanted = field_name(column);
+        for _ in 0..MAX_TITLE_LINES {
+            if !lines.advance()? {
+                break;
+            }
+            for delimiter in [',', ';', '\t', '|'] {
+                let cells = Cells::new(delimiter, usize::MAX).of_line(lines.text());
+                let names: Vec<_> = cells.iter().flatten().map(|cell| field_name(cell)).collect();
+                let Some(lengths) = names.iter().position(|name| *name == wanted) else { continue };
+                if names[lengths + 1..].contains(&wanted) {
+                    return Err(lines.error(format!("the header has two columns named `{wanted}`")));
+                }
+                let table = Table::from_header(lines.text(), Notation::default());
+                let ids = ID_FIELDS.iter().find_map(|id| names.iter().position(|name| name == id));
+                let rows = table.map_err(|cause| lines.error(cause))?.map(Rows::Words);
+                let rows = rows.or(ids.map(Rows::Ids));
+                let rows = rows
+                    .ok_or_else(|| lines.error("the header needs the columns r1 and r2, or id"))?;
+                return Ok(Self { delimiter, names, lengths, rows });
+            }
+        }
+        let cause = format!("there is no header with a column `{}`", excerpt(column));
+        Err(ReadError::new(lines.name(), None, cause))
+    }
+
+    /// `None` for the header again, as where two files were joined.
+    fn row(&self, lines: &mut Lines) -> Result<Option<(Key, Option<u64>)>, Cause> {
+        let mut cells = Cells::new(self.delimiter, self.names.len() - 1).read(lines)?;
+        if cells.iter().map(|cell| field_name(cell)).eq(self.names.iter().cloned()) {
+            return Ok(None);
+        }
+        if cells.iter().skip(self.names.len()).any(|cell| !cell.is_empty()) {
+            let (found, named) = (cells.len(), self.names.len());
+            return Err(format!("the row has {found} cells and the header {named}").into());
+        }
+        let key = match &self.rows {
+            Rows::Words(table) => Key::Words(table.parse(&mut cells)?.0.presentation),
+            Rows::Ids(at) => {
+                let id = cells.get(*at).filter(|id| !id.is_empty()).ok_or("the row has no id")?;
+                Key::Id(id::from_csv(id).to_owned())
+            }
+        };
+        Ok(Some((key, length(cells.get(self.lengths).map_or("", |cell| cell.trim()))?)))
+    }
+}
+
+/// A column with gaps comes back from pandas as `41.0`, and NumPy writes `4.1e+01`. But `1.200` may
+/// mean 1200.
+fn length(cell: &str) -> Result<Option<u64>, Cause> {
+    if MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing)) {
+        return Ok(None);
+    }
+    let whole = |number: f64| (number.fract() == 0.0).then_some(number as u64);
+    let moves = if cell.contains(['e', 'E']) {
+        cell.parse().ok().and_then(whole)
+    } else {
+        cell.strip_suffix(".0").unwrap_or(cell).parse().ok()
+    };
+    match moves {
+        Some(moves @ 1..) => Ok(Some(moves)),
+        _ => Err(format!("the length is `{}`, not a whole number from 1", excerpt(cell)).into()),
+    }
+}
