@@ -59,7 +59,10 @@ impl Show {
             Some(Drawing::Html) | None => Format::Html,
         };
         let (mut text, mut shown) = (format.opening(), 0);
-        for (position, proof) in report.shortest {
+        for (position, proofs) in report.shortest {
+            let Some(proof) = proofs.into_iter().min_by_key(|it| it.moves().len()) else {
+                continue;
+            };
             let answer = Answer::solved(&rows[position].presentation, proof, 0);
             text += &format.record(&rows[position], &answer, &Settings::default());
             shown += 1;

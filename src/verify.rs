@@ -44,11 +44,21 @@ pub fn replay_with(
     }
     let rows = input.rows()?;
     let report = check(&rows, file).map_err(Failure::bad_input)?;
-    let name = if file == "-" { "standard input" } else { file };
+    refuse_faults(file, &report)?;
+    report.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", name_of(file))));
+    Ok((rows, report))
+}
+
+pub fn name_of(file: &str) -> &str {
+    if file == "-" { "standard input" } else { file }
+}
+
+/// Fails if the report on `file` has a proof that does not hold, and lists them all.
+pub fn refuse_faults(file: &str, report: &Report) -> CommandResult {
     if report.faults.is_empty() {
-        report.warnings.iter().for_each(|warning| warn(format_args!("{name}: {warning}")));
-        return Ok((rows, report));
+        return Ok(());
     }
+    let name = name_of(file);
     let faults: String = report.faults.iter().map(|fault| format!("\n{name}, {fault}")).collect();
     let bad = report.faults.len();
     let all = bad + report.certificates + report.stable_certificates + report.witnesses;

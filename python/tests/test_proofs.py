@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -68,6 +70,10 @@ def test_solves_all_of_ms640_in_order():
         {"cyclic": True},
         {"shorten": "yes"},
         {"shorten_width": 5},
+        {"seconds": 1},
+        {"seconds": -1, "shorten": True},
+        {"guide": "no such file", "shorten": True},
+        {"first": True, "shorten": True},
         {"threads": 0},
         {"budget": 5},
     ],
@@ -75,6 +81,15 @@ def test_solves_all_of_ms640_in_order():
 def test_bad_keywords_are_refused_by_name(search):
     with pytest.raises(ValueError, match=next(iter(search))):
         acgym.solve_all("AK(2)", **search)
+
+
+def test_a_guide_is_chosen_by_name_or_by_path():
+    row, path = "MS(4, YYxyX)", Path(__file__).parents[2] / "search/models/guide.safetensors"
+    narrow = {"shorten": True, "shorten_width": 2}
+    guided = acgym.solve(row, **narrow)
+    assert acgym.solve(row, guide=path, **narrow) == guided
+    assert acgym.solve(row, guide="formula", **narrow).moves != guided.moves
+    assert len(guided.moves) < len(acgym.solve(row, first=True).moves)
 
 
 def test_moves_may_be_integers_in_any_form():

@@ -1,13 +1,14 @@
 //! The choice of a search, as the command line and Python both make it.
 
 use std::fmt;
+use std::time::Duration;
 
 use acgym_env::dataset::Problem;
 use acgym_env::{InvalidSetting, ProofKind, Relator};
 use serde::{Deserialize, Serialize};
 
 use crate::priority::{Automorphic, Blocks};
-use crate::{Auto, Baseline, Greedy, Limits, Measure, Method, Shortener};
+use crate::{Auto, Baseline, Greedy, Guide, Limits, Measure, Method, Shortener};
 
 /// One of the built-in searches, with its settings. Whatever is `None` has a default.
 ///
@@ -40,6 +41,12 @@ pub struct SearchConfig {
     pub shorten: Option<Measure>,
     /// How hard to look for a shorter proof.
     pub shorten_width: Option<usize>,
+    /// The processor time for a row, in which to look harder and harder for fewer moves.
+    pub seconds: Option<f64>,
+    /// What guides the search for fewer moves.
+    pub guide: Option<Guide>,
+    /// Whether to keep the first proof of `auto`, which is otherwise shortened briefly.
+    pub first: bool,
     /// Whether every proof is to be stable, and not only those that their rows ask for.
     pub stable: bool,
 }
@@ -111,6 +118,14 @@ impl SearchConfig {
         if self.shorten_width.is_some() && self.shorten.is_none() {
             return Err(InvalidSetting::new("shorten_width", "needs shorten"));
         }
+        let for_moves = self.seconds.map(|_| "seconds").or(self.guide.map(|_| "guide"));
+        if let Some(key) = for_moves.filter(|_| self.shorten != Some(Measure::Moves)) {
+            return Err(InvalidSetting::new(key, "needs shorten, and is for moves, not steps"));
+        }
+        if self.first && self.shorten.is_some() {
+            return Err(InvalidSetting::new("first", "cannot go with shorten"));
+        }
+        InvalidSetting::check("seconds", self.seconds.unwrap_or(0.0), 0.0..=1e9)?;
         InvalidSetting::check("max_length", self.max_length.unwrap_or(1), 1..=Relator::CAPACITY)
     }
 
@@ -156,8 +171,11 @@ impl SearchConfig {
 
     /// The shortener, if one is wanted.
     pub fn shortener(&self) -> Option<Shortener> {
-        let width = self.shorten_width.unwrap_or(Shortener::WIDTH);
-        Some(Shortener::new(self.shorten?).with_width(width).with_memory(self.limits().memory))
+        let shortener = Shortener::new(self.shorten?).with_memory(self.limits().memory);
+        let shortener = self.shorten_width.map_or(shortener, |width| shortener.with_width(width));
+        let time = self.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let shortener = time.map_or(shortener, |time| shortener.with_time(time));
+        Some(shortener.with_guide(self.guide.unwrap_or(Guide::BUILT_IN)))
     }
 
     /// The settings that decide a result, but for the method, as flags of the command line.
@@ -170,6 +188,9 @@ impl SearchConfig {
             self.priority.map(|order| format!("--priority {}", spelled(order))),
             self.shorten.map(|measure| format!("--shorten={}", spelled(measure))),
             self.shorten_width.map(|width| format!("--shorten-width {width}")),
+            self.seconds.map(|seconds| format!("--seconds {seconds}")),
+            self.guide.map(|guide| format!("--guide {guide}")),
+            self.first.then(|| "--first".to_owned()),
             self.stable.then(|| "--stable".to_owned()),
         ];
         flags.into_iter().flatten()

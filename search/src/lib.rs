@@ -49,4 +49,6 @@ pub use limits::Limits;
 pub use memory::{available_memory, memory_for_searches};
 pub use method::{Attempt, Method, Outcome, Solution, Stop};
 pub use shard::{InvalidShard, Shard};
-pub use shorten::{Measure, Shortener};
+#[doc(hidden)]
+pub use shorten::guide;
+pub use shorten::{Guide, GuideError, Measure, Shortener};

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use acgym_env::{Move, Presentation, State, dataset, verify};
-use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, Solution, bench};
+use acgym_search::{Auto, Greedy, Guide, Limits, Measure, Method, Shortener, Solution, bench};
 use rayon::prelude::*;
 
 fn ms640(every: usize) -> Vec<Presentation> {
@@ -68,4 +68,43 @@ fn a_solution_of_another_presentation_is_refused() {
     let rows = ms640(100);
     let found = solve(&Greedy::new(Limits::nodes(100)), &rows[0]);
     assert!(Shortener::new(Measure::Moves).shorten(&rows[1], &found).is_err());
+}
+
+#[test]
+fn the_guide_finds_fewer_moves_than_the_formula() {
+    let auto = Auto::new(Limits::nodes(Auto::NODES));
+    let rows = bench::scrambled(&ms640(23), 30, 0);
+    let [guided, control] = [Guide::BUILT_IN, Guide::FORMULA].map(|guide| {
+        let shortener = Shortener::new(Measure::Moves).with_width(8).with_guide(guide);
+        let shortened = |start| shortener.shorten(start, &solve(&auto, start)).unwrap();
+        rows.par_iter().map(|start| moves(&shortened(start))).sum::<usize>()
+    });
+    assert!(guided < control * 9 / 10, "{guided} against {control}");
+}
+
+#[test]
+fn a_proof_whose_relators_outgrow_the_beam_is_still_shortened() {
+    let start = Presentation::from_letters("YYYYYYYYXyyyyyyyx", "YXXyx").unwrap();
+    let found = solve(&Auto::new(Limits::nodes(Auto::NODES)), &start);
+    let mut at = start.clone();
+    let outgrows = found.certificate.moves().iter().any(|&step| {
+        at.apply(step);
+        State::from_presentation(&at.cyclically_reduced()).is_none()
+    });
+    assert!(outgrows);
+    // So narrow a formula finds nothing by itself.
+    let shortener = Shortener::new(Measure::Moves).with_width(32).with_guide(Guide::FORMULA);
+    assert!(moves(&shortener.shorten(&start, &found).unwrap()) < moves(&found) * 2 / 3);
+}
+
+#[test]
+fn a_guide_of_version_1_is_read_and_a_later_one_is_not() {
+    let built_in = concat!(env!("CARGO_MANIFEST_DIR"), "/models/guide.safetensors");
+    let mut bytes = std::fs::read(built_in).unwrap();
+    let version = bytes.windows(11).position(|it| it == br#"version\":1"#).unwrap() + 10;
+    assert!(Guide::load(built_in.as_ref()).is_ok());
+    bytes[version] = b'2';
+    let later = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("later.safetensors");
+    std::fs::write(&later, bytes).unwrap();
+    assert!(Guide::load(&later).unwrap_err().to_string().contains("needs a newer acgym"));
 }

@@ -4,10 +4,11 @@ use acgym_agents::learning::stable::StableDecoder;
 use acgym_env::dataset::Problem;
 use acgym_env::{InvalidSetting, Presentation, Relator};
 use acgym_search::jobs::Settings;
-use acgym_search::{Measure, MethodName, Outcome, PriorityName, SearchConfig};
+use acgym_search::{MethodName, Outcome, PriorityName, SearchConfig};
 use anyhow::anyhow;
 
 use super::network::Network;
+use super::shortening::Shortening;
 use crate::count;
 use crate::failure::{CommandResult, Failure};
 
@@ -31,12 +32,8 @@ pub struct Search {
     /// The order in which greedy tries states [default: length]
     #[arg(long)]
     priority: Option<PriorityName>,
-    /// Look for a shorter proof than the first that is found
-    #[arg(long, value_name = "IN", num_args = 0..=1, require_equals = true, default_missing_value = "moves")]
-    shorten: Option<Measure>,
-    /// How hard to look; time grows in proportion [default: 1000]
-    #[arg(long, value_name = "N", value_parser = count::parse, requires = "shorten")]
-    shorten_width: Option<u64>,
+    #[command(flatten)]
+    pub shortening: Shortening,
     /// End at the empty presentation, as a row whose id begins with sac- always does
     #[arg(long)]
     stable: bool,
@@ -55,7 +52,7 @@ type SolvePair = dyn Fn(&Presentation) -> anyhow::Result<Outcome> + Sync;
 
 impl Search {
     /// With `memory` bytes for each row.
-    pub fn config(&self, memory: usize) -> SearchConfig {
+    pub fn config(&self, memory: usize) -> CommandResult<SearchConfig> {
         let mut config = SearchConfig::default();
         config.method = self.method;
         config.nodes = self.nodes.or(self.states);
@@ -64,9 +61,8 @@ impl Search {
         config.priority = self.priority;
         config.cyclic = self.cyclic;
         config.stable = self.stable;
-        config.shorten = self.shorten;
-        config.shorten_width = self.shorten_width.map(|width| width as usize);
-        config
+        self.shortening.configure(&mut config)?;
+        Ok(config)
     }
 
     /// The method, and what results record of it.
@@ -74,6 +70,7 @@ impl Search {
         &self,
         config: &SearchConfig,
         rows: &[Problem],
+        more_flags: impl Iterator<Item = String>,
     ) -> CommandResult<(Solver, Settings)> {
         use MethodName::{Beam, Bfs, GreedyAc, Policy};
         let (method, network) = (self.method, &self.network);
@@ -89,11 +86,11 @@ impl Search {
             let method = config.build().map_err(refusal)?;
             (Solver::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new())
         };
-        if matches!(solver, Solver::Stable(_)) && (!self.stable || self.shorten.is_some()) {
+        if matches!(solver, Solver::Stable(_)) && (!self.stable || config.shorten.is_some()) {
             let error = anyhow!("a model of stable moves needs --stable, and takes no --shorten");
             return Err(Failure::bad_input(error));
         }
-        flags.extend(config.flags());
+        flags.extend(config.flags().chain(self.shortening.flag()).chain(more_flags));
         Ok((solver, Settings { method: method.to_string(), options: flags.join(" ") }))
     }
 }

@@ -1,7 +1,9 @@
 //! `acgym solve`.
 
+mod earlier;
 mod method;
 mod network;
+mod shortening;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -13,6 +15,7 @@ use acgym_search::jobs::{Format, Part, Record, batch, submission};
 use acgym_search::{Prover, Shard};
 use anyhow::anyhow;
 
+use self::earlier::Earlier;
 use self::method::{Search, Solver};
 use crate::failure::{CommandResult, Failure};
 use crate::input::{Input, protect};
@@ -24,7 +27,8 @@ use crate::submission::Split;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   acgym solve 'AK(2)' --shorten
-  acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl")]
+  acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl
+  acgym solve ms640 --from results.jsonl --shorten --seconds 0.5 --out shorter.jsonl")]
 pub struct Solve {
     #[command(flatten)]
     input: Input,
@@ -48,6 +52,8 @@ pub struct Solve {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
+    earlier: Earlier,
+    #[command(flatten)]
     search: Search,
 }
 
@@ -55,12 +61,20 @@ impl Solve {
     pub fn run(self) -> CommandResult {
         let format = self.format()?;
         self.check_outputs(format)?;
+        if self.input.input == "-" && self.earlier.reads_standard_input() {
+            return Err(Failure::bad_input(anyhow!(
+                "INPUT and --from cannot both be standard input"
+            )));
+        }
         let input = self.input.rows()?;
+        let earlier = self.earlier.read(&input)?;
         let part = self.shard.map(|shard| Part::new(shard, &input));
         let mut rows: Vec<Problem> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
-        let config = self.search.config(self.memory.share(rows.len()));
-        let ((solver, settings), prover) =
-            (self.search.solver(&config, &rows)?, Prover::new(&config));
+        let config = self.search.config(self.memory.share(rows.len()))?;
+        let (solver, settings) = self.search.solver(&config, &rows, self.earlier.flags())?;
+        if matches!(solver, Solver::Stable(_)) && self.earlier.files().next().is_some() {
+            return Err(Failure::bad_input(anyhow!("a model of stable moves takes no --from")));
+        }
         rows.iter_mut().for_each(|row| row.kind = Some(config.kind_for(row)));
 
         let (mut out, left): (Box<dyn Write + Send>, Vec<&Problem>) = match &self.out {
@@ -84,12 +98,17 @@ impl Solve {
         let summary = &mut written;
         write!(out, "{}", format.opening())?;
         let mut write = Progress::new(left.len()).writing_to(&mut out);
+        let budget = self.search.shortening.job(left.len());
         let tally = batch::run(
             &left,
             |row| {
                 let answer = match &solver {
                     Solver::Pair(solve) => {
-                        prover.prove(&row.presentation, config.kind_for(row), solve)?
+                        let mut config = config.clone();
+                        config.seconds = budget.as_ref().map(|job| job.take()).or(config.seconds);
+                        let (start, kind) = (&row.presentation, config.kind_for(row));
+                        let earlier = earlier.get(&row.id).map_or(&[][..], Vec::as_slice);
+                        Prover::new(&config).improve(start, kind, earlier, solve)?
                     }
                     Solver::Stable(decoder) => decoder.solve(&row.presentation)?,
                 };
@@ -124,8 +143,14 @@ impl Solve {
 
     fn check_outputs(&self, format: Format) -> CommandResult {
         let Some(out) = &self.out else { return Ok(()) };
-        let inputs: Vec<PathBuf> =
-            self.search.network.files().chain([self.input.path()?.into()]).collect();
+        let inputs: Vec<PathBuf> = self
+            .search
+            .network
+            .files()
+            .chain(self.search.shortening.file())
+            .chain(self.earlier.files())
+            .chain([self.input.path()?.into()])
+            .collect();
         protect(out, &inputs)?;
         self.split.check(format, Some(out), self.overwrite || self.resume, &inputs)
     }

@@ -7,7 +7,8 @@ use acgym_agents::experiments::config::{Config, Experiment};
 use crate::lab::{Lab, assert_says, solved};
 
 const SPACES: [&str; 3] = ["substitution", "ac14", "ac12"];
-const REWARDS: [&str; 5] = ["clipped_length", "length", "sparse", "length_change", "automorphic"];
+const REWARDS: [&str; 6] =
+    ["clipped_length", "length", "sparse", "length_change", "automorphic", "moves"];
 
 /// Makes two updates, and replays the proofs of both the run and its model.
 fn assert_trains_and_proves(lab: &Lab, settings: &[&str]) {

@@ -8,12 +8,14 @@ mod devices;
 mod extends;
 mod folder;
 mod generator;
+mod guide;
 mod held_out;
 mod lab;
 mod lineage;
 mod manual;
 mod plug_in;
 mod pretraining;
+mod shortening;
 #[cfg(unix)]
 mod stops;
 mod stored;

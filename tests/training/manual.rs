@@ -26,6 +26,7 @@ fn shipped_configs_load_and_the_papers_are_the_defaults() {
     }
     let (game, defaults) = (load(&configs.join("generator.toml")), Config::default());
     assert_eq!(load(&configs.join("drt_ac19.toml")), defaults);
+    assert_eq!(load(&configs.join("guide.toml")).guide, defaults.guide);
     assert_eq!(
         (game.generator, game.solver, game.sources),
         (defaults.generator, defaults.solver, defaults.sources)
@@ -34,15 +35,21 @@ fn shipped_configs_load_and_the_papers_are_the_defaults() {
 
 #[test]
 fn every_key_is_documented_with_its_default() {
-    let pages =
-        [include_str!("../../docs/configs.md"), include_str!("../../docs/generator.md")].concat();
-    let mut game = Config::default();
-    game.task = Task::Generator;
-    let game = game.to_toml().replace("task = \"generator\"", "");
+    let pages = [
+        include_str!("../../docs/configs.md"),
+        include_str!("../../docs/generator.md"),
+        include_str!("../../docs/shortening.md"),
+    ]
+    .concat();
+    let [game, guide] = [Task::Generator, Task::Guide].map(|task| {
+        let mut config = Config::default();
+        config.task = task;
+        config.to_toml().replace(&format!("task = {:?}", task.name()), "")
+    });
     let recipe = serde_json::to_value(Recipe::default()).unwrap();
     let recipe =
         recipe.as_object().unwrap().iter().map(|(key, value)| format!("{key} = {value}\n"));
-    for config in [Config::default().to_toml(), game, recipe.collect()] {
+    for config in [Config::default().to_toml(), game, guide, recipe.collect()] {
         let mut table = String::new();
         for line in config.lines() {
             if let Some(name) = line.strip_prefix('[') {

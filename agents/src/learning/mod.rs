@@ -4,6 +4,7 @@
 //!   [`VecEnv`](acgym_env::vector::VecEnv).
 //! - [`imitation`] gives PPO a start, from the solutions that search finds.
 //! - [`generator`] is the paper's game that makes presentations harder.
+//! - [`guide`] trains the network that guides `--shorten`, by expert iteration.
 //! - [`decode`] solves presentations with a trained network.
 //! - [`stable`] does so with stable moves, at any rank.
 //!
@@ -13,6 +14,7 @@ mod algorithm;
 pub mod decode;
 mod error;
 pub mod generator;
+pub mod guide;
 pub mod imitation;
 mod memo;
 pub mod ppo;

@@ -67,6 +67,9 @@ def solve(
     cyclic: bool = False,
     shorten: bool | Literal["moves", "steps"] = False,
     shorten_width: int | None = None,
+    seconds: float | None = None,
+    guide: str | os.PathLike[str] | None = None,
+    first: bool = False,
     stable: bool = False,
     model: Model | str | os.PathLike[str] | None = None,
     max_steps: int | None = None,
@@ -86,7 +89,10 @@ def solve(
         priority: The order in which ``greedy`` tries states.
         cyclic: Whether ``greedy-ac`` and ``bfs`` reduce cyclically after each action.
         shorten: Look for a proof of fewer ``"moves"`` (or True), or of fewer ``"steps"``.
-        shorten_width: How hard to look: by default 1,000.
+        shorten_width: How hard to look: by default 256 or what ``seconds`` allows; 1,000 for steps.
+        seconds: The processor time in which to look harder and harder for fewer moves.
+        guide: What guides that: ``"built-in"``, ``"formula"``, or the path of a trained guide.
+        first: Keep the first proof of ``auto``, which is otherwise shortened briefly.
         stable: Look for a stable proof, as for any `Row` whose id begins with ``sac-``.
         model: The network of ``policy`` and ``beam``, or its path: by default the built-in one.
         max_steps: The most actions in a network's path.
@@ -107,6 +113,9 @@ def solve(
         cyclic=cyclic,
         shorten=shorten,
         shorten_width=shorten_width,
+        seconds=seconds,
+        guide=guide,
+        first=first,
         stable=stable,
         model=model,
         max_steps=max_steps,
@@ -136,6 +145,8 @@ def solve_all(
     """
     if isinstance(search.get("shorten"), bool):
         search["shorten"] = "moves" if search["shorten"] else None
+    if isinstance(search.get("guide"), os.PathLike):
+        search["guide"] = os.fspath(search["guide"])
     rows = Dataset(dataset)
     model, finished = search.pop("model", None), list[tuple[int, Any]]()
     if not isinstance(model, Model) and (model is not None or method in ("policy", "beam")):

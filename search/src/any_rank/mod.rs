@@ -10,7 +10,8 @@ use acgym_env::{
 
 use self::reduction::Reduction;
 use self::step::{Part, Step};
-use crate::{Auto, Limits, Outcome, SearchConfig, Shortener, Solution, Stop};
+use crate::shorten::Deadline;
+use crate::{Auto, Limits, Measure, MethodName, Outcome, SearchConfig, Shortener, Solution, Stop};
 
 /// The answer for one presentation of any rank.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -90,7 +91,9 @@ impl Prover {
     /// A prover with this budget above rank 2, this memory and this shortener.
     pub fn new(config: &SearchConfig) -> Self {
         let limits = Limits { nodes: config.nodes.unwrap_or(Auto::NODES), ..config.limits() };
-        Self { limits, shortener: config.shortener() }
+        let is_brief = config.method == MethodName::Auto && !config.first;
+        let brief = is_brief.then(|| Shortener::brief().with_memory(limits.memory));
+        Self { limits, shortener: config.shortener().or(brief) }
     }
 
     /// Looks for a proof of this kind. `solve` may be asked for several presentations of rank 2.
@@ -104,8 +107,9 @@ impl Prover {
         kind: ProofKind,
         solve: impl Fn(&Presentation) -> Result<Outcome, E>,
     ) -> Result<Answer, E> {
+        let deadline = self.deadline();
         if let Some(pair) = start.to_presentation() {
-            return Ok(self.conclude(start, &pair, solve(&pair)?, kind)?);
+            return Ok(self.conclude(start, &pair, solve(&pair)?, kind, deadline)?);
         }
         let reduced = Balanced::new(start.cores()).unwrap_or_default();
         if start.determinant().is_some_and(|determinant| determinant.abs() != 1) {
@@ -129,7 +133,7 @@ impl Prover {
                 reduction.note(&outcome.shortest);
                 continue;
             };
-            let proof = self.shortened(&pair, solution, kind).and_then(|(_, moves)| {
+            let proof = self.shortened(&pair, &solution, kind, deadline).and_then(|moves| {
                 let mut rewriting = self.rewriting(start);
                 (0..start.rank()).try_for_each(|relator| rewriting.reduce_cyclically(relator))?;
                 let part =
@@ -142,18 +146,73 @@ impl Prover {
         Ok(Answer::stopped(stop, reduction.shortest().clone(), nodes + reduction.nodes()))
     }
 
+    /// Like [`prove`](Self::prove), but it starts from the shortest of some `earlier` proofs of
+    /// `start` instead of searching, if one will do. Those are shortened only on request.
+    ///
+    /// # Errors
+    ///
+    /// The same.
+    pub fn improve<E: From<CertifyError>>(
+        &self,
+        start: &Balanced,
+        kind: ProofKind,
+        earlier: &[Proof],
+        solve: impl Fn(&Presentation) -> Result<Outcome, E>,
+    ) -> Result<Answer, E> {
+        let as_it_is =
+            earlier.iter().filter(|it| it.kind() == kind).min_by_key(|it| it.moves().len());
+        let as_it_is = as_it_is.map(|proof| Answer::solved(start, proof.clone(), 0));
+        let on_request = Self { shortener: self.shortener.filter(|it| !it.is_brief()), ..*self };
+        let converted = on_request.convert(start, earlier, kind, 0).transpose()?;
+        let size = |answer: &Answer| {
+            let by_steps = self.shortener.is_some_and(|it| it.measure() == Measure::Steps);
+            (
+                answer.steps.filter(|_| by_steps),
+                answer.result.as_ref().ok().map(|it| it.moves().len()),
+            )
+        };
+        match as_it_is.into_iter().chain(converted).min_by_key(size) {
+            Some(answer) => Ok(answer),
+            None => self.prove(start, kind, solve),
+        }
+    }
+
+    /// A proof of this kind from the shortest certificate among `proofs` of `start`, if that has
+    /// rank 2. One that uses a third generator has no certificate in it.
+    pub(crate) fn convert(
+        &self,
+        start: &Balanced,
+        proofs: &[Proof],
+        kind: ProofKind,
+        nodes: u64,
+    ) -> Option<Result<Answer, CertifyError>> {
+        let pair = start.to_presentation()?;
+        let certificates = proofs.iter().filter_map(|proof| {
+            let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
+            Certificate::from_elementary(&pair, &moves, false).ok()
+        });
+        let outcome =
+            Outcome::new(&pair, Ok(certificates.min_by_key(|it| it.moves().len())?), nodes);
+        Some(self.conclude(start, &pair, outcome, kind, self.deadline()))
+    }
+
+    fn deadline(&self) -> Deadline {
+        Deadline::after(self.shortener.and_then(|it| it.time()))
+    }
+
     /// The answer for `start`, which is `pair`, from what a search found.
-    pub(crate) fn conclude(
+    fn conclude(
         &self,
         start: &Balanced,
         pair: &Presentation,
         mut outcome: Outcome,
         kind: ProofKind,
+        deadline: Deadline,
     ) -> Result<Answer, CertifyError> {
         let Ok(solution) = &mut outcome.result else { return Answer::of_outcome(start, &outcome) };
-        let moves;
-        (*solution, moves) = self.shortened(pair, solution.clone(), kind)?;
+        let moves = self.shortened(pair, solution, kind, deadline)?;
         if kind == ProofKind::Ordinary {
+            *solution = Solution::new(pair, Certificate::new(pair, moves)?);
             return Answer::of_outcome(start, &outcome);
         }
         let mut rewriting = Rewriting::new(start.clone(), usize::MAX);
@@ -161,23 +220,18 @@ impl Prover {
         self.answer(start, played.and_then(|()| rewriting.prove(start, kind)), outcome.nodes)
     }
 
-    /// The shortest solution that can be found, and the fewest moves for a proof of this kind.
+    /// The fewest moves that can be found for a proof of this kind.
     fn shortened(
         &self,
         pair: &Presentation,
-        solution: Solution,
+        solution: &Solution,
         kind: ProofKind,
-    ) -> Result<(Solution, Vec<Move>), CertifyError> {
-        let Some(shortener) = self.shortener else {
-            let moves = solution.certificate.moves().to_vec();
-            return Ok((solution, moves));
-        };
-        let solution = shortener.shorten(pair, &solution)?;
-        let moves = match kind {
-            ProofKind::Ordinary => solution.certificate.moves().to_vec(),
-            ProofKind::Stable => shortener.to_either_order(pair, &solution.certificate),
-        };
-        Ok((solution, moves))
+        deadline: Deadline,
+    ) -> Result<Vec<Move>, CertifyError> {
+        match self.shortener {
+            Some(shortener) => shortener.moves(pair, solution, kind, deadline),
+            None => Ok(solution.certificate.moves().to_vec()),
+        }
     }
 
     fn rewriting(&self, start: &Balanced) -> Rewriting {

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use acgym_env::dataset::Problem;
-use acgym_env::{Certificate, CertifyError, ProofKind, challenge, id};
+use acgym_env::{CertifyError, ProofKind, challenge, id};
 
 use super::counted;
-use crate::{Answer, Measure, Outcome, Prover, SearchConfig};
+use crate::{Answer, Measure, Prover, SearchConfig};
 
 /// The id under which a row is submitted. The challenge poses `ac-1` as `sac-1` for stable proofs.
 pub(super) fn id(row: &Problem) -> Cow<'_, str> {
@@ -35,26 +35,17 @@ const WITHHELD: &str = ": solved, but the proof is ";
 /// The answer with a proof of the kind that its row asks for, shortened within `memory` bytes if it
 /// is beyond the challenge's limits. The challenge's problems are all of rank 2.
 pub fn fit(row: &Problem, answer: Answer, memory: usize) -> Result<Answer, CertifyError> {
-    let (Ok(proof), Some(pair)) = (&answer.result, row.presentation.to_presentation()) else {
-        return Ok(answer);
-    };
+    let Ok(proof) = &answer.result else { return Ok(answer) };
     let (kind, excess) = (row.kind.unwrap_or(proof.kind()), challenge::excess(proof.size()));
     if kind == proof.kind() && excess.is_none() {
         return Ok(answer);
     }
-    // A proof that uses a third generator has no certificate in it to start from.
-    let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
-    let Ok(certificate) = Certificate::from_elementary(&pair, &moves, false) else {
-        return Ok(answer);
-    };
-    let shorten = excess.map(|_| Measure::Moves);
-    let prover = Prover::new(&SearchConfig { shorten, memory: Some(memory), ..Default::default() });
-    prover.conclude(
-        &row.presentation,
-        &pair,
-        Outcome::new(&pair, Ok(certificate), answer.nodes),
-        kind,
-    )
+    let (shorten, memory) = (excess.map(|_| Measure::Moves), Some(memory));
+    let config = SearchConfig { shorten, memory, first: shorten.is_none(), ..Default::default() };
+    let proofs = std::slice::from_ref(proof);
+    Prover::new(&config)
+        .convert(&row.presentation, proofs, kind, answer.nodes)
+        .unwrap_or(Ok(answer))
 }
 
 /// What has been written of a submission.

@@ -40,11 +40,10 @@ impl Endings {
         Self(endings)
     }
 
-    /// The number of moves from `state` to a goal, if it is short once it is cyclically reduced.
+    /// The number of moves from `state` to a goal, if its `cores` are short.
     #[inline]
-    pub fn distance(&self, state: State) -> Option<usize> {
-        let core = state.cyclically_reduced();
-        (core.total_length() <= REACH && self.0.contains_key(&core))
+    pub fn distance(&self, state: State, cores: State) -> Option<usize> {
+        (cores.total_length() <= REACH && self.0.contains_key(&state.cyclically_reduced()))
             .then(|| self.moves(state).count())
     }
 

@@ -1,28 +1,28 @@
 //! Makes proofs shorter.
 
+mod deadline;
 mod ending;
 mod estimate;
+pub mod guide;
+mod judge;
 mod layer;
 mod macro_move;
 mod moves;
+mod pruning;
+mod queue;
 mod route;
+mod schedule;
+mod scout;
 mod steps;
 
-use acgym_env::{Certificate, CertifyError, Move, Presentation, State};
+use std::time::Duration;
 
-use self::ending::{IN_EITHER_ORDER, IN_ORDER};
-use self::route::Route;
-use crate::method::Path;
-use crate::{Greedy, Limits, Method, Solution};
+use acgym_env::{Certificate, CertifyError, Move, Presentation, ProofKind, State};
 
-/// The most states in one pass. A long proof gets a narrower beam.
-const PASS_NODES: usize = 2_000_000;
-
-/// A node, and its entries in two tables that are being doubled.
-const BYTES_PER_NODE: usize = 200;
-
-/// The budget for a route to begin with, when a certificate's own relators grow too long.
-const GREEDY_NODES: u64 = 1_000_000;
+pub(crate) use self::deadline::Deadline;
+pub use self::guide::{Guide, GuideError};
+use self::schedule::Schedule;
+use crate::{Limits, Solution};
 
 /// What a [`Shortener`] makes fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -50,30 +50,75 @@ pub enum Measure {
 #[derive(Clone, Copy, Debug)]
 pub struct Shortener {
     measure: Measure,
-    width: usize,
+    effort: Effort,
     memory: usize,
+    guide: Guide,
+    time: Option<Duration>,
+}
+
+/// How wide the beam gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Effort {
+    /// The default, or with a limit on time, as wide as that allows.
+    Usual,
+    Width(usize),
+    /// Just enough to replace the worst of a first proof.
+    Brief,
 }
 
 impl Shortener {
-    /// The width of the beam, unless another is chosen.
+    /// The width of the beam for fewer steps, unless another is chosen. That for fewer moves, whose
+    /// states take longer to judge, has 256.
     pub const WIDTH: usize = 1_000;
 
-    /// A shortener with the usual width and 2 GiB.
+    /// A shortener with the built-in guide, the usual width and 2 GiB.
     pub const fn new(measure: Measure) -> Self {
-        Self { measure, width: Self::WIDTH, memory: Limits::nodes(0).memory }
+        let (memory, guide) = (Limits::nodes(0).memory, Guide::BUILT_IN);
+        Self { measure, effort: Effort::Usual, memory, guide, time: None }
+    }
+
+    /// One that takes about 10 milliseconds on most proofs.
+    pub(crate) const fn brief() -> Self {
+        Self { effort: Effort::Brief, ..Self::new(Measure::Moves) }
     }
 
     /// The same with another number of states for each move of the proof. Time grows in proportion.
     /// At width 0 the substitutions stay, and only the moves between them are chosen anew.
     #[must_use]
     pub const fn with_width(self, width: usize) -> Self {
-        Self { width, ..self }
+        Self { effort: Effort::Width(width), ..self }
     }
 
     /// The same with another limit on memory, which narrows the beam if need be.
     #[must_use]
     pub const fn with_memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
+    }
+
+    /// The same with another guide for the beam that looks for fewer moves.
+    #[must_use]
+    pub const fn with_guide(self, guide: Guide) -> Self {
+        Self { guide, ..self }
+    }
+
+    /// The same, but the beam is widened again and again until so much processor time is spent on a
+    /// proof, or until it reaches a width that was chosen. It goes through the same widths whatever
+    /// the time, so more time never gives a longer proof.
+    #[must_use]
+    pub const fn with_time(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    pub(crate) fn measure(&self) -> Measure {
+        self.measure
+    }
+
+    pub(crate) fn time(&self) -> Option<Duration> {
+        self.time
+    }
+
+    pub(crate) fn is_brief(&self) -> bool {
+        self.effort == Effort::Brief
     }
 
     /// A solution of `start` that is no longer than `solution` by this measure.
@@ -86,90 +131,36 @@ impl Shortener {
         start: &Presentation,
         solution: &Solution,
     ) -> Result<Solution, CertifyError> {
-        let all = solution.certificate.moves();
-        acgym_env::verify(start, all)?;
-        let (kept, state, rest) = within_reach(start, all);
-        let moves = [kept, &self.passes(state, rest)].concat();
-        let shorter = Solution::new(start, Certificate::new(start, moves)?);
-        let size = |solution: &Solution| match self.measure {
-            Measure::Moves => (solution.certificate.moves().len(), solution.steps),
-            Measure::Steps => (solution.steps, solution.certificate.moves().len()),
-        };
-        Ok(std::cmp::min_by_key(solution, &shorter, |solution| size(solution)).clone())
+        acgym_env::verify(start, solution.certificate.moves())?;
+        let moves = self.moves(start, solution, ProofKind::Ordinary, Deadline::after(self.time))?;
+        Ok(Solution::new(start, Certificate::new(start, moves)?))
     }
 
-    /// No more moves than `certificate` has, that end at `(x, y)` or at `(y, x)`.
-    pub(crate) fn to_either_order(
-        self,
+    /// The moves of such a solution. For a stable proof they may end at `(y, x)` instead.
+    pub(crate) fn moves(
+        &self,
         start: &Presentation,
-        certificate: &Certificate,
-    ) -> Vec<Move> {
-        let (kept, state, rest) = within_reach(start, certificate.moves());
-        let route = Route::of(state, rest).unwrap_or_else(|| Route::new(Vec::new()));
-        let width =
-            if self.measure == Measure::Moves { self.afford(self.width, rest.len()) } else { 0 };
-        let shorter = moves::search(state, &route, &IN_EITHER_ORDER, rest.len(), width);
-        [kept, shorter.as_deref().unwrap_or(rest)].concat()
-    }
-
-    /// Each pass is wider than the last, and starts from what that found.
-    fn passes(&self, start: State, moves: &[Move]) -> Vec<Move> {
-        let mut route = self.first_route(start, moves);
-        // A state of the beam of substitutions stands for about four moves, and is cheaper.
-        let widths = match self.measure {
-            Measure::Moves => [self.width / 8, self.width],
-            Measure::Steps => [self.width, self.width.saturating_mul(12)],
-        };
-        let class = start.cyclically_reduced().canonical();
-        for width in widths {
-            let limit = route.states().len().checked_sub(1).unwrap_or(moves.len());
-            route = steps::search(class, &route, limit, self.afford(width, limit)).unwrap_or(route);
+        solution: &Solution,
+        kind: ProofKind,
+        deadline: Deadline,
+    ) -> Result<Vec<Move>, CertifyError> {
+        let all = solution.certificate.moves();
+        if self.is_brief() && State::from_presentation(start).is_none() {
+            return Ok(all.to_vec());
         }
-
-        let mut best = moves.to_vec();
-        if let Ok(plain) = Certificate::from_substitutions(&start.to_presentation(), route.states())
-        {
-            let plain = plain.moves();
-            let turned = moves::search(start, &route, &IN_ORDER, plain.len(), 0)
-                .unwrap_or_else(|| plain.to_vec());
-            if self.measure == Measure::Steps || turned.len() < best.len() {
-                best = turned;
+        let (kept, state, rest) = within_reach(start, all);
+        let schedule = Schedule::new(self, state, deadline);
+        let size = |it: &Solution| (it.steps, it.certificate.moves().len());
+        let shorter = match self.measure {
+            Measure::Moves => schedule.fewer_moves(rest, kind),
+            Measure::Steps => {
+                let moves = [kept, &schedule.fewer_steps(rest)].concat();
+                let found = Solution::new(start, Certificate::new(start, moves)?);
+                let best = &std::cmp::min_by_key(solution, &found, |it| size(it)).certificate;
+                schedule.finish(&best.moves()[kept.len()..], kind, 0)
             }
-        }
-        let widths = match self.measure {
-            Measure::Moves => &[0, self.width / 8, self.width][..],
-            Measure::Steps => &[0],
         };
-        for &width in widths {
-            let route = Route::of(start, &best).unwrap_or_else(|| Route::new(Vec::new()));
-            best =
-                moves::search(start, &route, &IN_ORDER, best.len(), self.afford(width, best.len()))
-                    .unwrap_or(best);
-        }
-        best
-    }
-
-    /// A route of substitutions from `start`, or an empty one.
-    fn first_route(&self, start: State, moves: &[Move]) -> Route {
-        // Other multiplications cancel nothing, and automorphisms leave many of those behind.
-        let substitutes = |route: &Route| {
-            Certificate::from_substitutions(&start.to_presentation(), route.states()).is_ok()
-        };
-        Route::of(start, moves).filter(substitutes).unwrap_or_else(|| {
-            let greedy = Greedy::new(Limits::nodes(GREEDY_NODES).with_memory(self.memory));
-            match greedy.search(start.cyclically_reduced()).path {
-                Ok(Path::Substitutions(states)) => Route::new(states),
-                _ => Route::new(Vec::new()),
-            }
-        })
-    }
-
-    /// As much of `width` as fits so many layers.
-    fn afford(&self, width: usize, layers: usize) -> usize {
-        let nodes = PASS_NODES
-            .saturating_mul(self.width.div_ceil(Self::WIDTH))
-            .min(self.memory / BYTES_PER_NODE);
-        width.min(nodes.min(u32::MAX as usize / 2) / (layers + 16))
+        Ok([kept, &shorter].concat())
     }
 }
 

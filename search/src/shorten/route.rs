@@ -4,6 +4,7 @@ use acgym_env::{Move, Presentation, State};
 use hashbrown::HashMap;
 
 /// Canonical states, each one multiplication from the one before, up to the first that is solved.
+#[derive(Default)]
 pub(super) struct Route {
     states: Vec<State>,
     /// The last place of each state, which cuts out loops.

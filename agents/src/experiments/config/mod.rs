@@ -22,6 +22,7 @@ pub use self::reader::{ConfigError, Experiment};
 pub(crate) use self::settings::{PathSetting, Settings};
 use crate::Kernels;
 use crate::learning::generator::{GeneratorConfig, SolverConfig, SourcesConfig};
+use crate::learning::guide::GuideConfig;
 use crate::learning::imitation::PretrainConfig;
 use crate::learning::ppo::PpoConfig;
 #[doc(hidden)]
@@ -61,6 +62,8 @@ pub struct Config {
     pub ppo: PpoConfig,
     /// Imitation.
     pub pretrain: PretrainConfig,
+    /// Expert iteration.
+    pub guide: GuideConfig,
     /// The rows that training keeps clear of, and is scored on.
     pub held_out: HeldOutConfig,
     /// The run folder.
@@ -83,6 +86,8 @@ acgym_env::open_enum! {
         Generator,
         /// A solver, by imitation of search instead of by PPO.
         Imitation,
+        /// A [`Guide`](acgym_search::Guide) to short proofs.
+        Guide,
     }
 }
 
@@ -142,6 +147,7 @@ impl Config {
             self.ppo.validate(self.env.num_envs)?;
         }
         self.pretrain.validate()?;
+        self.guide.validate()?;
         self.held_out.validate()?;
         InvalidSetting::check("starts.pinned_envs", self.starts.pinned_envs, 0..=1_000_000)?;
         if self.env.action_space == ActionSpace::Stable && !self.held_out.dataset.is_empty() {
@@ -230,18 +236,28 @@ impl Settings for Config {
     }
 
     fn paths(&mut self) -> Vec<PathSetting<'_>> {
-        vec![
+        let mut paths = vec![
             PathSetting::model(&mut self.start_from),
             PathSetting::dataset(&mut self.held_out.dataset),
             PathSetting::dataset(&mut self.starts.pinned),
             PathSetting::dataset(&mut self.starts.dataset),
             PathSetting::dataset(&mut self.sources.dataset),
             PathSetting::model(&mut self.solver.model),
-        ]
+        ];
+        paths.extend(self.guide.datasets.iter_mut().map(PathSetting::dataset));
+        paths
     }
 
     fn ignores(&self, key: &str) -> Option<&'static str> {
         let table = key.split('.').next().unwrap_or_default();
+        if self.task == Task::Guide {
+            let is_used = ["task", "seed", "guide", "run"].contains(&table)
+                || ["held_out", "held_out.dataset"].contains(&key);
+            return (!is_used).then_some("has no meaning when task = \"guide\"");
+        }
+        if table == "guide" {
+            return Some("needs task = \"guide\"");
+        }
         let is_shared = ["task", "seed", "ppo", "run"].contains(&table) || key == "env.num_envs";
         match (self.task, ["generator", "solver", "sources"].contains(&table)) {
             (task, true) if task != Task::Generator => Some("needs task = \"generator\""),

@@ -90,9 +90,13 @@ fn jump(began: &Config, now: &Config, steps: u64) -> Option<InvalidSetting> {
         Task::Imitation => {
             ("pretrain.total_steps", [began, now].map(|it| it.pretrain.learning_rate_at(steps)))
         }
+        Task::Guide => {
+            ("guide.total_steps", [began, now].map(|it| it.guide.learning_rate_at(steps)))
+        }
         _ => return None,
     };
-    let totals = [began, now].map(|it| (it.ppo.total_steps, it.pretrain.total_steps));
+    let totals =
+        [began, now].map(|it| (it.ppo.total_steps, it.pretrain.total_steps, it.guide.total_steps));
     let cause = format!(
         "has changed, and the learning rate falls to 0 there, so it jumps from {before:.2e} to \
          {after:.2e}. The run will not be the one that this budget gives from the start"

@@ -24,7 +24,7 @@ pub struct Progress {
 pub struct Summary {
     /// The version of this format.
     pub version: u32,
-    /// Environment steps, or for imitation, examples.
+    /// Environment steps, or for imitation, examples, or for a guide, lessons.
     pub steps: u64,
     /// Updates.
     pub updates: u64,

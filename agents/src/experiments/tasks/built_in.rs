@@ -1,5 +1,6 @@
 //! Our own tasks.
 
+use acgym_env::dataset::Row;
 use acgym_env::{ActionSpace, InvalidSetting, Presentation};
 use acgym_search::{Auto, Greedy, Limits, Method};
 use rayon::prelude::*;
@@ -13,6 +14,7 @@ use crate::experiments::error::RunError;
 use crate::learning::generator::GeneratorTraining;
 use crate::learning::generator::solver::Solver;
 use crate::learning::generator::sources::Sources;
+use crate::learning::guide::{GuideTraining, Starts};
 use crate::learning::imitation::{Demonstrations, Imitation, Lesson};
 use crate::learning::ppo::Ppo;
 use crate::orbits::Orbits;
@@ -118,4 +120,32 @@ fn find_lessons(setup: &mut Setup<'_>) -> Result<Lessons, RunError> {
         lessons.len()
     ));
     Ok(Lessons { lessons, held_out })
+}
+
+pub(super) fn guide((): (), setup: &mut Setup<'_>) -> Result<GuideTraining, RunError> {
+    let config = setup.config();
+    Ok(GuideTraining::new(&config.guide, setup.rows(choose_starts)?, config.seed)?)
+}
+
+fn choose_starts(setup: &mut Setup<'_>) -> Result<Starts, RunError> {
+    let Config { guide, held_out, seed, .. } = setup.config();
+    let mut load = |key, source: &str| -> Result<Vec<Presentation>, RunError> {
+        let rows: Vec<Row> = datasets::load(setup.experiment, key, source, setup.notify)?;
+        Ok(rows.into_iter().map(|row| row.presentation).collect())
+    };
+    let mut starts = match held_out.dataset.as_str() {
+        "" => Starts::default(),
+        source => Starts::clear_of(&load("held_out.dataset", source)?),
+    };
+    for source in &guide.datasets {
+        if !starts.add(&load("guide.datasets", source)?, guide.max_length, *seed) {
+            let cause = format!(
+                "has {source:?}, which has no row of determinant ±1 and at most {} letters that \
+                 is not held out",
+                guide.max_length
+            );
+            return Err(InvalidSetting::new("guide.datasets", cause).into());
+        }
+    }
+    Ok(starts)
 }

@@ -20,6 +20,7 @@ static TASKS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     registry.add("solver", |()| Box::new(built_in::solver) as Box<Build>);
     add(&registry, "generator", built_in::generator);
     add(&registry, "imitation", built_in::imitation);
+    add(&registry, "guide", built_in::guide);
     registry
 });
 
@@ -27,6 +28,7 @@ acgym_env::chosen_by_name!(Task in TASKS {
     Solver = "solver",
     Generator = "generator",
     Imitation = "imitation",
+    Guide = "guide",
 });
 
 /// Lets `task` choose an algorithm by `name`. The fields of `S` become the keys of a table of that

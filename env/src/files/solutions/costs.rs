@@ -29,6 +29,8 @@ pub struct Costs {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Cost {
+    /// The row's id.
+    pub id: String,
     /// The presentation, as the result gives it.
     pub presentation: Presentation,
     /// The nodes spent, as the method counts them.
@@ -109,6 +111,7 @@ impl Ledger {
         }
         match replay(start, &claim, claim.kind(None)).and_then(|end| Ok(end.ends_trivial()?)) {
             Ok(_) => costs.solved.push(Cost {
+                id,
                 presentation,
                 nodes: count(object, "nodes")?,
                 steps: if lacks_steps { 0 } else { count(object, "steps")? },

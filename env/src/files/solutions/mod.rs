@@ -47,9 +47,9 @@ pub struct Report {
     pub stably_certified: Vec<bool>,
     /// What the ACC challenge would reject, though it proves what it claims.
     pub warnings: Vec<String>,
-    /// From [`check_and_keep`] alone: the shortest certificate of each row that has one, by position.
+    /// From [`check_and_keep`] alone: by the position of a row, its shortest certificate of each kind.
     #[doc(hidden)]
-    pub shortest: BTreeMap<usize, Proof>,
+    pub shortest: BTreeMap<usize, Vec<Proof>>,
 }
 
 /// A proof that does not hold.
@@ -62,6 +62,16 @@ pub struct Fault {
     pub line: u64,
     /// The first thing wrong with it. Moves are counted from 1.
     pub cause: String,
+}
+
+const NO_SUCH_ROW: &str = "the input has no row with this id";
+
+impl Fault {
+    /// Whether the proof was not replayed, because it is for none of the rows.
+    #[doc(hidden)]
+    pub fn is_of_no_row(&self) -> bool {
+        self.cause == NO_SUCH_ROW
+    }
 }
 
 impl fmt::Display for Fault {
@@ -211,7 +221,7 @@ impl<'a> Judge<'a> {
         // The challenge poses each presentation twice, as `ac-1` and as `sac-1`.
         let twin = claim.id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
         let position = [Some(&*claim.id), twin].into_iter().find_map(|id| self.positions.get(id?));
-        let position = *position.ok_or("the input has no row with this id")?;
+        let position = *position.ok_or(NO_SUCH_ROW)?;
         let Problem { presentation: start, kind: asked, .. } = &self.rows[position];
         if let Some(other) = claim.relators.as_ref().filter(|&relators| relators != start) {
             let [other, start] = [other, start].map(|words| excerpt(&words.to_string()));
@@ -241,9 +251,11 @@ impl<'a> Judge<'a> {
                 (*count, rows[position]) = (*count + 1, true);
                 if self.keeps {
                     let proof = Proof::new(start, claim.moves(), kind)?;
-                    let kept = report.shortest.entry(position).or_insert_with(|| proof.clone());
-                    if proof.moves().len() < kept.moves().len() {
-                        *kept = proof;
+                    let kept = report.shortest.entry(position).or_default();
+                    match kept.iter_mut().find(|kept| kept.kind() == kind) {
+                        Some(kept) if proof.moves().len() < kept.moves().len() => *kept = proof,
+                        Some(_) => {}
+                        None => kept.push(proof),
                     }
                 }
             }

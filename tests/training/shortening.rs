@@ -1,0 +1,111 @@
+//! `solve --seconds` and `--from`, and `report --known`.
+
+use serde_json::Value;
+
+use crate::lab::{Lab, assert_says};
+
+const ROWS: &str = "id,r1,r2\na,xyy,y\nb,xxYYY,xyxYXY\nc,XyyyyxYYYYY,XYYxyX\n";
+
+fn lab() -> Lab {
+    let lab = Lab::new();
+    lab.write("rows.csv", ROWS);
+    lab
+}
+
+fn lengths(results: &[Value]) -> Vec<usize> {
+    results.iter().map(|it| it["moves"].as_array().map_or(0, Vec::len)).collect()
+}
+
+/// What a command prints on standard output.
+fn printed(lab: &Lab, arguments: &str) -> String {
+    let output = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn time_goes_through_the_same_passes_as_width() {
+    let lab = lab();
+    let solve = |flags: &str| lengths(&lab.solve("ms640", &format!("--shard 0/40 {flags}")));
+    let (first, wide) = (solve("--first"), solve("--shorten --shorten-width 16 --threads 1"));
+    assert_eq!(solve("--shorten --seconds 0"), first);
+    assert_eq!(solve("--shorten --seconds 0 --per job"), first);
+    assert_eq!(solve("--shorten --seconds 1e6 --shorten-width 16 --threads 3"), wide);
+    assert_eq!(solve("--shorten --seconds 1e6 --per job --shorten-width 16"), wide);
+    for between in [solve(""), solve("--shorten --shorten-width 16 --seconds 0.003")] {
+        assert!((0..first.len()).all(|row| (wide[row]..=first[row]).contains(&between[row])));
+    }
+    assert!(2 * wide.iter().sum::<usize>() < first.iter().sum());
+}
+
+#[test]
+fn earlier_proofs_are_merged_by_the_shortest_and_then_improved() {
+    let lab = lab();
+    lab.acgym("solve rows.csv --method greedy --out greedy.jsonl", 0);
+    let greedy = lengths(&lab.json_lines("greedy.jsonl"));
+    lab.write("long.txt", "a: [0, 0, 0, 0, 3, 3]\nelsewhere: [3]\n");
+    lab.write("short.txt", "a: [1, 1, 3, 3]\n");
+    let merge = |files: &str| lengths(&lab.solve("rows.csv", files));
+    assert_eq!(merge("--from long.txt")[0], 6);
+    assert_eq!(merge("--from short.txt --from long.txt"), [&[4], &merge("")[1..]].concat());
+    assert_eq!(merge("--from long.txt --from greedy.jsonl --nodes 0"), greedy);
+    assert_eq!(merge("--from short.txt --stable")[0], 6);
+    let improved = merge("--from short.txt --from greedy.jsonl --shorten --shorten-width 8");
+    assert!(improved[0] == 2 && improved[2] < greedy[2], "{improved:?}");
+
+    let said = lab.acgym("solve rows.csv --from long.txt", 0);
+    assert_says(&said, &["long.txt: 1 proof is left out", "line 2", "elsewhere"]);
+    lab.write("bad.txt", "a: [3]\n");
+    assert_says(&lab.acgym("solve rows.csv --from bad.txt", 1), &["bad.txt, line 1"]);
+    let said = lab.acgym("solve rows.csv --from short.txt --out short.txt --overwrite", 2);
+    assert_says(&said, &["is the input"]);
+}
+
+#[test]
+fn flags_that_would_do_nothing_are_refused() {
+    let lab = lab();
+    for (flags, cause) in [
+        ("--seconds 1", "--shorten"),
+        ("--shorten --per job", "--seconds"),
+        ("--shorten=steps --seconds 1", "--seconds needs shorten, and is for moves"),
+        ("--shorten --seconds -1", "--seconds"),
+        ("--shorten --seconds nan", "--seconds"),
+        ("--shorten --guide nowhere", "nowhere: cannot read"),
+    ] {
+        assert_says(&lab.acgym(&format!("solve rows.csv {flags}"), 2), &[cause]);
+    }
+}
+
+#[test]
+fn a_report_counts_ties_wins_and_new_proofs() {
+    let lab = lab();
+    lab.write("rows.csv", "id,r1,r2\na,xy,y\nb,xyy,y\nc,xyyyy,y\nd,x,yx\ne,xxx,y\nf,x,yX\n");
+    assert_eq!(lengths(&lab.solve("rows.csv", "")), [1, 2, 4, 1, 0, 1]);
+    let expected = "6,5,3,0.630,1,1,1\n";
+    for (table, flags) in [
+        ("id,record\na,1\nb,16\nc,2\nd,\n", ""),
+        (
+            "Best so far\r\nMoves;ID\r\n1.0;a\r\n2.0e+01;b\r\n16;b\r\n2;c\r\nNaN;d\r\n",
+            "--column moves",
+        ),
+        // Relators decide, whatever the ids.
+        ("id,r1,r2,record\nb,xy,y,1\na,xyy,y,16\nd,xyyyy,y,2\nc,x,yx,\n", ""),
+    ] {
+        lab.write("known.csv", table);
+        let text =
+            printed(&lab, &format!("report results.jsonl --known known.csv --format csv {flags}"));
+        assert!(text.ends_with(expected), "{text}");
+    }
+    assert_eq!(String::from_utf8(lab.read("report/known.svg")).unwrap().matches("h0").count(), 3);
+
+    for (table, cause) in [
+        ("id,best\na,1\n", "no header with a column `record`"),
+        ("id,record\na,1\nb,two\n", "line 3: the length is `two`"),
+        ("id,record\na,1,000\n", "line 2: the row has 3 cells"),
+        ("record,team\n1,us\n", "line 1: the header needs"),
+        ("id,record\nz,1\n", "lists none of the solved rows"),
+    ] {
+        lab.write("known.csv", table);
+        assert_says(&lab.acgym("report results.jsonl --known known.csv", 2), &["known.csv", cause]);
+    }
+}
