@@ -94,7 +94,7 @@ fn bad_input_prints_nothing_and_exits_with_2() {
     for (arguments, stdin, cause) in [
         (&["show", "-"][..], "xy, y\nxz, y\n", "standard input, line 2: `z` would be a third"),
         (&["show", "x^999999999, y"], "", "over the limit of 100000 letters"),
-        (&["show", "ms641"], "", "ms641: no such file, built-in set (ms1190, ms640, ac19)"),
+        (&["show", "ms641"], "", "ms641: no such file, built-in set (ms1190, ms640, ac19, ac19x)"),
         (&["enumerate", "--max-length", "99"], "", "over the limit of 25"),
         (&["enumerate", "--max-length", "13", "--cosets", "1G"], "", "the limit is 100M"),
         (&["certify", "ms640", "--ids", "0,1190"], "", "ms640 has no row with the id 1190"),

@@ -65,6 +65,17 @@ fn ms640_keeps_the_ids_and_words_of_ms1190() {
 }
 
 #[test]
+fn ac19x_is_ac19_renamed() {
+    let [plain, renamed] = ["ac19", "ac19x"].map(|name| dataset::load(name).unwrap());
+    let key = |row: &Row| {
+        (row.id.clone(), State::from_presentation(&row.presentation).unwrap().least_permutation())
+    };
+    assert!(plain.iter().map(key).eq(renamed.iter().map(key)));
+    assert_eq!(plain[2].presentation.to_string(), "YYXyX, YXyxx");
+    assert_eq!(renamed[2].presentation.to_string(), "YYxyX, YXXYx");
+}
+
+#[test]
 fn encodings_and_line_endings_change_nothing() {
     let clean = "id,r1,r2\nMüller,x²Y³,xyxYXY\nb,xy,y\n";
     let marked = format!("\u{feff}{clean}");

@@ -3,27 +3,16 @@
 use std::collections::HashSet;
 
 use super::Row;
+use super::orientation::oriented;
 use crate::Letter::{X, XInv, Y, YInv};
 use crate::notation::miller_schupp;
-use crate::{Letter, Presentation, Relator, State, Word};
+use crate::{Presentation, Relator, State, Word};
 
 /// The 1,190 presentations by `n` and then by `w`.
 pub(super) fn benchmark() -> Vec<Row> {
     let words = words();
     let members = (1..=7).flat_map(|n| words.iter().map(move |w| packed(n, w)));
     members.enumerate().map(|(id, state)| Row::new(id.to_string(), oriented(state))).collect()
-}
-
-/// Orients a presentation like the authors' file, since their network sees orientation and order:
-/// the least of the forms when they are compared as padded lists of integers.
-fn oriented(state: State) -> Presentation {
-    let padded = |r: &Relator| r.letters().map(Letter::token).chain([0]).collect::<Vec<_>>();
-    let mut relators = state.relators.map(|relator| {
-        let forms = (0..relator.len()).map(|start| relator.rotated(start));
-        forms.flat_map(|form| [form, form.inverse()]).min_by_key(padded).unwrap_or(relator)
-    });
-    relators.sort_by_key(padded);
-    State { relators }.to_presentation()
 }
 
 /// The first `w` for each cyclic word `X w` but `X` itself: by length, then under `x < y < X < Y`.

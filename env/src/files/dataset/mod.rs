@@ -13,6 +13,7 @@ pub(crate) mod fields;
 mod known;
 mod miller_schupp;
 pub(crate) mod object;
+mod orientation;
 mod origin;
 mod reader;
 mod rows;
@@ -34,7 +35,7 @@ use crate::text::{Lines, ReadError, excerpt};
 use crate::{Balanced, Presentation, ProofKind, challenge};
 
 /// The names of the built-in sets.
-pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19"];
+pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19", "ac19x"];
 
 /// The built-in `ac19` as it is stored, by which a cache can tell that it has changed.
 #[doc(hidden)]
@@ -143,13 +144,14 @@ fn load_into<R: Entry>(
         let loaded = reader::read(lines, notation, None);
         loaded.map_err(|error| if input.contains('\n') { error } else { error.without_line() })
     };
+    let computed = |rows: Vec<Row>| {
+        Ok(Loaded { rows: rows.into_iter().map(R::from_row).collect(), warnings: Vec::new() })
+    };
     match input {
-        "ms1190" => {
-            let rows = miller_schupp::benchmark().into_iter().map(R::from_row).collect();
-            Ok(Loaded { rows, warnings: Vec::new() })
-        }
+        "ms1190" => computed(miller_schupp::benchmark()),
         "ms640" => read(Lines::new(&include_bytes!("../../../data/ms640.csv.gz")[..], input)),
         "ac19" => read(Lines::new(AC19_GZ, input)),
+        "ac19x" => computed(load("ac19")?.into_iter().map(orientation::led_by_x).collect()),
         _ if input == "-" || Path::new(input).exists() => read(Lines::open_or_stdin(input)),
         _ if looks_like_a_path(input) => {
             let missing = |error: ReadError| match error.io_kind() {
