@@ -1,5 +1,6 @@
 //! The paper's adaptive weights, for starts that each environment draws with its own generator.
 
+use acgym_env::starts::adaptive_weight;
 use rand::Rng;
 use rand_distr::Distribution;
 use rand_distr::weighted::WeightedTreeIndex;
@@ -37,8 +38,6 @@ impl Adaptive {
     }
 }
 
-/// That of [`Sampler::Adaptive`](acgym_env::starts::Sampler::Adaptive).
 fn weight((episodes, solved): Tally) -> u64 {
-    let (episodes, solved) = (f64::from(episodes), f64::from(solved));
-    ((UNIT * (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()) as u64).max(1)
+    ((UNIT * adaptive_weight(episodes, solved)) as u64).max(1)
 }

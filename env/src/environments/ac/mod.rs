@@ -61,12 +61,8 @@ impl AcEnv {
             let cause = "counts moves, but with env.automorphisms a step has no number of them";
             return Err(InvalidSetting::new("reward.kind", cause));
         }
-        starts.check_envs(config.num_envs)?;
-        let unfit = |&state: &State| !rules.is_normal(state) || rules.admit(state).is_err();
-        if let Some(state) = starts.par_states().find_first(unfit) {
-            let cause = format!("include ({state}), where no episode can start under these rules");
-            return Err(InvalidSetting::new("starts", cause));
-        }
+        let admits = |&state: &State| rules.is_normal(state) && rules.admit(state).is_ok();
+        starts.check(config.num_envs, admits)?;
         let (envs, actions) = (config.num_envs, rules.action_count());
         let mut env = Self {
             rules,

@@ -137,11 +137,7 @@ impl StableEnv {
         starts: Starts<Balanced>,
     ) -> Result<Self, InvalidSetting> {
         let (rules, reward) = (StableRules::new(config)?, StableReward::new(reward)?);
-        starts.check_envs(config.num_envs)?;
-        if let Some(start) = starts.par_states().find_first(|start| rules.admit(start).is_err()) {
-            let cause = format!("include ({start}), where no episode can start under these rules");
-            return Err(InvalidSetting::new("starts", cause));
-        }
+        starts.check(config.num_envs, |start| rules.admit(start).is_ok())?;
         let (envs, observation_len) = (config.num_envs, rules.observation_len());
         let mut env = Self {
             rules,

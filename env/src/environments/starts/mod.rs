@@ -3,6 +3,8 @@
 mod sum_tree;
 mod weighted;
 
+use std::fmt::Display;
+
 use rand::Rng;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -22,6 +24,13 @@ pub enum Sampler {
     /// The paper's weights: a row solved in `s` of `n` episodes weighs
     /// `(1 − s/(n + 5)) / √(1 + n)`.
     Adaptive,
+}
+
+/// The weight that [`Sampler::Adaptive`] gives a row, for the Python package's own sampler.
+#[doc(hidden)]
+pub fn adaptive_weight(episodes: u32, solved: u32) -> f64 {
+    let (episodes, solved) = (f64::from(episodes), f64::from(solved));
+    (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()
 }
 
 /// The row that an episode starts from.
@@ -77,8 +86,25 @@ impl<S: Clone + Send + Sync> Starts<S> {
         Self::new(Vec::new(), rows, sampler)
     }
 
+    /// Checks that `envs` environments can play these rows, and that the rules admit every one.
+    pub(crate) fn check(
+        &self,
+        envs: usize,
+        admits: impl Fn(&S) -> bool + Sync,
+    ) -> Result<(), InvalidSetting>
+    where
+        S: Display,
+    {
+        self.check_envs(envs)?;
+        let rows = self.pinned.par_iter().chain(&self.dataset);
+        rows.find_first(|row| !admits(row)).map_or(Ok(()), |row| {
+            let cause = format!("include ({row}), where no episode can start under these rules");
+            Err(InvalidSetting::new("starts", cause))
+        })
+    }
+
     /// Checks that with `envs` environments no row is left out.
-    pub(crate) fn check_envs(&self, envs: usize) -> Result<(), InvalidSetting> {
+    fn check_envs(&self, envs: usize) -> Result<(), InvalidSetting> {
         let (pinned, sampling) = (self.pinned_envs, usize::from(!self.dataset.is_empty()));
         if pinned + sampling == 0 {
             return Err(InvalidSetting::new("starts", "need pinned rows, a dataset, or both"));
@@ -92,10 +118,6 @@ impl<S: Clone + Send + Sync> Starts<S> {
             return Err(InvalidSetting::new("env.num_envs", cause));
         }
         Ok(())
-    }
-
-    pub(crate) fn par_states(&self) -> impl ParallelIterator<Item = S> {
-        self.pinned.par_iter().chain(&self.dataset).cloned()
     }
 
     pub(crate) fn state(&self, start: Start) -> Option<S> {

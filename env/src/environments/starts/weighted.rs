@@ -13,8 +13,7 @@ pub(crate) struct Tally(u32, u32);
 impl Tally {
     /// The weight of [`Sampler::Adaptive`](super::Sampler::Adaptive).
     pub(super) fn adaptive(self) -> f64 {
-        let (episodes, solved) = (f64::from(self.0), f64::from(self.1));
-        (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()
+        super::adaptive_weight(self.0, self.1)
     }
 
     /// The weight of [`Starts::shared_by`](super::Starts::shared_by).
