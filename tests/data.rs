@@ -1,4 +1,4 @@
-//! `acgym data show`, `enumerate` and `certify`, as a user runs them.
+//! `acgym data show`, `enumerate`, `certify` and `extend`, as a user runs them.
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};
@@ -90,13 +90,43 @@ fn certify_writes_results_that_verify_replays() {
 }
 
 #[test]
+fn extend_prints_each_state_of_the_solved_paths_once() {
+    let path = stdout(&["data", "extend", "AK(2)"], "");
+    assert!(path.starts_with("id,r1,r2\n0,YYYxx,YXYxyx\n1,"), "{path}");
+    let results = stdout(&["data", "certify", "-"], &path);
+    let rows = path.lines().count() - 1;
+    let verdict = stdout(&["verify", &path, "-"], &results);
+    assert!(rows > 5 && verdict.contains(&format!("{rows} of {rows} rows proved")), "{verdict}");
+
+    // Unsolved, another group, too long, solved already, and AK(2) with its relators swapped.
+    let others = "AK(3)\nxx, y\nx^99 y, x\nx, y\nAK(2)\nxyxYXY, xxYYY\n";
+    let output = acgym(&["data", "extend", "-", "--nodes", "1000"], others);
+    assert_eq!(String::from_utf8_lossy(&output.stdout), path);
+    assert!(String::from_utf8_lossy(&output.stderr).contains("solved 3 of 6"), "{output:?}");
+}
+
+#[test]
+fn ac19_paths_begins_as_ac19x_extended() {
+    let rows = stdout(&["data", "show", "ac19x"], "");
+    let rows: String = rows.split_inclusive('\n').take(1500).collect();
+    let extended = stdout(&["data", "extend", "-"], &rows);
+    assert!(extended.lines().count() > 2000);
+    assert!(stdout(&["data", "show", "ac19_paths"], "").starts_with(&extended));
+}
+
+#[test]
 fn bad_input_prints_nothing_and_exits_with_2() {
     for (arguments, stdin, cause) in [
         (&["show", "-"][..], "xy, y\nxz, y\n", "standard input, line 2: `z` would be a third"),
         (&["show", "x^999999999, y"], "", "over the limit of 100000 letters"),
-        (&["show", "ms641"], "", "ms641: no such file, built-in set (ms1190, ms640, ac19, ac19x)"),
+        (
+            &["show", "ms641"],
+            "",
+            "ms641: no such file, built-in set (ms1190, ms640, ac19, ac19x, ac19_paths)",
+        ),
         (&["enumerate", "--max-length", "99"], "", "over the limit of 25"),
         (&["enumerate", "--max-length", "13", "--cosets", "1G"], "", "the limit is 100M"),
+        (&["extend", "-"], "xy, y\nx?, y\n", "standard input, line 2"),
         (&["certify", "ms640", "--ids", "0,1190"], "", "ms640 has no row with the id 1190"),
     ] {
         let output = acgym(&[&["data"], arguments].concat(), stdin);

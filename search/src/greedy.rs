@@ -7,6 +7,9 @@ use crate::method::Path;
 use crate::priority::{Length, Priority};
 use crate::{Attempt, Limits, Method};
 
+/// The paper's cap on the letters in a relator.
+pub(crate) const CAP: usize = 24;
+
 /// Greedy search with substitutions (the paper's GS-Sub).
 ///
 /// It expands canonical states in order of priority, then depth, then the two words as ASCII
@@ -32,7 +35,7 @@ impl Greedy {
 
 impl<P: Priority> Method for Greedy<P> {
     fn search(&self, start: State) -> Attempt {
-        let space = Substitutions { cap: self.limits.cap(24, start), priority: &self.priority };
+        let space = Substitutions { cap: self.limits.cap(CAP, start), priority: &self.priority };
         let is_goal = |state| self.priority.is_terminal(state);
         best_first::search(&space, &[start.canonical()], self.limits, is_goal).into_attempt(
             |path| {
@@ -44,9 +47,9 @@ impl<P: Priority> Method for Greedy<P> {
 }
 
 /// Canonical states, joined by substitutions.
-struct Substitutions<'a, P> {
-    cap: usize,
-    priority: &'a P,
+pub(crate) struct Substitutions<'a, P> {
+    pub cap: usize,
+    pub priority: &'a P,
 }
 
 impl<P: Priority> Space for Substitutions<'_, P> {

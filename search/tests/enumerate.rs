@@ -4,7 +4,7 @@ use acgym_env::reference;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use acgym_env::{Automorphism, Presentation, State, dataset, notation, verify};
+use acgym_env::{Automorphism, Certificate, Presentation, State, dataset, notation, verify};
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
 use acgym_search::{Limits, Method};
 use rayon::prelude::*;
@@ -87,6 +87,20 @@ fn a_row_gets_the_same_certificate_alone_in_company_and_with_more_nodes() {
         verify(&row, alone.certificate().unwrap().moves()).unwrap();
         assert_eq!(shared.solve(&row).unwrap(), alone);
         assert_eq!(generous.solve(&row).unwrap(), alone);
+    }
+}
+
+#[test]
+fn without_automorphisms_a_path_goes_by_substitutions_within_the_papers_cap() {
+    let descent = || Descent::without_automorphisms(Limits::nodes(Descent::NODES));
+    let shared = descent();
+    for row in dataset::load("ms640").unwrap().iter().take(500).step_by(10) {
+        let start = State::from_presentation(&row.presentation).unwrap();
+        let attempt = shared.search(start);
+        let path = attempt.states().unwrap();
+        assert!(path.iter().all(|state| state.longest() <= 24));
+        Certificate::from_substitutions(&row.presentation, path).unwrap();
+        assert_eq!(descent().search(start).states(), Some(path));
     }
 }
 

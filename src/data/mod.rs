@@ -2,6 +2,7 @@
 
 mod certify;
 mod enumerate;
+mod extend;
 mod generate;
 mod show;
 
@@ -19,6 +20,8 @@ pub enum Data {
     Enumerate(enumerate::Enumerate),
     /// Print certificates for the rows of a dataset, as JSONL results
     Certify(certify::Certify),
+    /// Print the rows that greedy search solves, and the presentations along its paths
+    Extend(extend::Extend),
     /// Make harder presentations by applying automorphisms to a dataset
     Generate(generate::Generate),
 }
@@ -29,6 +32,7 @@ impl Data {
             Self::Show(command) => command.run(),
             Self::Enumerate(command) => command.run(),
             Self::Certify(command) => command.run(),
+            Self::Extend(command) => command.run(),
             Self::Generate(command) => command.run(),
         }
     }

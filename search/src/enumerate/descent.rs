@@ -4,6 +4,7 @@ use acgym_env::State;
 
 use super::REMEMBERED;
 use crate::best_first::{self, Found};
+use crate::greedy::{self, Substitutions};
 use crate::key::Narrow;
 use crate::memo::Memo;
 use crate::method::Path;
@@ -34,6 +35,7 @@ const SHORT_LEG: u64 = 16;
 pub struct Descent {
     limits: Limits,
     legs: Memo<Found>,
+    automorphisms: bool,
 }
 
 impl Descent {
@@ -42,24 +44,41 @@ impl Descent {
 
     /// A search with these limits on each leg.
     pub fn new(limits: Limits) -> Self {
-        Self { limits, legs: Memo::new(REMEMBERED) }
+        Self { limits, legs: Memo::new(REMEMBERED), automorphisms: true }
     }
 
-    fn leg(&self, orbit: State) -> Found {
-        self.legs.get(orbit).unwrap_or_else(|| {
-            let short = self.search_leg(orbit, SHORT_LEG.min(self.limits.nodes));
+    /// The same search with the paper's moves alone: each leg is one of [`Greedy`](crate::Greedy).
+    /// It solves fewer presentations, but an agent under the paper's rules can follow its paths.
+    pub fn without_automorphisms(limits: Limits) -> Self {
+        Self { automorphisms: false, ..Self::new(limits) }
+    }
+
+    /// Whether no further leg is needed.
+    fn ends_at(&self, state: State) -> bool {
+        if self.automorphisms { goal_table::finishes(state) } else { state.is_solved() }
+    }
+
+    fn leg(&self, from: State) -> Found {
+        self.legs.get(from).unwrap_or_else(|| {
+            let short = self.search_leg(from, SHORT_LEG.min(self.limits.nodes));
             if short.to_goal.is_ok() {
                 return short;
             }
-            self.legs.get_or_compute(orbit, || self.search_leg(orbit, self.limits.nodes))
+            self.legs.get_or_compute(from, || self.search_leg(from, self.limits.nodes))
         })
     }
 
-    fn search_leg(&self, orbit: State, nodes: u64) -> Found {
-        let space = Orbits { cap: self.limits.cap(Narrow::CAPACITY, orbit), priority: Length };
+    fn search_leg(&self, from: State, nodes: u64) -> Found {
+        let limits = Limits { nodes, ..self.limits };
         let height = |state: State| (state.total_length(), state);
-        let is_goal = |state| height(state) < height(orbit) || goal_table::finishes(state);
-        best_first::search(&space, &[orbit], Limits { nodes, ..self.limits }, is_goal)
+        let is_goal = |state| height(state) < height(from) || self.ends_at(state);
+        if self.automorphisms {
+            let space = Orbits { cap: limits.cap(Narrow::CAPACITY, from), priority: Length };
+            best_first::search(&space, &[from], limits, is_goal)
+        } else {
+            let space = Substitutions { cap: limits.cap(greedy::CAP, from), priority: &Length };
+            best_first::search(&space, &[from], limits, is_goal)
+        }
     }
 }
 
@@ -73,17 +92,20 @@ impl Default for Descent {
 impl Method for Descent {
     fn search(&self, start: State) -> Attempt {
         let (mut path, mut nodes, mut at) = (Vec::new(), 0, start);
-        while !goal_table::finishes(at) {
-            let orbit = at.orbit_representative();
-            let leg = self.leg(orbit);
+        while !self.ends_at(at) {
+            let from = if self.automorphisms { at.orbit_representative() } else { at.canonical() };
+            let leg = self.leg(from);
             nodes += leg.nodes;
             match leg.to_goal {
                 Ok(states) => path.extend(states),
                 Err(stop) => {
-                    return Attempt { path: Err(stop), nodes, shortest: orbit, longest: 0 };
+                    return Attempt { path: Err(stop), nodes, shortest: from, longest: 0 };
                 }
             }
             at = path[path.len() - 1];
+        }
+        if !self.automorphisms {
+            return Attempt::new(Ok(path), nodes, at);
         }
         path.extend(goal_table::after(at));
         Attempt { path: Ok(Path::ToPrimitive(path)), nodes, shortest: at, longest: 0 }

@@ -26,6 +26,8 @@ use std::path::Path;
 
 #[doc(hidden)]
 pub use self::known::KnownLengths;
+#[doc(hidden)]
+pub use self::orientation::oriented;
 pub use self::origin::Origin;
 use self::origin::Origins;
 #[doc(hidden)]
@@ -35,7 +37,7 @@ use crate::text::{Lines, ReadError, excerpt};
 use crate::{Balanced, Presentation, ProofKind, challenge};
 
 /// The names of the built-in sets.
-pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19", "ac19x"];
+pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19", "ac19x", "ac19_paths"];
 
 /// The built-in `ac19` as it is stored, by which a cache can tell that it has changed.
 #[doc(hidden)]
@@ -152,6 +154,9 @@ fn load_into<R: Entry>(
         "ms640" => read(Lines::new(&include_bytes!("../../../data/ms640.csv.gz")[..], input)),
         "ac19" => read(Lines::new(AC19_GZ, input)),
         "ac19x" => computed(load("ac19")?.into_iter().map(orientation::led_by_x).collect()),
+        "ac19_paths" => {
+            read(Lines::new(&include_bytes!("../../../data/ac19_paths.csv.gz")[..], input))
+        }
         _ if input == "-" || Path::new(input).exists() => read(Lines::open_or_stdin(input)),
         _ if looks_like_a_path(input) => {
             let missing = |error: ReadError| match error.io_kind() {

@@ -7,7 +7,7 @@ use crate::{Letter, Presentation, Relator, State};
 const X_FOR_Y: u64 = 7;
 
 /// The least rotation, inversion and order of the relators, compared as padded lists of integers.
-pub(super) fn oriented(state: State) -> Presentation {
+pub fn oriented(state: State) -> Presentation {
     let padded = |r: &Relator| r.letters().map(Letter::token).chain([0]).collect::<Vec<_>>();
     let mut relators = state.relators.map(|relator| {
         let forms = (0..relator.len()).map(|start| relator.rotated(start));
