@@ -26,7 +26,7 @@ pub struct Report {
     /// Draw this curve of metrics.jsonl [default: the seen score, and any held-out one]
     #[arg(long = "curve", value_name = "TAG")]
     curves: Vec<String>,
-    /// Add to the seen score two that luck cannot earn: the final success rate, and the rows that each model's likeliest action solves
+    /// Add to the seen score two that luck cannot earn: each model's success rate over the benchmark's rows, and the rows that its likeliest action solves
     #[arg(long)]
     policy: bool,
     /// Compare results with known lengths, from a CSV file that also has r1 and r2, or id

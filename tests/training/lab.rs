@@ -90,6 +90,15 @@ impl Lab {
         said(self.command(&self.1, arguments).output().unwrap(), status)
     }
 
+    /// What `acgym` prints on standard output, when it succeeds.
+    #[track_caller]
+    pub fn printed(&self, arguments: &str) -> String {
+        let mut output = self.command(&self.1, arguments).output().unwrap();
+        let text = String::from_utf8(std::mem::take(&mut output.stdout)).unwrap();
+        said(output, 0);
+        text
+    }
+
     /// The results of a search, all of whose certificates `acgym verify` has replayed.
     #[track_caller]
     pub fn solve(&self, input: &str, flags: &str) -> Vec<Value> {

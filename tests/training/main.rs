@@ -16,6 +16,7 @@ mod manual;
 mod plug_in;
 mod pretraining;
 mod shortening;
+mod skill;
 #[cfg(unix)]
 mod stops;
 mod stored;

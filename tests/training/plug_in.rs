@@ -99,13 +99,9 @@ fn its_parts_can_be_swept_reported_and_timed() {
     let grid = "model.kind = 'perceptron'\n[grid]\nmodel.hidden = [[4], [4, 4]]";
     lab.write("sweep.toml", format!("config = 'tiny.toml'\n[set]\nppo.total_steps = 1\n{grid}"));
     lab.acgym("sweep --config sweep.toml --out swept", 0);
-    let printed = |command: &str| {
-        let output = lab.command(example(), command).output().unwrap();
-        String::from_utf8(output.stdout).unwrap()
-    };
-    assert_says(&printed("report swept --policy"), &["hidden=\\[4, 4\\]", "Policy (seen)"]);
+    assert_says(&lab.printed("report swept --policy"), &["hidden=\\[4, 4\\]", "Policy (seen)"]);
     for workload in ["env", "train"] {
-        let figures = printed(&format!("bench {workload} --config tiny.toml {PARTS}"));
+        let figures = lab.printed(&format!("bench {workload} --config tiny.toml {PARTS}"));
         assert_says(&figures, &["steps_per_second"]);
     }
 }

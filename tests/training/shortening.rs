@@ -16,13 +16,6 @@ fn lengths(results: &[Value]) -> Vec<usize> {
     results.iter().map(|it| it["moves"].as_array().map_or(0, Vec::len)).collect()
 }
 
-/// What a command prints on standard output.
-fn printed(lab: &Lab, arguments: &str) -> String {
-    let output = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments).output().unwrap();
-    assert!(output.status.success(), "{output:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
 #[test]
 fn time_goes_through_the_same_passes_as_width() {
     let lab = lab();
@@ -93,7 +86,7 @@ fn a_report_counts_ties_wins_and_new_proofs() {
     ] {
         lab.write("known.csv", table);
         let text =
-            printed(&lab, &format!("report results.jsonl --known known.csv --format csv {flags}"));
+            lab.printed(&format!("report results.jsonl --known known.csv --format csv {flags}"));
         assert!(text.ends_with(expected), "{text}");
     }
     assert_eq!(String::from_utf8(lab.read("report/known.svg")).unwrap().matches("h0").count(), 3);

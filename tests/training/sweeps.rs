@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 
-use crate::lab::{BATCH, Lab, assert_says, said};
+use crate::lab::{BATCH, Lab, assert_says};
 
 const SWEEP: &str = r#"
 config = "../tiny.toml"
@@ -37,9 +37,7 @@ fn sweep(lab: &Lab, arguments: &str, status: i32) -> String {
 
 #[track_caller]
 fn printed(lab: &Lab, arguments: &str) -> Vec<String> {
-    let output = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments).output().unwrap();
-    let text = String::from_utf8(output.stdout.clone()).unwrap();
-    said(output, 0);
+    let text = lab.printed(arguments);
     text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
 

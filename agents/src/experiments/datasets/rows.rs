@@ -36,11 +36,8 @@ pub(crate) struct StartRows {
 impl StartRows {
     /// Reads all three sources, and tells of the rows that it skips.
     pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
-        let source = &experiment.config().starts.pinned;
-        let pinned = playable(experiment, "starts.pinned", source, notify)?.into_iter();
-        let pinned =
-            pinned.map(|(row, state)| PinnedRow { id: row.id, relators: row.presentation, state });
-        let rows = Self { pinned: pinned.collect(), ..Self::unpinned(experiment, notify)? };
+        let pinned = Self::benchmark(experiment, notify)?;
+        let rows = Self { pinned, ..Self::unpinned(experiment, notify)? };
         let orbits = Orbits::of_rows(&rows.held_out);
         if let Some(PinnedRow { id, .. }) = rows.pinned.iter().find(|row| orbits.contain(row.state))
         {
@@ -51,6 +48,18 @@ impl StartRows {
             return Err(experiment.blame(&InvalidSetting::new("held_out.dataset", cause)).into());
         }
         Ok(rows)
+    }
+
+    /// Reads the pinned rows alone.
+    pub fn benchmark(
+        experiment: &Experiment,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<Vec<PinnedRow>, RunError> {
+        let source = &experiment.config().starts.pinned;
+        let rows = playable(experiment, "starts.pinned", source, notify)?.into_iter();
+        Ok(rows
+            .map(|(row, state)| PinnedRow { id: row.id, relators: row.presentation, state })
+            .collect())
     }
 
     /// Reads the held-out rows, and the dataset less their orbits.
@@ -100,19 +109,18 @@ pub(crate) struct StableRows {
 
 impl StableRows {
     pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
-        let Config { env, starts, .. } = experiment.config();
-        let rules = StableRules::new(env)?;
-        let mut load = |key, source| {
-            let rows = admitted(experiment, key, source, notify, |row: &Problem| {
-                rules.admit(&row.presentation)
-            })?;
-            Ok::<_, RunError>(rows.into_iter().map(|(row, ())| (row.id, row.presentation)))
-        };
-        let pinned = load("starts.pinned", &starts.pinned)?.collect();
-        Ok(Self {
-            pinned,
-            dataset: load("starts.dataset", &starts.dataset)?.map(|row| row.1).collect(),
-        })
+        let pinned = Self::benchmark(experiment, notify)?;
+        let source = &experiment.config().starts.dataset;
+        let dataset = playable_stably(experiment, "starts.dataset", source, notify)?;
+        Ok(Self { pinned, dataset: dataset.into_iter().map(|row| row.1).collect() })
+    }
+
+    /// Reads the pinned rows alone.
+    pub fn benchmark(
+        experiment: &Experiment,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<Vec<(String, Balanced)>, RunError> {
+        playable_stably(experiment, "starts.pinned", &experiment.config().starts.pinned, notify)
     }
 
     pub fn environments(&self, config: &Config) -> Result<StableEnv, InvalidSetting> {
@@ -131,6 +139,19 @@ fn playable(
 ) -> Result<Vec<(Row, State)>, RunError> {
     let rules = experiment.config().rules().map_err(|error| experiment.blame(&error))?;
     admitted(experiment, key, source, notify, |row: &Row| rules.start(&row.presentation))
+}
+
+/// The same for stable moves, each with its id.
+fn playable_stably(
+    experiment: &Experiment,
+    key: &'static str,
+    source: &str,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<Vec<(String, Balanced)>, RunError> {
+    let rules = StableRules::new(&experiment.config().env)?;
+    let admit = |row: &Problem| rules.admit(&row.presentation);
+    let rows = admitted(experiment, key, source, notify, admit)?;
+    Ok(rows.into_iter().map(|(row, ())| (row.id, row.presentation)).collect())
 }
 
 /// The rows of `source` that have a `start`. It tells of the others.

@@ -31,7 +31,7 @@ impl Figures {
         let skills: Vec<Skill> =
             played.map(|run| Skill::of(&run.folder)).collect::<Result<_, _>>()?;
         Ok(Self {
-            success: Spread::of(skills.iter().map(|skill| skill.success_rate)),
+            success: Spread::of(skills.iter().map(|skill| Some(skill.success_rate))),
             policy: Spread::of(skills.iter().map(|skill| Some(skill.policy as f64))),
             solved: rows.and(group.spread(|run| Some(run.benchmark_solved as f64))),
             rows,

@@ -7,7 +7,7 @@
 mod manifest;
 mod merge;
 mod plan;
-pub(super) mod record;
+mod record;
 pub mod results;
 
 use std::collections::HashSet;

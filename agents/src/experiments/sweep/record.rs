@@ -92,7 +92,7 @@ pub(super) fn plain(value: &Value) -> String {
 /// For each tag, its value at each count of steps.
 pub(crate) type Curves = BTreeMap<String, BTreeMap<u64, f64>>;
 
-pub(crate) fn read_curves(folder: &Path) -> Result<Curves, FileError> {
+pub(super) fn read_curves(folder: &Path) -> Result<Curves, FileError> {
     #[derive(Deserialize)]
     struct Point {
         step: u64,

@@ -10,6 +10,7 @@ mod scaler;
 mod snapshot;
 mod stats;
 mod table;
+pub(crate) mod trial;
 
 use std::ops::ControlFlow;
 

@@ -1,0 +1,48 @@
+//! `acgym report --policy`.
+
+use std::collections::HashMap;
+
+use crate::lab::Lab;
+
+/// The control, which plays the same way at every update.
+const JOB: &str = "--config tiny.toml --out run --set model.kind=length_walk --set starts.dataset=";
+
+/// The cells of the run's line, by their headings.
+fn reported(lab: &Lab) -> HashMap<String, String> {
+    let text = lab.printed("report run --policy --format csv");
+    let mut lines = text.lines().map(|line| line.split(',').map(str::to_owned));
+    lines.next().unwrap().zip(lines.next().unwrap()).collect()
+}
+
+fn rate_in_training(lab: &Lab) -> f64 {
+    lab.curves("run")[0]["benchmark/success_rate"].as_f64().unwrap()
+}
+
+#[test]
+fn each_benchmark_row_weighs_the_same_however_short_its_episodes() {
+    let lab = Lab::new();
+    // One row is a step from the goal, one is out of reach, and one is no part of the benchmark.
+    lab.write("pinned.csv", "xy, y\nAK(3)\nx, y\n");
+    let long = "--set env.max_length=7 --set env.max_steps=400 --set ppo.rollout_steps=400";
+    lab.train(&format!("{JOB} {long}"), 0);
+    assert!(rate_in_training(&lab) > 0.9);
+
+    let cells = reported(&lab);
+    let figures = ["benchmark_rows", "solved_mean", "success_rate_mean", "policy_mean"];
+    assert_eq!(figures.map(|name| &cells[name]), ["2", "1", "0.5", "1"]);
+}
+
+#[test]
+fn the_rate_is_that_of_training_where_all_episodes_are_as_long() {
+    let lab = Lab::new();
+    // It takes two stable moves to reach the empty presentation, and an episode has just two.
+    lab.write("pinned.csv", "x, y\n".repeat(1000));
+    let stable = "--set env.action_space=stable --set env.max_rank=2 --set env.max_steps=2";
+    lab.train(&format!("{JOB} {stable} --set env.num_envs=1000"), 0);
+
+    let cells = reported(&lab);
+    let (rate, expected) =
+        (cells["success_rate_mean"].parse::<f64>().unwrap(), rate_in_training(&lab));
+    assert!(expected < 0.5 && (rate / expected - 1.0).abs() < 0.2, "{rate}, not {expected}");
+    assert_eq!(cells["policy_mean"], "1000");
+}
