@@ -76,6 +76,31 @@ fn ac19x_is_ac19_renamed() {
 }
 
 #[test]
+fn ac19_mirrored_mirrors_the_odd_rows_of_ac19_paths() {
+    let [paths, mirrored] = ["ac19_paths", "ac19_mirrored"].map(|it| dataset::load(it).unwrap());
+    assert!(paths.iter().map(|row| &row.id).eq(mirrored.iter().map(|row| &row.id)));
+    assert!(paths.iter().step_by(2).eq(mirrored.iter().step_by(2)));
+    for (row, image) in paths.iter().zip(&mirrored).skip(1).step_by(2) {
+        assert_eq!(mirror_image(row), image.presentation, "row {}", row.id);
+    }
+}
+
+#[test]
+fn ms640_has_the_mirror_image_of_each_row() {
+    let rows = dataset::load("ms640").unwrap();
+    let words: BTreeSet<_> = rows.iter().map(|row| row.presentation.to_string()).collect();
+    assert_eq!(words, rows.iter().map(|row| mirror_image(row).to_string()).collect());
+}
+
+/// The image under `y ↦ Y`, made from the row's text and oriented like the benchmark.
+fn mirror_image(row: &Row) -> Presentation {
+    let text = row.presentation.to_string().replace('y', "_").replace('Y', "y").replace('_', "Y");
+    dataset::oriented(
+        State::from_presentation(&acgym_env::notation::parse(&text).unwrap()).unwrap(),
+    )
+}
+
+#[test]
 fn encodings_and_line_endings_change_nothing() {
     let clean = "id,r1,r2\nMüller,x²Y³,xyxYXY\nb,xy,y\n";
     let marked = format!("\u{feff}{clean}");

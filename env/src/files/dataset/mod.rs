@@ -37,7 +37,7 @@ use crate::text::{Lines, ReadError, excerpt};
 use crate::{Balanced, Presentation, ProofKind, challenge};
 
 /// The names of the built-in sets.
-pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19", "ac19x", "ac19_paths"];
+pub const BUILT_IN: &[&str] = &["ms1190", "ms640", "ac19", "ac19x", "ac19_paths", "ac19_mirrored"];
 
 /// The built-in `ac19` as it is stored, by which a cache can tell that it has changed.
 #[doc(hidden)]
@@ -157,6 +157,7 @@ fn load_into<R: Entry>(
         "ac19_paths" => {
             read(Lines::new(&include_bytes!("../../../data/ac19_paths.csv.gz")[..], input))
         }
+        "ac19_mirrored" => computed(orientation::every_second_mirrored(load("ac19_paths")?)),
         _ if input == "-" || Path::new(input).exists() => read(Lines::open_or_stdin(input)),
         _ if looks_like_a_path(input) => {
             let missing = |error: ReadError| match error.io_kind() {
