@@ -4,15 +4,16 @@ use acgym_agents::experiments::bench::RandomPlay;
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::{Sampler, Starts};
 use acgym_env::vector::VecEnv;
-use acgym_env::{AcEnv, ActionSpace, EnvConfig, Overflow, Presentation, Rules};
+use acgym_env::{AcEnv, EnvConfig, Overflow, Presentation, Rules};
 use criterion::{Criterion, Throughput};
 
 fn random_play(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("random play");
-    for space in [ActionSpace::Substitution, ActionSpace::Ac14, ActionSpace::Ac12] {
+    for space in ["substitution", "ac14", "ac12"] {
         for overflow in [Overflow::Noop, Overflow::Mask] {
-            let play =
-                RandomPlay::new(|it| (it.env.action_space, it.env.overflow) = (space, overflow));
+            let play = RandomPlay::new(|it| {
+                (it.env.action_space, it.env.overflow) = (space.into(), overflow)
+            });
             let mut play = play.unwrap();
             group.throughput(Throughput::Elements(play.envs() as u64));
             group.bench_function(format!("{space:?}, {overflow:?}"), |b| {

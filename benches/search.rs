@@ -8,7 +8,7 @@ use acgym_search::{Auto, Baseline, Greedy, Limits, Measure, Method, Shortener, b
 use criterion::{Criterion, Throughput};
 
 fn load(input: &str) -> Vec<Presentation> {
-    dataset::load(input).unwrap().into_iter().map(|row| row.presentation).collect()
+    dataset::load(input).unwrap().into_iter().map(|row| row.pair()).collect()
 }
 
 /// No method solves AK(3), so each spends its whole budget.
@@ -48,7 +48,7 @@ fn forms(criterion: &mut Criterion) {
 
 fn proofs(criterion: &mut Criterion) {
     let start = &load("MS(3, y^2xyXY)")[0];
-    let found = Greedy::new(Limits::nodes(10_000)).solve(start).unwrap().result.unwrap();
+    let found = Greedy::new(Limits::nodes(10_000)).solve(start).unwrap().certificate().unwrap();
     let mut group = criterion.benchmark_group("proofs");
     group.sample_size(10);
     for measure in [Measure::Moves, Measure::Steps] {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use acgym_env::dataset::Row;
+use acgym_env::dataset::{Rank, Row};
 use acgym_env::{Presentation, Relator, Step, id};
 use acgym_search::{Classes, Limits, classify};
 
@@ -65,8 +65,8 @@ impl Classify {
         output::check(out, &[self.input.path()?], output::unless(self.overwrite))?;
         let formats = [(Format::Text, output::TEXT), (Format::Jsonl, output::JSONL)];
         let format = output::format(out, self.format, &formats)?.unwrap_or(Format::Text);
-        let rows: Vec<Row> = self.input.rows()?;
-        let presentations: Vec<_> = rows.iter().map(|row| row.presentation.clone()).collect();
+        let rows: Vec<Row> = self.input.rows(Rank::Two)?;
+        let presentations: Vec<_> = rows.iter().map(Row::pair).collect();
         let mut limits = Limits::nodes(self.nodes).with_memory(self.memory.share(1));
         limits.max_length = self.max_length.map(usize::from);
 
@@ -109,7 +109,7 @@ fn json(out: &mut dyn Write, rows: &[Row], classes: &Classes) -> io::Result<()> 
         let json = Json {
             version: 1,
             id: &row.id,
-            relators: &row.presentation,
+            relators: &row.pair(),
             class: member.class,
             representative: &classes.representatives[member.class],
             witness: member.witness.steps(),

@@ -1,6 +1,6 @@
 //! Counts, as the command line reads and writes them.
 
-pub use acgym_search::jobs::counted;
+pub use acgym_jobs::counted;
 
 /// A whole number, which may be written `10_000`, `10k`, `2.5M` or `1e6`.
 pub fn parse(text: &str) -> Result<u64, &'static str> {

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use acgym_search::jobs::output;
+use acgym_env::output;
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};

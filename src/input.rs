@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use acgym_agents::generator::locate;
-use acgym_env::dataset::{self, Entry};
+use acgym_agents::experiments::datasets::locate;
+use acgym_env::dataset::{self, Rank, Row};
 use acgym_env::notation::{Commutator, Notation};
 use anyhow::anyhow;
 
@@ -24,9 +24,8 @@ pub struct Input {
 }
 
 impl Input {
-    /// The rows, as those of rank 2 or as those of any rank.
-    pub fn rows<R: Entry>(&self) -> CommandResult<Vec<R>> {
-        match dataset::load_as(&located(&self.input)?, Notation::new(self.commutator)) {
+    pub fn rows(&self, rank: Rank) -> CommandResult<Vec<Row>> {
+        match dataset::load_as(&located(&self.input)?, Notation::new(self.commutator), rank) {
             Ok(rows) => Ok(rows),
             Err(error) if error.is_of_empty_table() => {
                 warn(error);

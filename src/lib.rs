@@ -32,7 +32,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-pub use {acgym_agents as agents, acgym_env as env, acgym_search as search};
+pub use {acgym_agents as agents, acgym_env as env, acgym_jobs as jobs, acgym_search as search};
 
 use crate::threads::Threads;
 
@@ -74,9 +74,6 @@ enum Command {
     Completions(completions::Completions),
 }
 
-#[doc(hidden)]
-pub use run as acgym_main;
-
 /// Runs the command line, as the `main` of the `acgym` binary does.
 ///
 /// It sets environment variables that size the thread pools, so call it before any thread starts.
@@ -111,7 +108,6 @@ struct TrainAlone {
 }
 
 /// The `main` of the `train` binary.
-#[doc(hidden)]
 pub fn train_main() -> ExitCode {
     let TrainAlone { train, threads } = TrainAlone::parse();
     failure::exit_status(threads.run(|| train.run()))

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use acgym_search::jobs::merge::{Kind, enumerated, kind, results};
-use acgym_search::jobs::submission::Summary;
-use acgym_search::jobs::{Format, counted};
+use acgym_jobs::merge::{Kind, enumerated, kind, results};
+use acgym_jobs::submission::Summary;
+use acgym_jobs::{Format, counted};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
@@ -52,8 +52,8 @@ impl Merge {
         let parts = self.split.check(format, out, &self.shards)?;
         let merged = match kind {
             Kind::Sweep => {
-                let runs = acgym_agents::sweep::merge(&self.shards, out);
-                counted(runs.map_err(crate::sweep::failure)?, "finished run", "finished runs")
+                let runs = acgym_agents::experiments::sweep::merge(&self.shards, out);
+                counted(runs.map_err(crate::train::failure)?, "finished run", "finished runs")
             }
             Kind::Results => {
                 let records = results::gather(&self.shards, format).map_err(Failure::bad_input)?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use acgym_agents::networks::model::Model;
-use acgym_search::jobs::output::{is_compressed, is_stream};
+use acgym_env::output::{is_compressed, is_stream};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};

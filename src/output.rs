@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use acgym_search::jobs::Format;
-use acgym_search::jobs::output::{self, extension, is_promise};
+use acgym_env::output::{self, extension, is_promise};
+use acgym_jobs::Format;
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
-use acgym_search::jobs::batch::Tally;
+use acgym_jobs::batch::Tally;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// How often a log file gets a line.

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use acgym_agents::experiments::report::{self, ReportError};
+use acgym_jobs::report::{self, ReportError};
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};

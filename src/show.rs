@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use acgym_env::solutions;
-use acgym_search::Answer;
-use acgym_search::jobs::{Format, Settings};
+use acgym_jobs::{Format, Settings};
+use acgym_search::Outcome;
 use anyhow::anyhow;
 
 use crate::count::counted;
@@ -56,7 +56,7 @@ impl Show {
             let Some(proof) = proofs.into_iter().min_by_key(|it| it.moves().len()) else {
                 continue;
             };
-            let answer = Answer::solved(&rows[position].presentation, proof, 0);
+            let answer = Outcome::solved(&rows[position].presentation, proof, 0);
             shown.push(format.record(&rows[position], &answer, &Settings::default()));
         }
         if shown.is_empty() {

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use acgym_search::jobs::output::{is_compressed, is_stream};
-use acgym_search::jobs::submission::{Summary, part_path, parts_beside, split};
-use acgym_search::jobs::{Format, counted};
+use acgym_env::output::{is_compressed, is_stream};
+use acgym_jobs::submission::{Summary, part_path, parts_beside, split};
+use acgym_jobs::{Format, counted};
 use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};

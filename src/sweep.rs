@@ -6,9 +6,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use acgym_agents::experiments::run::{Notice, RunError, Summary};
-use acgym_agents::experiments::sweep::{self, Stage, SweepError, Trial};
+use acgym_agents::experiments::sweep::{self, Stage, Trial};
 use acgym_env::id;
-use acgym_search::Shard;
+use acgym_jobs::Shard;
 use anyhow::anyhow;
 use indicatif::HumanCount;
 
@@ -17,7 +17,7 @@ use crate::failure::{CommandResult, Failure};
 use crate::output;
 use crate::train::bar::Bar;
 use crate::train::signals::Signals;
-use crate::train::{notify, tell};
+use crate::train::{failure, notify, tell};
 
 /// Train rows × a grid of overrides × seeds, skipping finished runs and resuming the others
 #[derive(clap::Args)]
@@ -155,8 +155,4 @@ fn list(trials: &[&Trial]) -> CommandResult {
         writeln!(out, "{stage:10}  {folder:width$}  {}", id::to_text(trial.label()))?;
     }
     Ok(())
-}
-
-pub fn failure(error: SweepError) -> Failure {
-    if error.is_bad_input() { Failure::bad_input(error) } else { error.into() }
 }

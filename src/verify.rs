@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::{Rank, Row};
 use acgym_env::solutions::{self, Report};
 use acgym_env::text::ReadError;
 use anyhow::anyhow;
@@ -29,20 +29,20 @@ impl Verify {
 }
 
 /// The rows of `input` and what `file` proves of them. It fails unless every proof holds.
-pub fn replay(input: &Input, file: &str) -> CommandResult<(Vec<Problem>, Report)> {
-    replay_with(input, file, solutions::check_problems)
+pub fn replay(input: &Input, file: &str) -> CommandResult<(Vec<Row>, Report)> {
+    replay_with(input, file, solutions::check)
 }
 
 /// The same, with another of the checks of [`solutions`].
 pub fn replay_with(
     input: &Input,
     file: &str,
-    check: fn(&[Problem], &str) -> Result<Report, ReadError>,
-) -> CommandResult<(Vec<Problem>, Report)> {
+    check: fn(&[Row], &str) -> Result<Report, ReadError>,
+) -> CommandResult<(Vec<Row>, Report)> {
     if input.input == "-" && file == "-" {
         return Err(Failure::bad_input(anyhow!("only one of the two files can be standard input")));
     }
-    let rows = input.rows()?;
+    let rows = input.rows(Rank::Any)?;
     let report = check(&rows, file).map_err(Failure::bad_input)?;
     refuse_faults(file, &report)?;
     report.warnings.iter().for_each(|warning| warn(format_args!("{}: {warning}", name_of(file))));

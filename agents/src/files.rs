@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use acgym_search::jobs::output;
+use acgym_env::output;
 use safetensors::tensor::TensorView;
 use safetensors::{Dtype, SafeTensors};
 use serde::de::DeserializeOwned;
@@ -115,14 +115,7 @@ impl Format<'_> {
         struct Document<T> {
             body: T,
         }
-        let damaged = |error: serde_json::Error| match error.to_string() {
-            // It names a part that is not registered here, and the place in the JSON is of no use.
-            cause if cause.starts_with("unknown variant") => FileError::malformed(
-                path,
-                cause.rsplit_once(" at line ").map_or(&*cause, |it| it.0),
-            ),
-            cause => FileError::malformed(path, format!("the file is damaged: {cause}")),
-        };
+        let damaged = |error| FileError::malformed(path, format!("the file is damaged: {error}"));
         let Format { format, version } = serde_json::from_slice(json).map_err(damaged)?;
         if format != self.format {
             return Err(FileError::malformed(

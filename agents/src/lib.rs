@@ -16,29 +16,15 @@ pub mod experiments;
 pub mod learning;
 pub mod networks;
 
+mod error;
 mod files;
 mod orbits;
 
 #[cfg(test)]
-use acgym_env::reference;
+#[path = "../../env/tests/reference/mod.rs"]
+mod reference;
 
 /// The version of Candle that a network of your own must use.
 pub use candle_core;
 pub use files::FileError;
 pub use networks::kernels::Kernels;
-
-// The paths of the first release.
-#[doc(hidden)]
-pub use self::{
-    experiments::{bench, config, run, sweep},
-    learning::{decode, imitation, ppo},
-    networks::{drt, model, policy, weights},
-};
-
-#[doc(hidden)]
-pub mod generator {
-    pub use crate::experiments::datasets::{AC1M, Generated, Recipe, locate};
-    pub use crate::learning::generator::{
-        Generator, GeneratorConfig, SolverConfig, SolverMethod, SourcesConfig,
-    };
-}

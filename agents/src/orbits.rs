@@ -1,6 +1,6 @@
 //! Sets of orbits under Aut(F₂): what "held out" is measured in.
 
-use acgym_env::{Automorphism, Presentation, State};
+use acgym_env::{Automorphism, Position, Presentation, State};
 use hashbrown::HashSet;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -24,16 +24,21 @@ impl Orbits {
         self.0.len()
     }
 
-    pub fn contain(&self, state: State) -> bool {
-        !self.0.is_empty() && self.0.contains(&fingerprint(state))
+    pub fn contain(&self, state: &impl Position) -> bool {
+        !self.0.is_empty()
+            && state.to_pair().is_some_and(|pair| self.0.contains(&fingerprint(pair)))
     }
 
     pub fn contain_row(&self, row: &Presentation) -> bool {
-        shortest(row).is_some_and(|state| self.contain(state))
+        shortest(row).is_some_and(|state| self.contain(&state))
     }
 
     /// Removes the items whose state lies in one of the orbits.
-    pub fn remove_from<T: Send>(&self, items: &mut Vec<T>, state: impl Fn(&T) -> State + Sync) {
+    pub fn remove_from<T: Send, S: Position>(
+        &self,
+        items: &mut Vec<T>,
+        state: impl Fn(&T) -> &S + Sync,
+    ) {
         *items = items.par_drain(..).filter(|item| !self.contain(state(item))).collect();
     }
 }

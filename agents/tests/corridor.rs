@@ -1,6 +1,7 @@
 //! PPO learns an environment that has nothing to do with groups, with a network of its own.
 
-use acgym_agents::learning::ppo::{Ppo, PpoConfig, PpoError, RewardScaling, TimeLimit, Watcher};
+use acgym_agents::learning::ppo::{Ppo, PpoConfig, RewardScaling, TimeLimit};
+use acgym_agents::learning::{Monitor, TrainError};
 use acgym_agents::networks::policy::{Network, Output, Policy, States};
 use acgym_agents::networks::weights::{Init, Layout};
 use acgym_env::vector::{Action, Batch, Spec, StepError, VecEnv};
@@ -130,19 +131,8 @@ impl Network<f32> for Bound {
     }
 }
 
-/// The total reward and the number of episodes.
-#[derive(Default)]
-struct Score(f32, f32);
-
-impl Watcher<Corridors> for Score {
-    fn stepped(&mut self, env: &Corridors) {
-        self.0 += env.batch().rewards().iter().sum::<f32>();
-        self.1 += (0..ENVS).filter(|&index| env.batch().ended(index)).count() as f32;
-    }
-}
-
 #[test]
-fn ppo_learns_to_follow_the_sign() -> Result<(), PpoError> {
+fn ppo_learns_to_follow_the_sign() -> Result<(), TrainError> {
     for (time_limit, reward_scaling) in [
         (TimeLimit::Terminal, RewardScaling::PerEnv),
         (TimeLimit::Bootstrap, RewardScaling::Shared),
@@ -154,9 +144,13 @@ fn ppo_learns_to_follow_the_sign() -> Result<(), PpoError> {
         let mut ppo = Ppo::new(&config, Corridors::new(), Perceptron::new(), 1, &Device::Cpu)?;
         let mut returns = Vec::new();
         while !ppo.is_done() {
-            let mut score = Score::default();
-            ppo.update(&mut score)?;
-            returns.push(score.0 / score.1);
+            let (mut reward, mut episodes) = (0.0, 0);
+            ppo.update(&mut Monitor::default(), |_, env| {
+                reward += env.batch().rewards().iter().sum::<f32>();
+                episodes += (0..ENVS).filter(|&index| env.batch().ended(index)).count();
+                Ok(())
+            })?;
+            returns.push(reward / episodes as f32);
         }
         let (first, last) = (returns[0], returns[returns.len() - 1]);
         assert!(

@@ -21,7 +21,7 @@ fn imports(path: &Path) -> Vec<(String, String)> {
 
 #[test]
 fn imports_point_down() {
-    let mut allowed = vec!["files", "FileError", "orbits", "Kernels"];
+    let mut allowed = vec!["error", "files", "FileError", "orbits", "Kernels"];
     for floor in ["networks", "learning"] {
         allowed.push(floor);
         let imports = imports(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(floor));

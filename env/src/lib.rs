@@ -44,23 +44,4 @@ mod files;
 
 mod environments;
 
-// For the tests of the other crates, whose packages cannot reach this one's files.
-#[doc(hidden)]
-#[path = "../tests/reference/mod.rs"]
-pub mod reference;
-
-pub use algebra::{
-    Automorphism, Balanced, Letter, Move, NotALetter, Operation, Presentation, Relator, StableMove,
-    State, Substitution, Word,
-};
-pub use environments::{
-    AcEnv, AcSnapshot, ActionSpace, EnvConfig, Episode, InvalidSetting, Overflow, OwnSettings,
-    PartSettings, Registry, Rules, StableEnv, StableEpisode, StableRules, StableSnapshot,
-    Unplayable, actions, reward, starts, vector,
-};
-pub use files::{challenge, dataset, id, notation, solutions, text};
-#[doc(hidden)]
-pub use proofs::Rewriting;
-pub use proofs::{
-    Certificate, CertifyError, Derivation, Proof, ProofKind, ProofSize, Step, VerifyError, verify,
-};
+pub use self::{algebra::*, environments::*, files::*, proofs::*};

@@ -1,11 +1,11 @@
 //! The 257 moves, against their definition and against the verifier, and as an environment.
 
 use acgym_env::Operation::{Conjugate, Destabilise, Invert, Multiply, Stabilise};
-use acgym_env::reward::{RewardConfig, RewardKind};
+use acgym_env::reward::RewardConfig;
 use acgym_env::starts::Starts;
 use acgym_env::vector::{LegalList, Resumable, VecEnv};
 use acgym_env::{
-    Balanced, EnvConfig, Move, Proof, ProofKind, StableEnv, StableMove, StableRules, VerifyError,
+    Balanced, EnvConfig, Move, Proof, ProofKind, Rules, StableEnv, StableMove, VerifyError,
     challenge,
 };
 use proptest::prelude::*;
@@ -106,21 +106,29 @@ fn config(max_rank: usize) -> EnvConfig {
 fn an_episode_is_rewarded_and_ends_at_the_empty_presentation() {
     let start = Balanced::from_letters(["xy", "y"]).unwrap();
     for (kind, expected) in [
-        (RewardKind::ClippedLength, [-2.5, -2.5, -2.0, -2.5, -2.5, -1.0, 10.0]),
-        (RewardKind::Length, [-3.0, -3.0, -2.0, -3.0, -2.5, -1.0, 10.0]),
-        (RewardKind::LengthChange, [0.0, 0.0, 1.0, -1.0, 0.5, 1.0, 11.0]),
-        (RewardKind::Sparse, [0.0, 0.0, 0.0, 0.0, -0.5, 0.0, 10.0]),
+        ("clipped_length", [-2.5, -2.5, -2.0, -2.5, -2.5, -1.0, 10.0]),
+        ("length", [-3.0, -3.0, -2.0, -3.0, -2.5, -1.0, 10.0]),
+        ("length_change", [0.0, 0.0, 1.0, -1.0, 0.5, 1.0, 11.0]),
+        ("sparse", [0.0, 0.0, 0.0, 0.0, -0.5, 0.0, 10.0]),
     ] {
         let mut reward = RewardConfig::default();
-        (reward.kind, reward.bonus, reward.clip, reward.cycle_penalty) = (kind, 10.0, 2.5, 0.5);
-        let mut env =
-            StableEnv::new(&config(3), &reward, Starts::pinned(vec![start.clone()])).unwrap();
+        (reward.kind, reward.bonus, reward.clip, reward.cycle_penalty) =
+            (kind.into(), 10.0, 2.5, 0.5);
+        let mut env = StableEnv::new(
+            &config(3),
+            reward.build_for().unwrap(),
+            Starts::pinned(vec![start.clone()]),
+        )
+        .unwrap();
         let rewards =
             [15, 256, 3, 14, 17, 16, 15].map(|it| env.step(&[it; 200]).unwrap().rewards()[0]);
         assert_eq!(rewards, expected, "{kind:?}");
         assert_eq!(env.batch().final_observation(0), Some(&[0; 15][..]));
         assert_eq!(env.batch().observation(0)[..7], [1, 2, 0, 0, 0, 2, 0]);
-        assert_eq!(env.finished()[0].certify().unwrap().moves(), moves(&[3, 14, 17, 16, 15]));
+        assert_eq!(
+            env.rules().prove(&start, env.finished()[0].actions()).unwrap().moves(),
+            moves(&[3, 14, 17, 16, 15])
+        );
     }
 }
 
@@ -129,8 +137,10 @@ fn a_snapshot_goes_on_as_its_environments_do() {
     let rows =
         [&["xy", "y"][..], &["X"], &["z", "y", "xz"]].map(|it| Balanced::from_letters(it).unwrap());
     let starts = Starts::sampled(rows.to_vec(), acgym_env::starts::Sampler::Adaptive);
-    let [mut first, mut second] =
-        [0, 1].map(|_| StableEnv::new(&config(4), &Default::default(), starts.clone()).unwrap());
+    let [mut first, mut second] = [0, 1].map(|_| {
+        StableEnv::new(&config(4), RewardConfig::default().build_for().unwrap(), starts.clone())
+            .unwrap()
+    });
     let (mut rng, mut actions) = (rand::rngs::StdRng::seed_from_u64(0), Vec::new());
     for step in 0..40 {
         if step == 17 {
@@ -209,13 +219,13 @@ proptest! {
     #[test]
     fn the_mask_has_the_moves_that_keep_within_the_limits(start in presentation(), room in 0..2_usize) {
         let max_rank = (start.rank() + room).min(8);
-        let (rules, mut legal) = (StableRules::new(&config(max_rank)).unwrap(), LegalList::default());
+        let (rules, mut legal) = (Rules::<Balanced>::of(&config(max_rank)).unwrap(), LegalList::default());
         rules.list_legal(&start, &mut legal);
         for step in StableMove::all() {
             let end = by_definition(start.relators().map(Vec::from).collect(), step);
             let end = end.filter(|it| it.rank() <= max_rank && it.relators().all(|word| word.len() <= 5));
             prop_assert_eq!(legal.as_slice().contains(&step.id()), end.is_some());
-            prop_assert_eq!(rules.length_after(&start, step.id()), end.map(|it| it.total_length()));
+            prop_assert_eq!(rules.lengths_after(start.clone(), &[step.id()]).next().flatten(), end.map(|it| it.total_length()));
         }
     }
 

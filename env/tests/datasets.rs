@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 fn read(bytes: impl Into<Vec<u8>>) -> Result<Vec<Row>, DatasetError> {
-    dataset::read(Cursor::new(bytes.into()), "file")
+    dataset::read(Cursor::new(bytes.into()), "file", dataset::Rank::Two)
 }
 
 fn shown(bytes: impl Into<Vec<u8>>) -> String {
@@ -33,7 +33,7 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
 }
 
 fn canonical<'a>(rows: impl IntoIterator<Item = &'a Row>) -> BTreeSet<State> {
-    let state = |row: &Row| State::from_presentation(&row.presentation).unwrap();
+    let state = |row: &Row| State::from_presentation(&row.pair()).unwrap();
     rows.into_iter().map(|row| state(row).cyclically_reduced().canonical()).collect()
 }
 
@@ -68,7 +68,7 @@ fn ms640_keeps_the_ids_and_words_of_ms1190() {
 fn ac19x_is_ac19_renamed() {
     let [plain, renamed] = ["ac19", "ac19x"].map(|name| dataset::load(name).unwrap());
     let key = |row: &Row| {
-        (row.id.clone(), State::from_presentation(&row.presentation).unwrap().least_permutation())
+        (row.id.clone(), State::from_presentation(&row.pair()).unwrap().least_permutation())
     };
     assert!(plain.iter().map(key).eq(renamed.iter().map(key)));
     assert_eq!(plain[2].presentation.to_string(), "YYXyX, YXyxx");
@@ -81,7 +81,7 @@ fn ac19_mirrored_mirrors_the_odd_rows_of_ac19_paths() {
     assert!(paths.iter().map(|row| &row.id).eq(mirrored.iter().map(|row| &row.id)));
     assert!(paths.iter().step_by(2).eq(mirrored.iter().step_by(2)));
     for (row, image) in paths.iter().zip(&mirrored).skip(1).step_by(2) {
-        assert_eq!(mirror_image(row), image.presentation, "row {}", row.id);
+        assert_eq!(mirror_image(row), image.pair(), "row {}", row.id);
     }
 }
 
@@ -311,7 +311,7 @@ fn a_cell_that_is_no_length_is_not_taken_for_an_empty_one() {
 fn endless_input_is_refused() {
     for start in ["", "[1,\n", "id,r1,r2\n\"\n"] {
         let endless = Cursor::new(start).chain(std::io::repeat(b'x'));
-        let message = dataset::read(endless, "file").unwrap_err().to_string();
+        let message = dataset::read(endless, "file", dataset::Rank::Two).unwrap_err().to_string();
         assert!(message.contains("limit of 16 MiB"), "{message}");
     }
 }

@@ -2,12 +2,11 @@
 
 mod reference;
 
-use acgym_env::reward::{RewardConfig, RewardKind, Sparse};
+use acgym_env::reward::{RewardConfig, Sparse};
 use acgym_env::starts::{Sampler, Start, Starts};
 use acgym_env::vector::{Action, Resumable, StepError, VecEnv};
 use acgym_env::{
-    AcEnv, ActionSpace, EnvConfig, Move, Overflow, Presentation, Rules, State, Substitution,
-    Unplayable,
+    AcEnv, EnvConfig, Move, Overflow, Presentation, Rules, State, Substitution, Unplayable,
 };
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -31,15 +30,14 @@ fn config(edit: impl FnOnce(&mut EnvConfig)) -> EnvConfig {
 
 /// Every sensible combination of the rules, at lengths that do and do not fill a machine word.
 fn all_configs(num_envs: usize) -> Vec<EnvConfig> {
-    use ActionSpace::{Ac12, Ac14, Substitution};
     let mut configs = Vec::new();
     for (space, canonical) in
-        [(Substitution, false), (Substitution, true), (Ac14, false), (Ac12, false)]
+        [("substitution", false), ("substitution", true), ("ac14", false), ("ac12", false)]
     {
         for overflow in [Overflow::Noop, Overflow::Mask] {
             for (max_length, max_steps) in [(9, 12), (24, 30), (63, 60)] {
                 configs.push(config(|c| {
-                    (c.action_space, c.canonical, c.overflow) = (space, canonical, overflow);
+                    (c.action_space, c.canonical, c.overflow) = (space.into(), canonical, overflow);
                     (c.num_envs, c.max_length, c.max_steps) = (num_envs, max_length, max_steps);
                 }));
             }
@@ -51,7 +49,7 @@ fn all_configs(num_envs: usize) -> Vec<EnvConfig> {
 /// Environments with the first two rows pinned, and all rows in the dataset.
 fn mixed(config: &EnvConfig) -> AcEnv {
     let rules = Rules::new(config).unwrap();
-    let rows = ROWS.map(|row| rules.start(&presentation(row)).unwrap());
+    let rows = ROWS.map(|row| rules.start(presentation(row)).unwrap());
     let starts = Starts::new(rows[..2].to_vec(), rows.to_vec(), Sampler::Adaptive);
     let mut reward = RewardConfig::default();
     reward.cycle_penalty = 3.0;
@@ -95,7 +93,7 @@ fn tokens(state: State, max_length: usize) -> Vec<i8> {
 fn observations_legal_actions_and_certificates_hold_under_all_rules() {
     for config in all_configs(12) {
         let mut env = mixed(&config);
-        let (rules, length) = (*env.rules(), config.max_length);
+        let (rules, length) = (env.rules().clone(), config.max_length);
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         let (mut masks, mut certified) = (Vec::new(), 0);
         for _ in 0..400 {
@@ -105,10 +103,8 @@ fn observations_legal_actions_and_certificates_hold_under_all_rules() {
                 let state = episode.state();
                 assert_eq!(env.batch().observation(i), tokens(state, length));
                 assert!(!config.canonical || state == state.canonical());
-                let mut expected: Vec<Action> = match config.action_space {
-                    ActionSpace::Substitution => {
-                        Substitution::all(state).map(|s| s.action(length)).collect()
-                    }
+                let mut expected: Vec<Action> = match config.action_space.as_str() {
+                    "substitution" => Substitution::all(state).map(|s| s.action(length)).collect(),
                     _ => (0..rules.action_count() as Action).collect(),
                 };
                 expected.retain(|&a| {
@@ -176,7 +172,7 @@ fn pinned_environments_keep_their_rows() {
 #[test]
 fn solving_terminates_and_the_time_limit_truncates() {
     let mut env = single(["xy", "y"], &RewardConfig::default(), |c| {
-        (c.action_space, c.max_length, c.max_steps) = (ActionSpace::Ac14, 3, 2);
+        (c.action_space, c.max_length, c.max_steps) = ("ac14".into(), 3, 2);
     });
     env.step(&[2]).unwrap();
     let batch = env.step(&[2]).unwrap();
@@ -195,7 +191,7 @@ fn solving_terminates_and_the_time_limit_truncates() {
 fn no_episode_starts_where_every_action_is_masked() {
     let start = |overflow| {
         let rules = Rules::new(&config(|c| (c.max_length, c.overflow) = (7, overflow))).unwrap();
-        rules.start(&presentation(["xxxYYYY", "xyxYXY"]))
+        rules.start(presentation(["xxxYYYY", "xyxYXY"]))
     };
     assert_eq!(start(Overflow::Mask), Err(Unplayable::Stuck));
     assert!(start(Overflow::Noop).is_ok());
@@ -209,22 +205,22 @@ fn each_reward_scores_a_known_episode() {
         (reward.kind, reward.bonus, reward.clip, reward.discount) = (kind, 100.0, 3.5, 0.5);
         (reward.cycle_penalty, reward.noop_penalty) = (cycle, noop);
         let mut env = single(["xy", "y"], &reward, |c| {
-            (c.action_space, c.max_length) = (ActionSpace::Ac14, 3);
+            (c.action_space, c.max_length) = ("ac14".into(), 3);
         });
         [2, 2, 3, 3].map(|action| env.step(&[action]).unwrap().rewards()[0])
     };
-    assert_eq!(rewards(RewardKind::ClippedLength, 0.0, 0.0), [-3.5, -3.5, -3.0, 100.0]);
-    assert_eq!(rewards(RewardKind::Length, 0.0, 0.0), [-4.0, -4.0, -3.0, 100.0]);
-    assert_eq!(rewards(RewardKind::Sparse, 0.0, 0.0), [0.0, 0.0, 0.0, 100.0]);
-    assert_eq!(rewards(RewardKind::LengthChange, 0.0, 0.0), [0.0, 1.0, 1.5, 101.0]);
-    assert_eq!(rewards(RewardKind::Sparse, 7.0, 2.0), [0.0, -2.0, -7.0, 100.0]);
-    assert_eq!(rewards(RewardKind::Length, 7.0, 0.0), [-4.0, -4.0, -10.0, 100.0]);
+    assert_eq!(rewards("clipped_length".into(), 0.0, 0.0), [-3.5, -3.5, -3.0, 100.0]);
+    assert_eq!(rewards("length".into(), 0.0, 0.0), [-4.0, -4.0, -3.0, 100.0]);
+    assert_eq!(rewards("sparse".into(), 0.0, 0.0), [0.0, 0.0, 0.0, 100.0]);
+    assert_eq!(rewards("length_change".into(), 0.0, 0.0), [0.0, 1.0, 1.5, 101.0]);
+    assert_eq!(rewards("sparse".into(), 7.0, 2.0), [0.0, -2.0, -7.0, 100.0]);
+    assert_eq!(rewards("length".into(), 7.0, 0.0), [-4.0, -4.0, -10.0, 100.0]);
 }
 
 #[test]
 fn a_substitution_cycle_is_seen_through_a_rotation() {
     let mut reward = RewardConfig::default();
-    (reward.kind, reward.cycle_penalty) = (RewardKind::Sparse, 1.0);
+    (reward.kind, reward.cycle_penalty) = ("sparse".into(), 1.0);
     let start = ["xxYYY", "xyxYXY"];
     let (mut rotated, mut others) = (0, 0);
     for out in Substitution::all(state(start)) {
@@ -251,19 +247,19 @@ fn bad_actions_and_bad_starts_are_errors() {
     assert_eq!((env.noops(), env.running()[0].steps()), (1, 1));
 
     let short = config(|c| c.max_length = 4);
-    let start = |row| Rules::new(&short).unwrap().start(&presentation(row));
+    let start = |row| Rules::new(&short).unwrap().start(presentation(row));
     assert_eq!(start(["xyyyy", "y"]), Err(Unplayable::TooLong(4)));
     assert_eq!(start(["xx", "y"]), Err(Unplayable::NotTrivial));
     assert_eq!(start(["yyyxYYY", "Y"]), Err(Unplayable::Solved));
     let starts = Starts::pinned(vec![state(["xyyyy", "y"])]);
     assert!(AcEnv::new(&short, Box::new(Sparse { bonus: 1.0 }), starts).is_err());
-    let elementary = config(|c| (c.action_space, c.canonical) = (ActionSpace::Ac12, true));
+    let elementary = config(|c| (c.action_space, c.canonical) = ("ac12".into(), true));
     assert_eq!(elementary.validate().unwrap_err().key, "env.canonical");
 }
 
 #[test]
 fn ac12_reduces_cyclically_before_it_measures_a_full_relator() {
-    let rules = Rules::new(&config(|c| (c.action_space, c.max_length) = (ActionSpace::Ac12, 63)));
+    let rules = Rules::new(&config(|c| (c.action_space, c.max_length) = ("ac12".into(), 63)));
     let action = |step| Move::AC12.iter().position(|&m| m == step).unwrap() as Action;
     let r1 = format!("x{}", "y".repeat(62));
     let start = state([&r1, "X"]);

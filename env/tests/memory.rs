@@ -19,7 +19,7 @@ fn environments(exploring: usize) -> AcEnv {
     (config.num_envs, config.max_steps, config.max_length) = (ROWS.len() + exploring, 30, 12);
     (config.overflow, config.merge_actions, config.canonical) = (Overflow::Mask, true, true);
     let rules = Rules::new(&config).unwrap();
-    let rows = ROWS.map(|row| rules.start(&notation::parse(row).unwrap()).unwrap());
+    let rows = ROWS.map(|row| rules.start(notation::parse(row).unwrap()).unwrap());
     let env = AcEnv::new(&config, Box::new(Sparse { bonus: 1.0 }), Starts::pinned(rows.into()));
     env.unwrap().remembering(exploring, EXPLORING_STEPS).unwrap()
 }

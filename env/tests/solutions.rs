@@ -137,9 +137,9 @@ fn the_earlier_packages_paths_replay_to_where_the_packed_moves_lead() {
         let object: serde_json::Value = serde_json::from_str(line).unwrap();
         let actions = object["actions"].as_array().unwrap().iter();
         let moves: Vec<Move> = actions.map(|a| Move::AC12[a.as_u64().unwrap() as usize]).collect();
-        let start = State::from_presentation(&row.presentation).unwrap();
+        let start = State::from_presentation(&row.pair()).unwrap();
         let packed = moves.iter().fold(start, |state, step| step.apply(state, 63).unwrap());
-        let end = match verify(&row.presentation, &moves) {
+        let end = match verify(&row.pair(), &moves) {
             Ok(()) => "x, y".to_owned(),
             Err(VerifyError::WrongEnd { end, .. }) => end,
             Err(error) => panic!("{error}"),

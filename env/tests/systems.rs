@@ -1,7 +1,7 @@
 //! Presentations of any rank in every notation, and as GAP, Magma and Sage write them.
 
 use acgym_env::Balanced;
-use acgym_env::dataset::{self, Problem, write};
+use acgym_env::dataset::{self, Row, write};
 use acgym_env::notation::{Commutator, Notation};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -15,7 +15,7 @@ fn file(text: &str) -> String {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, text).unwrap();
     let name = file.path().to_str().unwrap();
-    let said = match dataset::load_problems(name, Notation::default()) {
+    let said = match dataset::load(name) {
         Ok(loaded) => {
             loaded.iter().map(|row| format!("{}: {}; ", row.id, row.presentation)).collect()
         }
@@ -291,11 +291,11 @@ proptest! {
 
     #[test]
     fn what_is_written_reads_back(rows in prop::collection::vec(relators(), 1..4)) {
-        let rows: Vec<_> = (0..).zip(rows).map(|(id, row)| Problem::new(id.to_string(), row.1)).collect();
+        let rows: Vec<_> = (0..).zip(rows).map(|(id, row)| Row::new(id.to_string(), row.1)).collect();
         let expected: String = rows.iter().map(|row| format!("{}: {}; ", row.id, row.presentation)).collect();
         let (mut table, mut lines) = (Vec::new(), Vec::new());
-        write::problems_as_csv(&mut table, &rows).unwrap();
-        rows.iter().for_each(|row| write::problem_as_jsonl(&mut lines, row).unwrap());
+        write::table(&mut table, &rows).unwrap();
+        rows.iter().for_each(|row| write::jsonl(&mut lines, row).unwrap());
         for bytes in [table, lines] {
             prop_assert_eq!(&file(std::str::from_utf8(&bytes).unwrap()), &expected);
         }

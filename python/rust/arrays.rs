@@ -10,14 +10,13 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 
-use crate::engine::AnyRules;
 use crate::episodes::{ENVS_PER_THREAD, Episodes, Error, Frame, History, StepResult};
+use crate::error::value_error;
 use crate::proofs::Moves;
 use crate::rows::{Relators, Rows, spell, unspell};
 use crate::sampler::Tally;
 use crate::settings::{self, Table};
 use crate::threads::{self, Threads};
-use crate::value_error;
 
 pyo3::import_exception!(gymnasium.error, ResetNeeded);
 
@@ -44,6 +43,7 @@ type Stepped<'py> = (Shown<'py>, Column<'py, f64>, [Column<'py, bool>; 5]);
 #[pyclass(module = "acgym._native")]
 pub struct Environments {
     episodes: Episodes,
+    env: EnvConfig,
     threads: Threads,
     /// The `env` and `reward` tables with their defaults, as JSON.
     #[pyo3(get)]
@@ -93,29 +93,28 @@ impl Environments {
         reward: Table,
         threads: Option<NonZero<usize>>,
     ) -> PyResult<Self> {
-        let env: EnvConfig = settings::read(&env, "")?;
-        let reward: RewardConfig = settings::read(&reward, "reward.")?;
+        let env: EnvConfig = settings::read_table(&env, "")?;
+        let reward: RewardConfig = settings::read_table(&reward, "reward.")?;
         let settings = serde_json::json!({ "env": env, "reward": reward }).to_string();
         reward.build().map_err(value_error)?;
-        let rows = rows.playable(py, AnyRules::new(&env).map_err(value_error)?);
+        let rows = rows.playable(py, &env)?;
         let skipped = rows.skipped.clone();
         let mut threads = Threads::new(threads::count(threads, env.num_envs / ENVS_PER_THREAD));
         let episodes = detached(py, &mut threads, || Episodes::new(&env, &reward, rows))?;
-        Ok(Self { episodes, threads, settings, skipped })
+        Ok(Self { episodes, env, threads, settings, skipped })
     }
 
     /// The length of an observation, its greatest letter, and the number of actions.
     fn sizes(&self) -> (usize, usize, usize) {
-        let spec = self.episodes.spec();
-        (spec.observation_len, self.episodes.rules().generators(), spec.actions)
+        self.episodes.rules().sizes()
     }
 
     /// Gives the first environments a playable row each. Returns the positions of those rows, and
     /// why others were skipped.
-    fn pin(&mut self, py: Python<'_>, rows: &Rows) -> (Vec<usize>, Vec<String>) {
-        let rows = rows.playable(py, self.episodes.rules());
+    fn pin(&mut self, py: Python<'_>, rows: &Rows) -> PyResult<(Vec<usize>, Vec<String>)> {
+        let rows = rows.playable(py, &self.env)?;
         self.episodes.pin(&rows);
-        (rows.positions.clone(), rows.skipped.clone())
+        Ok((rows.positions.clone(), rows.skipped.clone()))
     }
 
     fn adapt(&mut self, tallies: Option<Vec<Tally>>) -> PyResult<()> {

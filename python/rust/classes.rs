@@ -5,17 +5,18 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::Row;
 use acgym_env::notation::of_rank_2;
 use acgym_search::{SearchConfig, memory_for_searches};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::ThreadPoolBuilder;
 
+use crate::error::value_error;
 use crate::proofs::TICK;
 use crate::rows::{Relators, Rows, spell};
 use crate::settings::{self, Table};
-use crate::{threads, value_error};
+use crate::threads;
 
 /// The representatives; each row's class, and its witness as JSON; and whether memory ran out.
 type Grouped = (Vec<Relators>, Vec<(usize, String)>, bool);
@@ -30,7 +31,7 @@ pub fn classify(
     let mut config: SearchConfig = settings::read(&limits, "")?;
     config.validate().map_err(value_error)?;
     config.memory.get_or_insert_with(|| memory_for_searches(1));
-    let pair = |row: &Problem| {
+    let pair = |row: &Row| {
         of_rank_2(&row.presentation).map_err(|why| value_error(format!("row {:?}: {why}", row.id)))
     };
     let pairs = rows.all.iter().map(pair).collect::<PyResult<Vec<_>>>()?;

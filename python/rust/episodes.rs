@@ -9,14 +9,14 @@ use std::sync::Arc;
 
 use acgym_env::reward::RewardConfig;
 use acgym_env::vector::{Action, LegalList, Spec, StepError};
-use acgym_env::{Balanced, CertifyError, EnvConfig, InvalidSetting};
+use acgym_env::{Balanced, CertifyError, EnvConfig, InvalidSetting, Unplayable};
 use rand::SeedableRng;
 use rand::seq::IndexedRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::engine::{AnyRules, Engine, Position};
+use crate::engine::{self, AnyRules, Engine, Which};
 use crate::proofs::{Moves, numbers};
 use crate::rows::Playable;
 use crate::sampler::{Adaptive, Tally};
@@ -31,7 +31,7 @@ pub enum Error {
     #[error("an episode has ended: call reset() before step()")]
     Ended,
     #[error("no episode can start from ({0}): {1}")]
-    Unplayable(Balanced, String),
+    Unplayable(Balanced, Unplayable),
     #[error("the dataset has no row that an episode can start from{0}")]
     NoRows(String),
     #[error("the saved episodes do not fit these settings and this dataset")]
@@ -67,9 +67,10 @@ pub struct History {
 #[derive(Clone)]
 struct Seat {
     history: History,
-    state: Position,
-    /// Otherwise, what the engine does in this place means nothing.
-    running: bool,
+    /// How many steps of its episode have changed the state.
+    moves: usize,
+    /// Where its episode ended. Until the next begins, what the engine does here means nothing.
+    end: Option<Balanced>,
 }
 
 /// What a step did in one environment.
@@ -93,7 +94,7 @@ pub struct Frame {
 }
 
 pub struct Episodes {
-    env: Engine,
+    env: Box<dyn Engine>,
     rows: Arc<Playable>,
     seats: Vec<Seat>,
     /// The start of each of the first environments.
@@ -108,15 +109,13 @@ impl Episodes {
         reward: &RewardConfig,
         rows: Arc<Playable>,
     ) -> Result<Self, Error> {
-        let rules = AnyRules::new(config)?;
-        let first = rows.positions.first().map(|&row| rules.start(&rows.all[row].presentation));
-        let Some(Ok(state)) = first else {
+        let Some(first) = rows.positions.first().map(|&row| &rows.all[row].presentation) else {
             return Err(Error::NoRows(rows.skipped.iter().map(|why| format!("; {why}")).collect()));
         };
         let rng = Xoshiro256PlusPlus::seed_from_u64(0);
         let history = History { rng, origin: None, actions: Vec::new(), proof: None };
-        let seats = vec![Seat { history, state: state.clone(), running: false }; config.num_envs];
-        let env = Engine::new(config, reward, state)?;
+        let seats = vec![Seat { history, moves: 0, end: Some(first.clone()) }; config.num_envs];
+        let env = engine::rules(config)?.engine(config, reward, first)?;
         Ok(Self { env, rows, seats, pinned: Vec::new(), adaptive: None })
     }
 
@@ -144,13 +143,13 @@ impl Episodes {
         self.env.batch().spec()
     }
 
-    pub fn rules(&self) -> AnyRules {
+    pub fn rules(&self) -> &dyn AnyRules {
         self.env.rules()
     }
 
     /// Fails where [`restart`](Self::restart) would, so that a batch can be checked beforehand.
-    pub fn admit(&self, start: &Balanced) -> Result<Position, Error> {
-        self.env.rules().start(start).map_err(|why| Error::Unplayable(start.clone(), why))
+    pub fn admit(&self, start: &Balanced) -> Result<(), Error> {
+        self.env.rules().admit(start).map_err(|why| Error::Unplayable(start.clone(), why))
     }
 
     pub fn seed(&mut self, env: usize, seed: u64) {
@@ -172,9 +171,8 @@ impl Episodes {
 
     fn begin(&mut self, env: usize, origin: Origin) -> Result<(), Error> {
         let (seat, start) = (&mut self.seats[env], origin.presentation(&self.rows)?);
-        let first = self.env.begin_at(env, start);
-        seat.state = first.map_err(|why| Error::Unplayable(start.clone(), why))?;
-        (seat.history.origin, seat.running) = (Some(origin), true);
+        self.env.begin_at(env, start).map_err(|why| Error::Unplayable(start.clone(), why))?;
+        (seat.history.origin, seat.moves, seat.end) = (Some(origin), 0, None);
         seat.history.actions.clear();
         Ok(())
     }
@@ -182,7 +180,8 @@ impl Episodes {
     /// Takes one action in each environment. One whose episode had ended is an error, unless with
     /// `autoreset` it restarts instead.
     pub fn step(&mut self, actions: &[Action], autoreset: bool) -> Result<Vec<StepResult>, Error> {
-        let idle: Vec<usize> = (0..self.seats.len()).filter(|&e| !self.seats[e].running).collect();
+        let idle: Vec<usize> =
+            (0..self.seats.len()).filter(|&e| self.seats[e].end.is_some()).collect();
         self.check_started(&idle)?;
         if !idle.is_empty() && !autoreset {
             return Err(Error::Ended);
@@ -220,12 +219,12 @@ impl Episodes {
         let (engine, batch, ended) = (&self.env, self.env.batch(), self.ended());
         let seats = self.seats.par_iter_mut().enumerate().with_min_len(ENVS_PER_THREAD);
         let results = seats.map(|(env, seat)| {
-            if !seat.running {
+            if seat.end.is_some() {
                 return StepResult::default();
             }
-            let state = engine.position(env, ended.binary_search(&env).ok());
-            let noop = state == seat.state;
-            (seat.state, seat.running) = (state, !batch.ended(env));
+            let episode = ended.binary_search(&env).map_or(Which::Running(env), Which::Finished);
+            let noop = std::mem::replace(&mut seat.moves, engine.moves(episode)) == seat.moves;
+            seat.end = batch.ended(env).then(|| engine.presentation(episode));
             seat.history.actions.push(actions[env]);
             StepResult {
                 reward: batch.rewards()[env],
@@ -290,12 +289,12 @@ impl Episodes {
         let views = views.into_par_iter().with_min_len(ENVS_PER_THREAD);
         let rows = views.map(|(&env, observation, mask)| {
             let (seat, mut last) = (&self.seats[env], LegalList::default());
-            let legal = if seat.running {
+            let legal = if let Some(end) = &seat.end {
+                rules.show(end, observation, &mut last);
+                last.as_slice()
+            } else {
                 observation.copy_from_slice(batch.observation(env));
                 batch.legal_actions(env)
-            } else {
-                rules.show(&seat.state, observation, &mut last);
-                last.as_slice()
             };
             legal.iter().for_each(|&action| mask[usize::from(action)] = 1);
             // With next-step autoreset a policy sees this mask, and a softmax of nothing is NaN.
@@ -313,11 +312,12 @@ impl Episodes {
 
     /// Each environment's state, and the steps that led to it.
     pub fn positions(&self) -> Result<Vec<(Balanced, usize)>, Error> {
-        let position = |seat: &Seat| match seat.history.origin {
-            Some(_) => Ok((seat.state.presentation(), seat.history.actions.len())),
-            None => Err(Error::NotStarted),
+        let position = |(env, seat): (usize, &Seat)| {
+            self.check_started(&[env])?;
+            let at = seat.end.clone().unwrap_or_else(|| self.env.presentation(Which::Running(env)));
+            Ok((at, seat.history.actions.len()))
         };
-        self.seats.iter().map(position).collect()
+        self.seats.iter().enumerate().map(position).collect()
     }
 
     pub fn save(&self) -> Vec<&History> {

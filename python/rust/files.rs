@@ -3,12 +3,12 @@
 use std::io;
 use std::path::PathBuf;
 
+use acgym_env::output;
 use acgym_env::text;
-use acgym_search::jobs::output;
 use pyo3::prelude::*;
 
+use crate::error::value_error;
 use crate::rows::unreadable;
-use crate::value_error;
 
 #[pyfunction]
 pub fn read_lines(py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {

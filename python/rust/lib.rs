@@ -4,6 +4,7 @@ mod arrays;
 mod classes;
 mod engine;
 mod episodes;
+mod error;
 mod files;
 mod model;
 mod moves;
@@ -15,7 +16,6 @@ mod settings;
 mod solver;
 mod threads;
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 #[pymodule]
@@ -39,8 +39,4 @@ mod _native {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-}
-
-fn value_error(cause: impl ToString) -> PyErr {
-    PyValueError::new_err(cause.to_string())
 }

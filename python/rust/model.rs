@@ -12,9 +12,9 @@ use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::engine::AnyRules;
+use crate::engine;
+use crate::error::value_error;
 use crate::threads::{self, Threads};
-use crate::value_error;
 
 /// Fewer states than this are not worth a thread.
 const STATES_PER_THREAD: usize = 64;
@@ -53,8 +53,8 @@ impl Model {
         observations: PyReadonlyArray2<'py, i8>,
         threads: Option<NonZero<usize>>,
     ) -> PyResult<Outputs<'py>> {
-        let rules = AnyRules::new(self.model.env()).map_err(value_error)?;
-        let (observations, width) = (observations.as_array(), rules.observation_len());
+        let rules = engine::rules(self.model.env()).map_err(value_error)?;
+        let (observations, (width, _, actions)) = (observations.as_array(), rules.sizes());
         if observations.ncols() != width {
             let given = observations.ncols();
             return Err(value_error(format!("this model observes {width} numbers, not {given}")));
@@ -62,7 +62,7 @@ impl Model {
         let (mut states, mut legal) = (States::new(width), LegalList::default());
         for (row, observation) in observations.rows().into_iter().enumerate() {
             let (observation, mut shown) = (observation.to_vec(), vec![0; width]);
-            let position = rules.position_of(&observation);
+            let position = rules.presentation_of(&observation);
             let position = position.inspect(|it| rules.show(it, &mut shown, &mut legal));
             if position.is_none() || shown != observation {
                 return Err(value_error(format!("observation {row} is not one of reduced words")));
@@ -78,7 +78,7 @@ impl Model {
         };
         let found = py.detach(|| threads.run(evaluate)?);
         let found = found.map_err(|cause| PyRuntimeError::new_err(cause.to_string()))?;
-        let mut probabilities = Array2::zeros((states.len(), rules.action_count()));
+        let mut probabilities = Array2::zeros((states.len(), actions));
         for row in 0..states.len() {
             for (&action, log) in states.legal(row).iter().zip(&found.log_probs[states.span(row)]) {
                 probabilities[(row, usize::from(action))] = log.exp();

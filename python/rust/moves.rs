@@ -2,16 +2,14 @@
 
 use acgym_env::notation::{MAX_LETTERS, of_rank_2};
 use acgym_env::vector::Action;
-use acgym_env::{
-    ActionSpace, Balanced, EnvConfig, Move, Operation, StableMove, State, Substitution,
-};
+use acgym_env::{Balanced, EnvConfig, Move, Operation, StableMove, State, Substitution};
 use pyo3::prelude::*;
 
-use crate::engine::AnyRules;
+use crate::engine;
 use crate::episodes::Error;
+use crate::error::value_error;
 use crate::rows::{Relators, spell, unspell};
 use crate::settings::{self, Table};
-use crate::value_error;
 
 /// The presentation, and what each move in turn makes of it.
 #[pyfunction]
@@ -44,28 +42,28 @@ pub fn children(relators: Relators, env: Option<Table>) -> PyResult<Vec<(Action,
         };
         return Ok(StableMove::all().filter_map(child).collect());
     };
-    let rules = AnyRules::new(&settings::read(&env, "")?).map_err(value_error)?;
-    let first = rules.start(&start).map_err(|why| Error::Unplayable(start, why))?;
-    Ok(rules.children(&first).iter().map(|(action, child)| (*action, spell(child))).collect())
+    let rules = engine::rules(&settings::read_table(&env, "")?).map_err(value_error)?;
+    let children = rules.children(&start).map_err(|why| Error::Unplayable(start, why))?;
+    Ok(children.iter().map(|(action, child)| (*action, spell(child))).collect())
 }
 
 /// What an action of this environment does, or else an elementary move.
 #[pyfunction]
 pub fn describe(action: i64, env: Option<Table>) -> PyResult<String> {
     let Some(env) = env else { return Ok(name(elementary(action)?)) };
-    let env: EnvConfig = settings::read(&env, "")?;
-    let count = AnyRules::new(&env).map_err(value_error)?.action_count();
+    let env: EnvConfig = settings::read_table(&env, "")?;
+    let (.., count) = engine::rules(&env).map_err(value_error)?.sizes();
     let known = usize::try_from(action).ok().filter(|&it| it < count).ok_or_else(|| {
         value_error(format!("there is no action {action}: they are 0 to {}", count - 1))
     })?;
-    Ok(match env.action_space {
-        ActionSpace::Substitution => {
+    Ok(match env.action_space.as_str() {
+        "substitution" => {
             let Substitution { k1, k2, replace_second, invert_second } =
                 Substitution::from_action(known as Action, env.max_length);
             let (target, power) = (1 + u8::from(replace_second), power(invert_second));
             format!("r{target} <- r1 r2{power}, joined where r1[{k1}] cancels r2[{k2}]{power}")
         }
-        ActionSpace::Ac12 => format!("{}, reduced cyclically", name(Move::AC12[known].into())),
+        "ac12" => format!("{}, reduced cyclically", name(Move::AC12[known].into())),
         _ => name(elementary(action)?),
     })
 }

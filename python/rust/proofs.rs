@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{mem, thread};
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::Row;
 use acgym_env::{Proof, ProofKind, StableMove};
 use acgym_search::{Interrupt, SearchConfig, memory_for_searches};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -73,7 +73,7 @@ pub fn solve(
     let stopped = Arc::new(AtomicBool::new(false));
     let solver = Solver::new(&search, &settings::read(&tables.1, "")?, model, stopped.clone())?;
     let each = (threads::count(threads, threads::count(None, usize::MAX)) / workers).max(1);
-    let solve = |row: &Problem| {
+    let solve = |row: &Row| {
         let answer = solver.solve(row, &search, each)?;
         Ok(found(&answer, search.kind_for(row), search.memory.filter(|_| answer.memory_limited)))
     };
@@ -90,10 +90,10 @@ pub fn solve(
 /// Solves on other threads, and meanwhile reports on this one. If that raises, as it does after
 /// Ctrl-C, the searches are stopped before the exception goes on.
 fn interruptibly(
-    rows: &[Problem],
+    rows: &[Row],
     threads: usize,
     stopped: &AtomicBool,
-    solve: impl Fn(&Problem) -> anyhow::Result<Found> + Sync,
+    solve: impl Fn(&Row) -> anyhow::Result<Found> + Sync,
     report: impl Fn(Vec<(usize, Found)>) -> PyResult<()>,
 ) -> PyResult<()> {
     let (next, interrupt) = (AtomicUsize::new(0), Interrupt::default());

@@ -1,21 +1,21 @@
 //! Results for Python: from a search or from a line of JSONL, and as a page.
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::Row;
 use acgym_env::{Balanced, Proof, ProofKind, StableMove};
-use acgym_search::jobs::{Format, Settings};
-use acgym_search::{Answer, Stop};
+use acgym_jobs::{Format, Settings};
+use acgym_search::{Outcome, Stop};
 use pyo3::prelude::*;
 use serde::Deserialize;
 
+use crate::error::value_error;
 use crate::proofs::{Moves, VerifyError, numbers};
 use crate::rows::{Relators, spell};
-use crate::value_error;
 
 /// The nodes; the steps and the moves, if solved; whether the proof is to be stable; why there is
 /// none, as JSON; the shortest presentation; and the bytes that it had, if they cut it short.
 pub type Found = (u64, Option<usize>, Option<Moves>, bool, String, Relators, Option<usize>);
 
-pub fn found(answer: &Answer, kind: ProofKind, memory: Option<usize>) -> Found {
+pub fn found(answer: &Outcome, kind: ProofKind, memory: Option<usize>) -> Found {
     let reason = serde_json::json!(answer.result.as_ref().err()).to_string();
     let (moves, stable) = (answer.result.as_ref().ok().map(numbers), kind == ProofKind::Stable);
     (answer.nodes, answer.steps, moves, stable, reason, spell(&answer.shortest), memory)
@@ -40,7 +40,7 @@ struct Line {
 
 impl Line {
     /// The line, and its answer once the certificate has been replayed.
-    fn read(text: &str) -> PyResult<(Self, Answer)> {
+    fn read(text: &str) -> PyResult<(Self, Outcome)> {
         let not_one = |cause| value_error(format!("not a JSONL result: {cause}"));
         let json: serde_json::Value = serde_json::from_str(text).map_err(not_one)?;
         let line = Self::deserialize(json).map_err(not_one)?;
@@ -52,10 +52,10 @@ impl Line {
                 let kind = ProofKind::stable_if(line.stable);
                 let proof = Proof::new(&line.relators, moves.clone(), kind)
                     .map_err(|fault| VerifyError::new_err(fault.to_string()))?;
-                Answer::solved(&line.relators, proof, line.nodes)
+                Outcome::solved(&line.relators, proof, line.nodes)
             }
             (false, None, Some(stop), Some(shortest)) => {
-                Answer::stopped(stop, shortest.clone(), line.nodes)
+                Outcome::stopped(stop, shortest.clone(), line.nodes)
             }
             _ => {
                 let rule = "a result has `moves` if it is solved, and else `reason` and `shortest`";
@@ -79,6 +79,6 @@ pub fn read_result(line: &str) -> PyResult<(String, Relators, Found)> {
 #[pyfunction]
 pub fn page(line: &str) -> PyResult<String> {
     let (line, answer) = Line::read(line)?;
-    let row = Problem::new(line.id, line.relators);
+    let row = Row::new(line.id, line.relators);
     Ok(Format::Html.opening() + &Format::Html.record(&row, &answer, &Settings::default()))
 }

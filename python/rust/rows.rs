@@ -4,16 +4,16 @@ use std::collections::BTreeMap;
 use std::io;
 use std::sync::{Arc, Mutex};
 
-use acgym_env::Balanced;
-use acgym_env::dataset::{self, Problem};
+use acgym_env::dataset::{self, Rank, Row};
 use acgym_env::notation::{self, Notation};
 use acgym_env::text::ReadError;
+use acgym_env::{Balanced, EnvConfig};
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
-use crate::engine::AnyRules;
-use crate::value_error;
+use crate::engine::{self, AnyRules};
+use crate::error::value_error;
 
 /// A presentation as Python holds it: a word for each generator, in the letters that are printed.
 pub type Relators = Vec<String>;
@@ -79,35 +79,36 @@ pub fn parse_row(relators: Relators) -> PyResult<Relators> {
 /// The rows of a dataset.
 #[pyclass(frozen, module = "acgym._native")]
 pub struct Rows {
-    pub all: Arc<[Problem]>,
+    pub all: Arc<[Row]>,
     /// The latest result of [`Self::playable`]: a `SyncVectorEnv` asks for it a thousand times.
-    playable: Mutex<Option<(AnyRules, Arc<Playable>)>>,
+    playable: Mutex<Option<(EnvConfig, Arc<Playable>)>>,
 }
 
 /// The rows that an episode can start from.
 pub struct Playable {
-    pub all: Arc<[Problem]>,
+    pub all: Arc<[Row]>,
     pub positions: Vec<usize>,
     /// A sentence for each reason why others were left out.
     pub skipped: Vec<String>,
 }
 
 impl Rows {
-    fn of(rows: Vec<Problem>) -> Self {
+    fn of(rows: Vec<Row>) -> Self {
         Self { all: rows.into(), playable: None.into() }
     }
 
-    pub fn playable(&self, py: Python<'_>, rules: AnyRules) -> Arc<Playable> {
+    pub fn playable(&self, py: Python<'_>, env: &EnvConfig) -> PyResult<Arc<Playable>> {
+        let rules = engine::rules(env).map_err(value_error)?;
         let mut latest = self.playable.lock_py_attached(py).expect("nothing here panics");
-        latest.take_if(|(cached, _)| *cached != rules);
-        latest.get_or_insert_with(|| (rules, Arc::new(self.sift(rules)))).1.clone()
+        latest.take_if(|(cached, _)| cached != env);
+        Ok(latest.get_or_insert_with(|| (env.clone(), Arc::new(self.sift(&*rules)))).1.clone())
     }
 
-    fn sift(&self, rules: AnyRules) -> Playable {
+    fn sift(&self, rules: &dyn AnyRules) -> Playable {
         let (mut positions, mut skipped) = (Vec::new(), BTreeMap::new());
         for (position, row) in self.all.iter().enumerate() {
-            match rules.start(&row.presentation) {
-                Ok(_) => positions.push(position),
+            match rules.admit(&row.presentation) {
+                Ok(()) => positions.push(position),
                 Err(reason) => skipped.entry(reason).or_insert((0, &row.id)).0 += 1,
             }
         }
@@ -128,7 +129,7 @@ impl Rows {
 
     #[new]
     fn new(rows: Vec<(String, Relators)>) -> PyResult<Self> {
-        let rows = rows.into_iter().map(|(id, relators)| Ok(Problem::new(id, unspell(&relators)?)));
+        let rows = rows.into_iter().map(|(id, relators)| Ok(Row::new(id, unspell(&relators)?)));
         Ok(Self::of(rows.collect::<PyResult<_>>()?))
     }
 
@@ -136,7 +137,9 @@ impl Rows {
     #[staticmethod]
     fn load(py: Python<'_>, source: &str, commutator: Option<&str>) -> PyResult<Self> {
         let notation = notation(commutator)?;
-        Ok(Self::of(py.detach(|| dataset::load_problems(source, notation)).map_err(unreadable)?))
+        Ok(Self::of(
+            py.detach(|| dataset::load_as(source, notation, Rank::Any)).map_err(unreadable)?,
+        ))
     }
 
     fn __len__(&self) -> usize {

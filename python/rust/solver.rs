@@ -3,19 +3,17 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use acgym_agents::learning::decode::{Beam, Decoder, Decoding};
-use acgym_agents::learning::stable::StableDecoder;
+use acgym_agents::learning::decode::{self, Beam, Decoder, Decoding};
 use acgym_agents::networks::policy::{Network, Output, States};
 use acgym_agents::{Kernels, candle_core};
-use acgym_env::ActionSpace;
-use acgym_env::dataset::Problem;
-use acgym_search::{Answer, Method, MethodName, Prover, SearchConfig};
+use acgym_env::dataset::Row;
+use acgym_search::{Method, MethodName, Outcome, Prover, SearchConfig};
 use pyo3::PyResult;
 use rayon::ThreadPoolBuilder;
 use serde::Deserialize;
 
+use crate::error::value_error;
 use crate::model::Model;
-use crate::value_error;
 
 /// The settings of `policy` and `beam`. Their defaults are the command line's.
 #[derive(Default, Deserialize)]
@@ -60,8 +58,8 @@ impl NetworkConfig {
 
 pub enum Solver {
     Search(Box<dyn Method + Send>),
-    Pair(Box<Decoder>),
-    Stable(StableDecoder),
+    Pair(Box<dyn Decoder>),
+    Stable(Box<dyn Decoder>),
 }
 
 impl Solver {
@@ -81,30 +79,31 @@ impl Solver {
         let (decoding, model) = (config.decoding(search.method, model), &model.model);
         let network = model.network(Kernels::Auto).map_err(value_error)?;
         let (network, limits) = (Box::new(Stoppable { network, stopped }), search.limits());
-        if model.env().action_space != ActionSpace::Stable {
-            let decoder = Decoder::new(model, network, decoding, limits).map_err(value_error)?;
-            return Ok(Self::Pair(Box::new(decoder)));
+        let decoder = decode::decoder(model, network, decoding, limits).map_err(value_error)?;
+        if !model.env().is_stable() {
+            return Ok(Self::Pair(decoder));
         }
         if !search.stable || search.shorten.is_some() {
             return Err(value_error("a model of stable moves needs stable=True, and no shorten"));
         }
-        StableDecoder::new(model, network, decoding, limits).map(Self::Stable).map_err(value_error)
+        Ok(Self::Stable(decoder))
     }
 
     /// A network gets `threads` threads of its own: rayon's global pool would not survive a fork.
     pub fn solve(
         &self,
-        row: &Problem,
+        row: &Row,
         search: &SearchConfig,
         threads: usize,
-    ) -> anyhow::Result<Answer> {
+    ) -> anyhow::Result<Outcome> {
         let (start, kind, prover) = (&row.presentation, search.kind_for(row), Prover::new(search));
         let pool = || ThreadPoolBuilder::new().num_threads(threads).build();
         match self {
             Self::Search(method) => Ok(prover.prove(start, kind, |pair| method.solve(pair))?),
             Self::Pair(decoder) => {
                 let pool = pool()?;
-                Ok(prover.prove(start, kind, |pair| pool.install(|| decoder.solve(pair)))?)
+                Ok(prover
+                    .prove(start, kind, |pair| pool.install(|| decoder.solve(&pair.into())))?)
             }
             Self::Stable(decoder) => Ok(pool()?.install(|| decoder.solve(start))?),
         }

@@ -31,8 +31,7 @@ pub fn of_higher_rank(rows: &[Row], count: usize, seed: u64) -> Vec<Balanced> {
         StableMove::all().filter(is_ordinary).partition(is_product);
     let chosen: Vec<&Row> = rows.choose_multiple(&mut rng, count).collect();
     let raise = |row: &Row| {
-        let mut words: Vec<Vec<i8>> =
-            Balanced::from(&row.presentation).relators().map(Vec::from).collect();
+        let mut words: Vec<Vec<i8>> = row.presentation.relators().map(Vec::from).collect();
         for new in 3..=rng.random_range(3..=6) {
             let letters = rng.random_range(2..=4);
             let word =

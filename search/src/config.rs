@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::Row;
 use acgym_env::{InvalidSetting, ProofKind, Relator};
 use serde::{Deserialize, Serialize};
 
@@ -88,7 +88,6 @@ pub enum PriorityName {
 
 impl MethodName {
     /// Refuses the setting `given`, if there is one, unless this is one of the `methods` that use it.
-    #[doc(hidden)]
     pub fn must_be(
         self,
         methods: &[Self],
@@ -165,7 +164,7 @@ impl SearchConfig {
     }
 
     /// The kind of proof to look for.
-    pub fn kind_for(&self, problem: &Problem) -> ProofKind {
+    pub fn kind_for(&self, problem: &Row) -> ProofKind {
         ProofKind::stable_if(self.stable || problem.kind == Some(ProofKind::Stable))
     }
 
@@ -179,7 +178,6 @@ impl SearchConfig {
     }
 
     /// The settings that decide a result, but for the method, as flags of the command line.
-    #[doc(hidden)]
     pub fn flags(&self) -> impl Iterator<Item = String> {
         let flags = [
             self.budget().map(|nodes| format!("--nodes {nodes}")),

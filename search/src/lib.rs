@@ -11,44 +11,23 @@
 //! ```
 
 mod any_rank;
-mod auto;
-mod baseline;
-#[doc(hidden)]
 pub mod bench;
-mod best_first;
 mod classify;
 mod config;
-mod coset;
 pub mod enumerate;
-mod fingerprint;
-mod goal_table;
-mod greedy;
-mod interrupt;
-#[doc(hidden)]
-pub mod jobs;
-mod key;
-mod limits;
-mod memo;
-mod memory;
-mod method;
-mod orbits;
-pub mod priority;
-mod seen;
-mod shard;
+mod find;
+pub mod groups;
+mod outcome;
+mod resources;
 mod shorten;
+mod tables;
 
-pub use any_rank::{Answer, Prover};
-pub use auto::Auto;
-pub use baseline::Baseline;
-pub use classify::{Classes, Member, Round, classify};
-pub use config::{MethodName, PriorityName, SearchConfig};
-pub use greedy::Greedy;
-pub use interrupt::Interrupt;
-pub use limits::Limits;
-#[doc(hidden)]
-pub use memory::{available_memory, memory_for_searches};
-pub use method::{Attempt, Method, Outcome, Solution, Stop};
-pub use shard::{InvalidShard, Shard};
-#[doc(hidden)]
-pub use shorten::guide;
-pub use shorten::{Guide, GuideError, Measure, Shortener};
+pub use acgym_env::results::Stop;
+
+pub use self::any_rank::Prover;
+pub use self::classify::{Classes, Member, Round, classify};
+pub use self::config::{MethodName, PriorityName, SearchConfig};
+pub use self::find::*;
+pub use self::outcome::Outcome;
+pub use self::resources::*;
+pub use self::shorten::{Guide, GuideError, Measure, Shortener, guide};

@@ -2,10 +2,10 @@
 
 use acgym_env::notation::{Notation, parse};
 use acgym_env::{Balanced, Proof, ProofKind, dataset};
-use acgym_search::{Answer, Auto, Limits, Measure, Method, Prover, SearchConfig, Stop, bench};
+use acgym_search::{Auto, Limits, Measure, Method, Outcome, Prover, SearchConfig, Stop, bench};
 use rayon::prelude::*;
 
-fn prove(config: &SearchConfig, start: &Balanced, kind: ProofKind) -> Answer {
+fn prove(config: &SearchConfig, start: &Balanced, kind: ProofKind) -> Outcome {
     let method = config.build().unwrap();
     let answer = Prover::new(config).prove(start, kind, |pair| method.solve(pair)).unwrap();
     if let Ok(proof) = &answer.result {
@@ -71,7 +71,7 @@ fn a_stable_proof_is_at_most_two_moves_longer_and_often_less() {
 fn long_powers_get_a_short_proof_or_stop_within_the_memory() {
     let solve = |text, memory| {
         let auto = Auto::new(Limits::nodes(1000).with_memory(memory));
-        auto.solve(&parse(text).unwrap()).unwrap().result.map(|it| it.certificate.moves().len())
+        auto.solve(&parse(text).unwrap()).unwrap().result.map(|it| it.moves().len())
     };
     assert!(solve("x^50000y, x", 20 << 20).unwrap() < 50_010);
     assert!(solve("x^1000y^1001, xy", 20 << 20).unwrap() < 4_000);

@@ -4,7 +4,7 @@ use acgym_env::{Presentation, Step, dataset};
 use acgym_search::{Classes, Limits, bench, classify};
 
 fn load(input: &str) -> Vec<Presentation> {
-    dataset::load(input).unwrap().into_iter().map(|row| row.presentation).collect()
+    dataset::load(input).unwrap().into_iter().map(|row| row.pair()).collect()
 }
 
 fn open_rows() -> Vec<Presentation> {

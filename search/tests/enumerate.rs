@@ -1,6 +1,7 @@
 //! The enumeration of short presentations, and the built-in set that is made from it.
 
-use acgym_env::reference;
+#[path = "../../env/tests/reference/mod.rs"]
+mod reference;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
@@ -15,7 +16,7 @@ static ALL: LazyLock<Vec<State>> = LazyLock::new(|| short_presentations(19).unwr
 static AC19: LazyLock<HashSet<usize>> = LazyLock::new(|| {
     let id = |row: dataset::Row| {
         let id: usize = row.id.parse().unwrap();
-        assert_eq!(ALL[id].to_presentation(), row.presentation);
+        assert_eq!(ALL[id].to_presentation(), row.pair());
         id
     };
     dataset::load("ac19").unwrap().into_iter().map(id).collect()
@@ -51,7 +52,7 @@ fn every_published_short_presentation_is_there() {
     let published = dataset::load(path.to_str().unwrap()).unwrap();
     let all: HashSet<&State> = ALL.iter().collect();
     assert_eq!(published.len(), 17_635);
-    assert!(published.iter().all(|row| all.contains(&least(&row.presentation))));
+    assert!(published.iter().all(|row| all.contains(&least(&row.pair()))));
 }
 
 #[test]
@@ -95,11 +96,11 @@ fn without_automorphisms_a_path_goes_by_substitutions_within_the_papers_cap() {
     let descent = || Descent::without_automorphisms(Limits::nodes(Descent::NODES));
     let shared = descent();
     for row in dataset::load("ms640").unwrap().iter().take(500).step_by(10) {
-        let start = State::from_presentation(&row.presentation).unwrap();
+        let start = State::from_presentation(&row.pair()).unwrap();
         let attempt = shared.search(start);
         let path = attempt.states().unwrap();
         assert!(path.iter().all(|state| state.longest() <= 24));
-        Certificate::from_substitutions(&row.presentation, path).unwrap();
+        Certificate::from_substitutions(&row.pair(), path).unwrap();
         assert_eq!(descent().search(start).states(), Some(path));
     }
 }

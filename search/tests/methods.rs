@@ -1,6 +1,7 @@
 //! The methods of search, against the paper's table and against a plain search.
 
-use acgym_env::reference;
+#[path = "../../env/tests/reference/mod.rs"]
+mod reference;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
@@ -10,7 +11,7 @@ use acgym_search::{Auto, Baseline, Greedy, Limits, Method, Stop, bench};
 use rayon::prelude::*;
 
 fn load(input: &str) -> Vec<Presentation> {
-    dataset::load(input).unwrap().into_iter().map(|row| row.presentation).collect()
+    dataset::load(input).unwrap().into_iter().map(|row| row.pair()).collect()
 }
 
 fn letters(r1: &str, r2: &str) -> Presentation {
@@ -30,7 +31,7 @@ fn greedy_path_lengths_are_the_papers() {
         let steps: usize = row[7].parse().ok()?;
         let start = letters(row[1], row[2]);
         let outcome = Greedy::new(Limits::nodes(1_000_000)).solve(&start).unwrap();
-        assert_eq!(outcome.result.unwrap().steps, steps, "{start}");
+        assert_eq!(outcome.steps.unwrap(), steps, "{start}");
         Some(())
     });
     assert_eq!(checked.count(), 610);
@@ -68,7 +69,7 @@ fn lazy_generation_keeps_the_order_of_a_plain_search() {
         let greedy = Greedy::new(limits).with_priority(priority);
         for row in load("ms640").iter().step_by(13) {
             let outcome = greedy.solve(row).unwrap();
-            let found = outcome.result.ok().map(|solution| (solution.steps, outcome.nodes));
+            let found = outcome.steps.map(|steps| (steps, outcome.nodes));
             assert_eq!(found, plain_greedy(row, &priority, cap, limits.nodes), "{row}");
         }
     }
@@ -97,7 +98,7 @@ fn breadth_first_search_undoes_a_scramble_and_counts_states() {
     let mut start = letters("x", "y");
     [2, 12, 4, 7, 2].into_iter().for_each(|id| start.apply(Move::from_id(id).unwrap()));
     let outcome = Baseline::breadth_first(Limits::nodes(100_000)).solve(&start).unwrap();
-    assert!(outcome.result.unwrap().steps <= 3);
+    assert!(outcome.steps.unwrap() <= 3);
     let outcome = Baseline::breadth_first(Limits::nodes(50)).solve(&load("AK(3)")[0]).unwrap();
     assert_eq!((outcome.result, outcome.nodes), (Err(Stop::Budget), 50));
 }

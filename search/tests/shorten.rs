@@ -2,20 +2,20 @@
 
 use std::collections::HashSet;
 
-use acgym_env::{Move, Presentation, State, dataset, verify};
-use acgym_search::{Auto, Greedy, Guide, Limits, Measure, Method, Shortener, Solution, bench};
+use acgym_env::{Certificate, Move, Presentation, Proof, State, dataset, verify};
+use acgym_search::{Auto, Greedy, Guide, Limits, Measure, Method, Shortener, bench};
 use rayon::prelude::*;
 
 fn ms640(every: usize) -> Vec<Presentation> {
-    dataset::load("ms640").unwrap().into_iter().step_by(every).map(|row| row.presentation).collect()
+    dataset::load("ms640").unwrap().into_iter().step_by(every).map(|row| row.pair()).collect()
 }
 
-fn solve(method: &impl Method, start: &Presentation) -> Solution {
-    method.solve(start).unwrap().result.unwrap()
+fn solve(method: &impl Method, start: &Presentation) -> Certificate {
+    method.solve(start).unwrap().certificate().unwrap()
 }
 
-fn moves(solution: &Solution) -> usize {
-    solution.certificate.moves().len()
+fn moves(solution: &Certificate) -> usize {
+    solution.moves().len()
 }
 
 /// The length of a shortest certificate, by breadth-first search from both ends.
@@ -52,10 +52,11 @@ fn each_measure_falls_and_never_rises() {
         let [by_moves, by_steps] = [Measure::Moves, Measure::Steps]
             .map(|measure| Shortener::new(measure).with_width(30).shorten(start, &found).unwrap());
         for short in [&by_moves, &by_steps] {
-            assert_eq!(verify(start, short.certificate.moves()), Ok(()));
+            assert_eq!(verify(start, short.moves()), Ok(()));
         }
-        assert!(moves(&by_moves) <= moves(&found) && by_steps.steps <= found.steps, "{start}");
-        [moves(&found), moves(&by_moves), found.steps, by_steps.steps]
+        let steps = |it: &Certificate| Proof::from(it.clone()).substitutions(&start.into());
+        assert!(moves(&by_moves) <= moves(&found) && steps(&by_steps) <= steps(&found), "{start}");
+        [moves(&found), moves(&by_moves), steps(&found), steps(&by_steps)]
     });
     let sizes: Vec<[usize; 4]> = sizes.collect();
     let totals: [usize; 4] =
@@ -87,7 +88,7 @@ fn a_proof_whose_relators_outgrow_the_beam_is_still_shortened() {
     let start = Presentation::from_letters("YYYYYYYYXyyyyyyyx", "YXXyx").unwrap();
     let found = solve(&Auto::new(Limits::nodes(Auto::NODES)), &start);
     let mut at = start.clone();
-    let outgrows = found.certificate.moves().iter().any(|&step| {
+    let outgrows = found.moves().iter().any(|&step| {
         at.apply(step);
         State::from_presentation(&at.cyclically_reduced()).is_none()
     });

@@ -1,7 +1,6 @@
 //! `acgym bench env`.
 
 use acgym_agents::experiments::bench::RandomPlay;
-use acgym_agents::experiments::config::Task;
 use anyhow::anyhow;
 
 use super::{Figures, Job, rate};
@@ -23,10 +22,9 @@ pub struct Env {
 impl Env {
     pub fn run(self) -> CommandResult<Figures> {
         let experiment = self.job.experiment()?;
-        if let task @ (Task::Generator | Task::Guide) = experiment.config().task {
+        if let task @ ("generator" | "guide") = experiment.config().task.as_str() {
             return Err(Failure::bad_input(anyhow!(
-                "a {}'s steps are searches: time them with `acgym bench train`",
-                task.name()
+                "a {task}'s steps are searches: time them with `acgym bench train`"
             )));
         }
         if self.scaling {

@@ -2,8 +2,8 @@
 
 use std::time::Instant;
 
-use acgym_env::{Presentation, dataset};
-use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, Solution, bench, classify};
+use acgym_env::{Certificate, Presentation, dataset};
+use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, bench, classify};
 use rayon::prelude::*;
 
 use super::Figures;
@@ -23,8 +23,7 @@ pub fn run() -> CommandResult<Figures> {
     let (start, shortener) = (Instant::now(), Shortener::new(Measure::Moves));
     let shortened =
         sample.par_iter().with_max_len(1).map(|(row, proof)| shortener.shorten(row, proof));
-    let moves: Result<usize, _> =
-        shortened.map(|proof| proof.map(|p| p.certificate.moves().len())).sum();
+    let moves: Result<usize, _> = shortened.map(|proof| proof.map(|p| p.moves().len())).sum();
     let rows = sample.len() as f64;
     figures.push(("shorten_mean_moves".into(), moves? as f64 / rows));
     figures.push(("shorten_rows_per_second".into(), rows / start.elapsed().as_secs_f64()));
@@ -38,7 +37,7 @@ pub fn run() -> CommandResult<Figures> {
 }
 
 fn load(input: &str) -> CommandResult<Vec<Presentation>> {
-    Ok(dataset::load(input)?.into_iter().map(|row| row.presentation).collect())
+    Ok(dataset::load(input)?.iter().map(dataset::Row::pair).collect())
 }
 
 /// Times `method` on `rows`, and returns those that it solves.
@@ -47,7 +46,7 @@ fn solve(
     name: &str,
     method: &impl Method,
     rows: &[Presentation],
-) -> CommandResult<Vec<(Presentation, Solution)>> {
+) -> CommandResult<Vec<(Presentation, Certificate)>> {
     let start = Instant::now();
     let outcomes = rows.par_iter().with_max_len(1).map(|row| method.solve(row));
     let outcomes: Vec<_> = outcomes.collect::<Result<_, _>>()?;
@@ -56,7 +55,7 @@ fn solve(
     let solved = rows
         .iter()
         .zip(outcomes)
-        .filter_map(|(row, outcome)| Some((row.clone(), outcome.result.ok()?)));
+        .filter_map(|(row, outcome)| Some((row.clone(), outcome.certificate()?)));
     let solved: Vec<_> = solved.collect();
     let measured =
         [("solved_rows", solved.len() as f64), ("nodes", nodes as f64), ("seconds", seconds)];

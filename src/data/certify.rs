@@ -3,10 +3,10 @@
 use std::collections::{HashMap, HashSet};
 use std::io;
 
-use acgym_env::dataset::{self, Problem, Row};
+use acgym_env::dataset::{self, Row};
 use acgym_env::{Presentation, ProofKind, id};
+use acgym_jobs::{Format, Settings, batch};
 use acgym_search::enumerate::Descent;
-use acgym_search::jobs::{Format, Settings, batch};
 use acgym_search::{Limits, Method, Outcome, Prover, SearchConfig};
 use anyhow::anyhow;
 
@@ -33,7 +33,7 @@ impl Certify {
         let wanted = |id: &str| asked.is_empty() || asked.contains(id);
         let loaded = dataset::load_with_origins(&input::located(&self.dataset)?, wanted);
         let (rows, origins) = loaded.map_err(Failure::bad_input)?;
-        let rows: Vec<Problem> = self.chosen(&rows)?.into_iter().map(Problem::from).collect();
+        let rows: Vec<Row> = self.chosen(&rows)?.into_iter().cloned().collect();
 
         let descent = Descent::new(Limits::nodes(self.nodes));
         let [of_row, of_source] = ["descent", "descent of the source"].map(|method| Settings {
@@ -42,12 +42,19 @@ impl Certify {
         });
         let solve = |id: &str, presentation: &Presentation| {
             let Some(origin) = origins.get(id) else { return descent.solve(presentation) };
-            let source = descent.solve(&origin.source().presentation)?;
-            let found = match source.result {
-                Ok(solution) => Ok(origin.certify(&solution.certificate)?),
-                Err(stop) => Err((stop, presentation.clone())),
+            let source = descent.solve(&origin.source().pair())?;
+            let Some(certificate) = source.certificate() else {
+                return Ok(Outcome::stopped(
+                    source.result.unwrap_err(),
+                    presentation,
+                    source.nodes,
+                ));
             };
-            Ok(Outcome::new(presentation, found, source.nodes))
+            Ok(Outcome::solved(
+                &presentation.into(),
+                origin.certify(&certificate)?.into(),
+                source.nodes,
+            ))
         };
         let prover = Prover::new(&SearchConfig::default());
         let tally = batch::run(

@@ -5,9 +5,10 @@ use std::io::{self, BufWriter, Write};
 
 use acgym_env::State;
 use acgym_env::dataset::{Row, write};
+use acgym_jobs::Shard;
+use acgym_jobs::merge::enumerated::{closing, opening};
+use acgym_search::Limits;
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
-use acgym_search::jobs::merge::enumerated::{closing, opening};
-use acgym_search::{Limits, Shard};
 use flate2::CrcWriter;
 use rayon::prelude::*;
 
@@ -131,8 +132,7 @@ impl Enumerate {
                 break;
             }
             // A few rows take a thousand times as long as the rest, so threads take one at a time.
-            let verdicts =
-                batch.par_iter().with_max_len(1).map(|row| census.verdict(&row.presentation));
+            let verdicts = batch.par_iter().with_max_len(1).map(|row| census.verdict(&row.pair()));
             let verdicts: Vec<Verdict> = verdicts.collect::<Result<_, _>>()?;
             progress.suspend(|| {
                 for (row, verdict) in batch.iter().zip(verdicts) {
@@ -149,7 +149,7 @@ impl Enumerate {
     }
 
     fn print(&self, row: &Row, verdict: Verdict, out: &mut impl Write) -> io::Result<()> {
-        let [r1, r2] = &row.presentation.relators;
+        let [r1, r2] = row.pair().relators;
         match self.keep.only() {
             Some(kept) if kept != verdict => Ok(()),
             _ if self.verdicts => writeln!(out, "{},{r1},{r2},{verdict}", row.id),

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::io::{self, BufWriter, Write};
 
-use acgym_env::dataset::{self, Row, write};
+use acgym_env::dataset::{self, Rank, Row, write};
 use acgym_env::{CertifyError, State};
 use acgym_search::enumerate::Descent;
 use acgym_search::{Limits, Method};
@@ -28,7 +28,7 @@ pub struct Extend {
 
 impl Extend {
     pub fn run(self) -> CommandResult {
-        let rows: Vec<Row> = self.input.rows()?;
+        let rows: Vec<Row> = self.input.rows(Rank::Two)?;
         let descent = Descent::without_automorphisms(Limits::nodes(self.nodes));
         let mut progress = Progress::new(rows.len());
         let mut out = BufWriter::new(io::stdout().lock());
@@ -57,9 +57,9 @@ impl Extend {
 
 /// The states from `row` to the goal, if there is a path whose certificate replays.
 fn proved_path(descent: &Descent, row: &Row) -> Result<Option<Vec<State>>, CertifyError> {
-    if descent.solve(&row.presentation)?.certificate().is_none() {
+    if descent.solve(&row.pair())?.certificate().is_none() {
         return Ok(None);
     }
-    let start = State::from_presentation(&row.presentation.cyclically_reduced());
+    let start = State::from_presentation(&row.pair().cyclically_reduced());
     Ok(start.and_then(|start| Some(descent.search(start).states()?.to_vec())))
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use acgym_agents::config::Experiment;
-use acgym_agents::generator::{Generated, Recipe};
+use acgym_agents::experiments::config::Experiment;
+use acgym_agents::experiments::datasets::{Generated, Recipe};
 
 use crate::failure::{CommandResult, Failure};
 use crate::output;

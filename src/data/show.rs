@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use acgym_env::ProofKind;
-use acgym_env::dataset::{Problem, write};
+use acgym_env::dataset::{Rank, Row, write};
 
 use crate::failure::CommandResult;
 use crate::input::Input;
@@ -35,7 +35,7 @@ enum Format {
 impl Show {
     pub fn run(self) -> CommandResult {
         let rows = match &self.certified_by {
-            None => self.input.rows()?,
+            None => self.input.rows(Rank::Any)?,
             Some(file) => {
                 let (rows, report) = verify::replay(&self.input, file)?;
                 let kinds = report.certified.into_iter().zip(report.stably_certified);
@@ -50,16 +50,16 @@ impl Show {
     }
 }
 
-fn print(rows: &[Problem], format: Format) -> io::Result<()> {
+fn print(rows: &[Row], format: Format) -> io::Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match format {
-        Format::Csv => write::problems_as_csv(&mut out, rows)?,
+        Format::Csv => write::table(&mut out, rows)?,
         Format::Padded => {
             let lengths = rows.iter().flat_map(|row| row.presentation.relators()).map(<[i8]>::len);
             let width = lengths.fold(24, usize::max);
-            rows.iter().try_for_each(|row| write::problem_as_padded(&mut out, row, width))?;
+            rows.iter().try_for_each(|row| write::padded(&mut out, row, width))?;
         }
-        Format::Jsonl => rows.iter().try_for_each(|row| write::problem_as_jsonl(&mut out, row))?,
+        Format::Jsonl => rows.iter().try_for_each(|row| write::jsonl(&mut out, row))?,
     }
     out.flush()
 }

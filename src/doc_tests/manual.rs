@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::config::{Config, Experiment};
-use acgym_agents::sweep::Sweep;
+use acgym_agents::experiments::config::{Config, Experiment};
+use acgym_agents::experiments::sweep::Sweep;
 
 use super::calls;
 

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use acgym_env::dataset::Problem;
+use acgym_env::dataset::Row;
 use acgym_env::solutions::{self, Fault};
-use acgym_search::jobs::Proofs;
+use acgym_jobs::Proofs;
 
 use crate::count::counted;
 use crate::failure::{CommandResult, Failure};
@@ -33,7 +33,7 @@ impl Earlier {
     }
 
     /// Replays every proof for one of the `rows`, and fails unless all hold.
-    pub fn read(&self, rows: &[Problem]) -> CommandResult<Proofs> {
+    pub fn read(&self, rows: &[Row]) -> CommandResult<Proofs> {
         let mut proofs = Proofs::new();
         for file in &self.files {
             let mut report = solutions::check_and_keep(rows, file).map_err(Failure::bad_input)?;

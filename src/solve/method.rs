@@ -1,9 +1,9 @@
 //! The flags that choose a search.
 
-use acgym_agents::learning::stable::StableDecoder;
-use acgym_env::dataset::Problem;
+use acgym_agents::learning::decode::Decoder;
+use acgym_env::dataset::Row;
 use acgym_env::{InvalidSetting, Presentation, Relator};
-use acgym_search::jobs::Settings;
+use acgym_jobs::Settings;
 use acgym_search::{MethodName, Outcome, PriorityName, SearchConfig};
 use anyhow::anyhow;
 
@@ -45,7 +45,7 @@ pub struct Search {
 pub enum Solver {
     Pair(Box<SolvePair>),
     /// A model of stable moves takes every rank itself.
-    Stable(StableDecoder),
+    Stable(Box<dyn Decoder>),
 }
 
 type SolvePair = dyn Fn(&Presentation) -> anyhow::Result<Outcome> + Sync;
@@ -69,7 +69,7 @@ impl Search {
     pub fn solver(
         &self,
         config: &SearchConfig,
-        rows: &[Problem],
+        rows: &[Row],
         more_flags: impl Iterator<Item = String>,
     ) -> CommandResult<(Solver, Settings)> {
         use MethodName::{Beam, Bfs, GreedyAc, Policy};

@@ -9,12 +9,13 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use acgym_env::dataset::Problem;
-use acgym_search::jobs::journal::{self, Existing, Journal, Left};
-use acgym_search::jobs::output::is_stream;
-use acgym_search::jobs::submission::{self, Summary};
-use acgym_search::jobs::{Format, Job, Part, batch};
-use acgym_search::{Answer, Prover, SearchConfig, Shard};
+use acgym_env::dataset::{Rank, Row};
+use acgym_env::output::is_stream;
+use acgym_jobs::Shard;
+use acgym_jobs::journal::{self, Existing, Journal, Left};
+use acgym_jobs::submission::{self, Summary};
+use acgym_jobs::{Format, Job, batch};
+use acgym_search::{Outcome, Prover, SearchConfig};
 use anyhow::anyhow;
 
 use self::earlier::Earlier;
@@ -71,10 +72,10 @@ impl Solve {
                 "INPUT and --from cannot both be standard input"
             )));
         }
-        let input = self.input.rows()?;
+        let input = self.input.rows(Rank::Any)?;
         let earlier = &self.earlier.read(&input)?;
-        let part = self.shard.map(|shard| Part::new(shard, &input, earlier));
-        let mut rows: Vec<Problem> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
+        let part = self.shard.map(|shard| acgym_jobs::part::of(shard, &input, earlier));
+        let mut rows: Vec<Row> = self.shard.unwrap_or(Shard::WHOLE).select(input).collect();
         let memory = self.memory.share(rows.len());
         let config = self.search.config(memory)?;
         let (solver, settings) = self.search.solver(&config, &rows, self.earlier.flags())?;
@@ -171,7 +172,7 @@ impl Work<'_> {
                 let prover = Prover::new(&config);
                 let mut answer = self.solve(&prover, row)?;
                 if let Some(proof) = left.to_beat.get(&*row.id) {
-                    let stored = Answer::solved(&row.presentation, proof.clone(), answer.nodes);
+                    let stored = Outcome::solved(&row.presentation, proof.clone(), answer.nodes);
                     answer = prover.better(answer, stored);
                 }
                 Ok(match format {
@@ -196,7 +197,7 @@ impl Work<'_> {
         Ok(())
     }
 
-    fn solve(&self, prover: &Prover, row: &Problem) -> anyhow::Result<Answer> {
+    fn solve(&self, prover: &Prover, row: &Row) -> anyhow::Result<Outcome> {
         let earlier = self.job.earlier.get(&row.id).map_or(&[][..], Vec::as_slice);
         let (start, kind) = (&row.presentation, self.config.kind_for(row));
         match self.solver {

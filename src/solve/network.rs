@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 
-use acgym_agents::config::DeviceKind;
-use acgym_agents::decode::{Beam, Decoder, Decoding};
-use acgym_agents::learning::stable::StableDecoder;
-use acgym_agents::model::Model;
-use acgym_env::ActionSpace;
-use acgym_env::dataset::Problem;
+use acgym_agents::learning::decode::{self, Beam, Decoding};
+use acgym_agents::networks::DeviceKind;
+use acgym_agents::networks::model::Model;
+use acgym_env::dataset::Row;
 use acgym_search::{Limits, MethodName};
 
 use super::method::{Solver, refusal};
@@ -85,7 +83,7 @@ impl Network {
         &self,
         method: MethodName,
         limits: Limits,
-        rows: &[Problem],
+        rows: &[Row],
     ) -> CommandResult<(Solver, Vec<String>)> {
         let model = match &self.model {
             Some(path) => Model::load(path).map_err(Failure::bad_input)?,
@@ -95,12 +93,11 @@ impl Network {
         let decoding = self.decoding(method, max_steps as usize);
         let device = self.device.unwrap_or_default().open().map_err(refusal)?;
         let network = model.network_on(&device)?;
-        let solver = if model.env().action_space == ActionSpace::Stable {
-            Solver::Stable(StableDecoder::new(&model, network, decoding, limits).map_err(refusal)?)
-        } else {
-            let mut decoder = Decoder::new(&model, network, decoding, limits).map_err(refusal)?;
-            decoder.expect(rows.iter().filter_map(|row| row.presentation.to_presentation()))?;
-            Solver::Pair(Box::new(move |start| Ok(decoder.solve(start)?)))
+        let mut decoder = decode::decoder(&model, network, decoding, limits).map_err(refusal)?;
+        decoder.expect(rows)?;
+        let solver = match model.env().is_stable() {
+            true => Solver::Stable(decoder),
+            false => Solver::Pair(Box::new(move |start| Ok(decoder.solve(&start.into())?))),
         };
 
         let options = [
@@ -119,7 +116,7 @@ impl Network {
 fn checksum(model: &Model) -> serde_json::Result<u32> {
     let (mut hasher, env) = (crc32fast::Hasher::new(), model.env());
     model.weights().iter().for_each(|weight| hasher.update(&weight.to_le_bytes()));
-    let ends_early = env.action_space != ActionSpace::Stable && model.rules().ends_at_primitive();
+    let ends_early = model.ends_at_primitive();
     hasher.update(&serde_json::to_vec(&(model.config(), env, ends_early))?);
     Ok(hasher.finalize())
 }

@@ -12,7 +12,7 @@ use crate::lab::{Lab, solved};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 fn rows(name: &str) -> impl Iterator<Item = Presentation> {
-    dataset::load(name).unwrap().into_iter().map(|row| row.presentation)
+    dataset::load(name).unwrap().into_iter().map(|row| row.pair())
 }
 
 fn orbits(states: impl IntoIterator<Item = State>) -> HashSet<State> {

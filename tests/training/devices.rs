@@ -24,7 +24,7 @@ fn a_gpu_that_is_not_there_is_refused_before_anything_is_written() {
 
 #[cfg(feature = "cuda")]
 mod on_a_gpu {
-    use acgym_agents::experiments::config::{Config, Experiment, Task};
+    use acgym_agents::experiments::config::{Config, Experiment};
     use acgym_agents::networks::model::Model;
 
     use crate::lab::{BATCH, Lab, assert_says, said};
@@ -91,11 +91,11 @@ mod on_a_gpu {
         for (number, file) in lab.files(configs).into_keys().enumerate() {
             // Sweeps and recipes do not load as the config of a run.
             let experiment = Experiment::<Config>::load(&file, &[]);
-            let Some(job) = experiment.ok().filter(|it| it.config().task == Task::Solver) else {
+            let Some(job) = experiment.ok().filter(|it| it.config().task == "solver") else {
                 continue;
             };
             // The stable environment has no held-out score.
-            let is_scored = job.config().env.action_space != acgym_env::ActionSpace::Stable;
+            let is_scored = !job.config().env.is_stable();
             let replayed = job.config().ppo.replay_steps.min(4);
             let scored = format!(
                 "--set held_out.dataset=AK(3) --set held_out.max_steps=2 \

@@ -35,7 +35,7 @@ fn a_kind_can_be_swapped_alone() {
     };
     let sparse = reward("sparse.toml", &[]);
     assert_eq!(sparse, reward("base.toml", &["reward.kind=sparse".into()]));
-    assert_eq!((sparse.kind, sparse.bonus), (acgym_env::reward::RewardKind::Sparse, 5.0));
+    assert_eq!((&*sparse.kind, sparse.bonus), ("sparse", 5.0));
 }
 
 #[test]

@@ -28,7 +28,7 @@ fn lab() -> Lab {
 }
 
 fn states(rows: &[Row]) -> Vec<State> {
-    rows.iter().map(|row| State::from_presentation(&row.presentation).unwrap()).collect()
+    rows.iter().map(|row| State::from_presentation(&row.pair()).unwrap()).collect()
 }
 
 fn rows(lab: &Lab, name: &str) -> Vec<Row> {
@@ -110,9 +110,8 @@ fn generated_rows_are_new_distinct_and_harder() {
         assert!(!originals.contains(&state.least_permutation()), "{state} is a renamed source");
     }
     let share = |rows: &[Row], step| {
-        let is_solved = |row: &Row| {
-            Greedy::new(Limits::nodes(1000)).solve(&row.presentation).unwrap().result.is_ok()
-        };
+        let is_solved =
+            |row: &Row| Greedy::new(Limits::nodes(1000)).solve(&row.pair()).unwrap().result.is_ok();
         let sample = rows.iter().step_by(step);
         sample.clone().filter(|row| is_solved(row)).count() as f64 / sample.count() as f64
     };

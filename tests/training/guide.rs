@@ -75,7 +75,7 @@ fn orbits_taught(lab: &Lab, run: &str) -> Vec<State> {
 
 #[test]
 fn no_lesson_has_a_state_in_a_held_out_orbit() {
-    let (lab, basis) = (lab(), dataset::load("xy, y").unwrap().remove(0).presentation);
+    let (lab, basis) = (lab(), dataset::load("xy, y").unwrap().remove(0).pair());
     let orbit = State::from_presentation(&basis).unwrap().orbit_representative();
     lab.train("--config guide.toml --out all", 0);
     lab.train("--config guide.toml --out clear --set held_out.dataset=xy,y", 0);

@@ -25,4 +25,5 @@ mod stored;
 mod sweeps;
 mod writing;
 
-use acgym_env::reference;
+#[path = "../../env/tests/reference/mod.rs"]
+mod reference;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use acgym_agents::experiments::config::{Config, Experiment, Task};
+use acgym_agents::experiments::config::{Config, Experiment};
 use acgym_agents::experiments::datasets::Recipe;
 use acgym_agents::experiments::sweep::Sweep;
 
@@ -53,10 +53,10 @@ fn every_key_is_documented_with_its_default() {
         include_str!("../../docs/shortening.md"),
     ]
     .concat();
-    let [game, guide] = [Task::Generator, Task::Guide].map(|task| {
+    let [game, guide] = ["generator", "guide"].map(|task| {
         let mut config = Config::default();
-        config.task = task;
-        config.to_toml().replace(&format!("task = {:?}", task.name()), "")
+        config.task = task.into();
+        config.to_toml().replace(&format!("task = {task:?}"), "")
     });
     let recipe = serde_json::to_value(Recipe::default()).unwrap();
     let recipe =

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use acgym_agents::Kernels;
 use acgym_agents::experiments::config::{Config, Experiment};
-use acgym_agents::generator::Generator;
-use acgym_agents::model::Model;
-use acgym_agents::policy::States;
+use acgym_agents::learning::generator::Generator;
+use acgym_agents::networks::model::Model;
+use acgym_agents::networks::policy::States;
 
 use crate::lab::{Lab, assert_says};
 use crate::reference;
@@ -26,7 +26,10 @@ fn with_stored(name: &str) -> Lab {
 
 #[test]
 fn a_run_of_each_version_opens_whole_and_goes_on() {
-    ["run-v1", "run-v2", "run-v3"].map(with_stored).iter().for_each(opens_and_goes_on);
+    ["run-v1", "run-v2", "run-v3", "stable-run-v2"]
+        .map(with_stored)
+        .iter()
+        .for_each(opens_and_goes_on);
 }
 
 fn opens_and_goes_on(lab: &Lab) {
@@ -34,8 +37,8 @@ fn opens_and_goes_on(lab: &Lab) {
     let contents =
         || (load(), lab.json_lines("run/solutions.jsonl"), lab.summary("run"), lab.curves("run"));
     let mut stored = contents();
-    // These runs are older than the field.
-    stored.1.iter_mut().for_each(|solution| solution["stable"] = false.into());
+    // Some of these runs are older than the field.
+    stored.1.iter_mut().for_each(|it| it["stable"] = (it["stable"] == true).into());
     // Opening a finished run writes all these again from its checkpoint.
     lab.train("--resume --out run", 0);
     assert_eq!(contents(), stored);

@@ -1,4 +1,4 @@
-//! The workloads that `acgym bench` and the criterion benchmarks time. Not a stable interface.
+//! The workloads that `acgym bench` and the criterion benchmarks time.
 
 use std::hint::black_box;
 use std::ops::ControlFlow;
@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use acgym_env::vector::{Action, StepError, VecEnv};
-use acgym_env::{AcEnv, EnvConfig, Rules, dataset};
+use acgym_env::{Balanced, EnvConfig, Position, Rules, State, dataset};
 use candle_core::{Device, Result, Tensor, Var};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -24,7 +24,7 @@ use crate::networks::policy::{Evaluation, Network, Policy, States};
 
 /// An experiment's environments and starts, under uniformly random legal actions.
 pub struct RandomPlay {
-    env: AcEnv,
+    env: Box<dyn VecEnv<Token = i8> + Send>,
     rng: Xoshiro256PlusPlus,
     actions: Vec<Action>,
 }
@@ -42,7 +42,7 @@ impl RandomPlay {
         experiment: &Experiment,
         notify: &mut dyn FnMut(Notice),
     ) -> std::result::Result<Self, RunError> {
-        Self::on(&StartRows::load(experiment, notify)?, experiment)
+        Ok(Self::of_each(experiment, notify, |_| vec![experiment.clone()])?.remove(0))
     }
 
     /// The same with each of these numbers of environments, of which the same share play the
@@ -52,22 +52,40 @@ impl RandomPlay {
         counts: &[usize],
         notify: &mut dyn FnMut(Notice),
     ) -> std::result::Result<Vec<Self>, RunError> {
-        let rows = StartRows::load(experiment, notify)?;
-        let scale = |envs: usize, Config { env, starts, .. }: &mut Config| {
-            let pinned =
-                if starts.pinned_envs > 0 { starts.pinned_envs } else { rows.pinned.len() };
+        let scale = |envs: usize, rows: usize, Config { env, starts, .. }: &mut Config| {
+            let pinned = if starts.pinned_envs > 0 { starts.pinned_envs } else { rows };
             starts.pinned_envs = (pinned * envs / env.num_envs).min(envs - 1).max(1);
             let spare = envs.saturating_sub(starts.pinned_envs + 1);
             starts.exploring_envs = (starts.exploring_envs * envs / env.num_envs).min(spare);
             env.num_envs = envs;
         };
-        counts.iter().map(|&envs| Self::on(&rows, &experiment.with(|it| scale(envs, it)))).collect()
+        Self::of_each(experiment, notify, |rows| {
+            counts.iter().map(|&envs| experiment.with(|it| scale(envs, rows, it))).collect()
+        })
     }
 
-    fn on(rows: &StartRows, experiment: &Experiment) -> std::result::Result<Self, RunError> {
-        let env =
-            rows.environments(experiment.config()).map_err(|error| experiment.blame(&error))?;
-        Ok(Self { env, rng: Xoshiro256PlusPlus::seed_from_u64(0), actions: Vec::new() })
+    /// One for each of the `variants` of an experiment that has so many pinned rows.
+    fn of_each(
+        experiment: &Experiment,
+        notify: &mut dyn FnMut(Notice),
+        variants: impl Fn(usize) -> Vec<Experiment>,
+    ) -> std::result::Result<Vec<Self>, RunError> {
+        match experiment.config().env.is_stable() {
+            true => Self::on(&StartRows::<Balanced>::load(experiment, notify)?, variants),
+            false => Self::on(&StartRows::<State>::load(experiment, notify)?, variants),
+        }
+    }
+
+    fn on(
+        rows: &StartRows<impl Position>,
+        variants: impl Fn(usize) -> Vec<Experiment>,
+    ) -> std::result::Result<Vec<Self>, RunError> {
+        let play = |variant: Experiment| {
+            let env = rows.environments(variant.config()).map_err(|error| variant.blame(&error))?;
+            let rng = Xoshiro256PlusPlus::seed_from_u64(0);
+            Ok(Self { env: Box::new(env), rng, actions: Vec::new() })
+        };
+        variants(rows.benchmark().len()).into_iter().map(play).collect()
     }
 
     /// The number of environments.

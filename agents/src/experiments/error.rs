@@ -1,15 +1,12 @@
 //! What a run tells its user: why it cannot start or go on, and what to hear of meanwhile.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use acgym_env::{CertifyError, InvalidSetting};
+use acgym_env::InvalidSetting;
 
-use super::config::{ConfigError, Experiment};
 use crate::FileError;
 use crate::learning::TrainError;
-use crate::learning::decode::DecodeError;
-use crate::networks::adam::AdamError;
 
 /// What a user should hear of while work is being set up.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,48 +27,28 @@ impl fmt::Display for Notice {
     }
 }
 
-/// Why a run cannot start or go on.
+/// Why a config cannot be used, or a run or a sweep cannot start or go on.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum RunError {
-    /// A setting is wrong.
+    /// What was asked for is wrong, and this says where and how.
+    #[error("{0}")]
+    Refused(String),
+    /// A file that the user named cannot be read.
     #[error(transparent)]
-    Config(#[from] ConfigError),
+    Unreadable(Box<dyn std::error::Error + Send + Sync>),
+    /// Another error, at a setting or in a row of a sweep.
+    #[error("{0}")]
+    At(String, #[source] Box<Self>),
     /// The folder holds a run, and resuming was not asked for.
     #[error("{} already holds a run: go on with --resume, or choose another --out", .0.display())]
     Exists(PathBuf),
-    /// The folder holds something else.
-    #[error("{} is neither empty nor a run folder: choose another --out", .0.display())]
-    NotARun(PathBuf),
     /// Another process has the folder.
     #[error("{} is in use by another run", .0.display())]
     InUse(PathBuf),
-    /// The folder holds a run, but nothing to resume it from.
-    #[error("{} has no checkpoint that can be read", .0.display())]
-    NoCheckpoint(PathBuf),
-    /// A file of the run cannot be read or written.
+    /// Carrying it out failed.
     #[error(transparent)]
-    File(#[from] FileError),
-    /// Learning failed.
-    #[error(transparent)]
-    Training(TrainError),
-    /// A solved episode did not replay, which is a bug in acgym.
-    #[error("a solved episode has no certificate")]
-    Certificate(#[from] CertifyError),
-    /// A network could not be played.
-    #[error(transparent)]
-    Solver(#[from] DecodeError),
-}
-
-impl From<TrainError> for RunError {
-    fn from(error: TrainError) -> Self {
-        match error {
-            TrainError::File(error) => error.into(),
-            TrainError::Certificate(error) => error.into(),
-            TrainError::Decode(error) => error.into(),
-            error => Self::Training(error),
-        }
-    }
+    Training(#[from] TrainError),
 }
 
 impl From<InvalidSetting> for RunError {
@@ -80,34 +57,39 @@ impl From<InvalidSetting> for RunError {
     }
 }
 
-impl From<AdamError> for RunError {
-    fn from(error: AdamError) -> Self {
+impl From<FileError> for RunError {
+    fn from(error: FileError) -> Self {
         Self::Training(error.into())
     }
 }
 
 impl RunError {
-    /// The same, saying where the setting came from if it is about one.
-    pub(crate) fn blamed(self, experiment: &Experiment) -> Self {
-        match self {
-            Self::Training(TrainError::Setting(error)) => experiment.blame(&error).into(),
-            error => error,
-        }
+    /// Something is wrong at a `place`: `FILE, line N`, `FILE`, or `--set KEY=VALUE`.
+    pub(crate) fn invalid(place: &str, cause: impl fmt::Display) -> Self {
+        Self::Refused(format!("{place}: {cause}"))
+    }
+
+    /// A folder does not hold what it should. `cause` is the rest of a sentence that begins with it.
+    pub fn folder(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::Refused(format!("{} {cause}", path.display()))
+    }
+
+    /// The same error, after its place.
+    pub(crate) fn at(self, place: String) -> Self {
+        Self::At(place, Box::new(self))
     }
 
     /// Whether the run's own numbers stopped it, as they would again if it were resumed.
     pub fn has_diverged(&self) -> bool {
-        matches!(
-            self,
-            Self::Training(TrainError::NotFinite(_)) | Self::Solver(DecodeError::NotFinite)
-        )
+        matches!(self, Self::Training(TrainError::NotFinite(_)))
     }
 
     /// Whether the fault lies in what was asked for, rather than in carrying it out.
     pub fn is_bad_input(&self) -> bool {
         match self {
-            Self::File(error) => !matches!(error, FileError::Io { .. }),
-            Self::Training(_) | Self::Certificate(_) | Self::Solver(_) => false,
+            Self::At(_, error) => error.is_bad_input(),
+            Self::Training(TrainError::File(error)) => !matches!(error, FileError::Io { .. }),
+            Self::Training(_) => false,
             _ => true,
         }
     }

@@ -5,13 +5,13 @@ use std::fs;
 use std::path::Path;
 
 use acgym_env::InvalidSetting;
-use acgym_env::dataset::{self, Problem};
-use acgym_env::notation::Notation;
+use acgym_env::dataset::{self, Row};
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
-use super::config::{Config, ConfigError, Experiment, Settings};
+use super::config::{Config, Experiment, Settings};
 use super::datasets::AC1M;
+use crate::experiments::error::RunError;
 use crate::files::{self, FileError, Format};
 use crate::networks::model::MODEL_FILE;
 
@@ -66,7 +66,7 @@ impl Inputs {
         experiment: &Experiment,
         key: &'static str,
         name: &str,
-    ) -> Result<(), ConfigError> {
+    ) -> Result<(), RunError> {
         if self.get(key).is_some_and(|then| checksum(name).is_some_and(|now| now != then)) {
             let cause = "has changed since the run began: put that file back, or make a new run";
             return Err(experiment.blame(&InvalidSetting::new(key, cause)));
@@ -91,8 +91,8 @@ fn checksum(name: &str) -> Option<String> {
         return None;
     }
     let mut hasher = crc32fast::Hasher::new();
-    match dataset::load_as::<Problem>(name, Notation::default()) {
-        Ok(rows) => rows.iter().for_each(|Problem { id, presentation, .. }| {
+    match dataset::load(name) {
+        Ok(rows) => rows.iter().for_each(|Row { id, presentation, .. }| {
             hasher.update(format!("{id}\0{presentation}\0").as_bytes());
         }),
         Err(_) => hasher.update(&fs::read(path).ok()?),

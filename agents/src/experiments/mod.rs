@@ -5,7 +5,6 @@
 //! - [`run`] carries that out in a run folder.
 //! - [`sweep`] carries out many runs from one file, and gathers their scores.
 
-#[doc(hidden)]
 pub mod bench;
 pub mod config;
 pub mod datasets;
@@ -13,8 +12,8 @@ mod error;
 #[cfg(all(test, feature = "cuda"))]
 mod gpu_traffic;
 mod inputs;
-#[doc(hidden)]
-pub mod report;
 pub mod run;
+#[allow(missing_docs)]
+pub mod skill;
 pub mod sweep;
 pub mod tasks;

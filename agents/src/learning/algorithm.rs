@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use acgym_env::{AcEnv, StableEnv};
+use acgym_env::{AcEnv, Position};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -90,12 +90,13 @@ pub struct Results {
     pub held_out: Option<HeldOut>,
 }
 
-/// The run, as an update sees it.
+/// The run, as an update sees it. The default is no run, which hears all and keeps nothing.
+#[derive(Default)]
 pub struct Monitor<'a> {
     pub(crate) steps_before: u64,
     pub(crate) scoreboard: Option<&'a mut Scoreboard>,
     /// Hears the run's steps and its seen score, and may break to interrupt it.
-    pub(crate) report: &'a mut dyn FnMut(u64, usize) -> ControlFlow<()>,
+    pub(crate) report: Option<&'a mut dyn FnMut(u64, usize) -> ControlFlow<()>>,
 }
 
 impl Monitor<'_> {
@@ -106,20 +107,17 @@ impl Monitor<'_> {
 
     /// Call this after each step of the environments. It counts episodes for the curves, and
     /// certifies and keeps the shortest solution of each benchmark row.
-    pub fn stepped(&mut self, env: &AcEnv) -> Result<(), TrainError> {
+    pub fn stepped(&mut self, env: &AcEnv<impl Position>) -> Result<(), TrainError> {
         Ok(self.scoreboard.as_mut().map_or(Ok(()), |board| board.record(env))?)
-    }
-
-    /// The same for environments of stable moves.
-    pub fn stepped_stably(&mut self, env: &StableEnv) -> Result<(), TrainError> {
-        Ok(self.scoreboard.as_mut().map_or(Ok(()), |board| board.record_stable(env))?)
     }
 
     /// Call this often in a long update, with the steps of it that are done. It moves the progress
     /// bar, and gives [`TrainError::Interrupted`] if the run is to stop.
     pub fn reached(&mut self, steps: u64) -> Result<(), TrainError> {
         let solved = self.scoreboard.as_deref().map_or(0, Scoreboard::solved);
-        let flow = (self.report)(self.steps_before + steps, solved);
-        flow.continue_value().ok_or(TrainError::Interrupted)
+        match self.report.as_mut().map(|report| report(self.steps_before + steps, solved)) {
+            Some(ControlFlow::Break(())) => Err(TrainError::Interrupted),
+            _ => Ok(()),
+        }
     }
 }

@@ -6,21 +6,18 @@
 //! - [`generator`] is the paper's game that makes presentations harder.
 //! - [`guide`] trains the network that guides `--shorten`, by expert iteration.
 //! - [`decode`] solves presentations with a trained network.
-//! - [`stable`] does so with stable moves, at any rank.
 //!
 //! An [`Algorithm`] is what a run folder needs of any of them, or of yours.
 
 mod algorithm;
 pub(crate) mod benchmark;
 pub mod decode;
-mod error;
 pub mod generator;
 pub mod guide;
 pub mod imitation;
 mod memo;
 pub mod ppo;
 pub(crate) mod scoreboard;
-pub mod stable;
 
 pub use self::algorithm::{Algorithm, Budget, Monitor, Results, Update};
-pub use self::error::TrainError;
+pub use crate::error::TrainError;

@@ -1,10 +1,10 @@
 //! A solver's score: counts for the curves, and the best solution of each benchmark row.
 
+use acgym_env::dataset::Row;
+use acgym_env::results::Record;
 use acgym_env::starts::Start;
 use acgym_env::vector::{SnapshotMismatch, VecEnv};
-use acgym_env::{AcEnv, Balanced, CertifyError, Proof, ProofKind, StableEnv, StableMove};
-use acgym_search::Outcome;
-use acgym_search::jobs::Record;
+use acgym_env::{AcEnv, CertifyError, Position, Proof, ProofKind, StableMove};
 use serde::{Deserialize, Serialize};
 
 /// A solved episode whose certificate has been replayed.
@@ -43,8 +43,8 @@ pub(crate) struct Standing {
 }
 
 pub(crate) struct Scoreboard {
-    /// Each pinned row's id, and its presentation as it was written.
-    rows: Vec<(String, Balanced)>,
+    /// The pinned rows.
+    rows: Vec<Row>,
     kind: ProofKind,
     best: Vec<Option<Solution>>,
     /// Whether each row's latest episode was solved.
@@ -54,12 +54,12 @@ pub(crate) struct Scoreboard {
 }
 
 impl Scoreboard {
-    pub fn new(rows: Vec<(String, Balanced)>, kind: ProofKind) -> Self {
+    pub fn new(rows: Vec<Row>, kind: ProofKind) -> Self {
         let (best, latest) = (vec![None; rows.len()], vec![false; rows.len()]);
         Self { rows, kind, best, latest, paths_found: None, counts: Counts::default() }
     }
 
-    pub fn benchmark(&self) -> &[(String, Balanced)] {
+    pub fn benchmark(&self) -> &[Row] {
         &self.rows
     }
 
@@ -79,7 +79,7 @@ impl Scoreboard {
     /// Takes up saved solutions, if they replay.
     pub fn restore(&mut self, standing: Standing) -> Result<(), SnapshotMismatch> {
         let best = standing.solutions.unwrap_or_default();
-        let replays = |((_, row), best): (&(_, Balanced), &Option<Solution>)| {
+        let replays = |(Row { presentation: row, .. }, best): (&Row, &Option<Solution>)| {
             best.as_ref().is_none_or(|best| Proof::new(row, best.moves.clone(), self.kind).is_ok())
         };
         if best.len() != self.rows.len() || !self.rows.iter().zip(&best).all(replays) {
@@ -94,7 +94,7 @@ impl Scoreboard {
     }
 
     /// Counts the latest step, and certifies any episode that is its row's shortest so far.
-    pub fn record(&mut self, env: &AcEnv) -> Result<(), CertifyError> {
+    pub fn record(&mut self, env: &AcEnv<impl Position>) -> Result<(), CertifyError> {
         self.counts.steps += env.spec().envs as f64;
         self.counts.noops += env.noops() as f64;
         self.paths_found = env.paths_found();
@@ -105,34 +105,15 @@ impl Scoreboard {
             else {
                 continue;
             };
-            let (rules, Some(start)) = (env.rules(), self.rows[row].1.to_presentation()) else {
-                continue;
-            };
-            let certificate = match rules.certify(&start, episode.actions()) {
-                // With no certificate the row is not solved, but another episode may do better.
+            let (rules, start) = (env.rules(), &self.rows[row].presentation);
+            let proof = match rules.prove(start, episode.actions()) {
+                // With no proof the row is not solved, but another episode may do better.
                 Err(CertifyError::TooLong) => continue,
-                certificate => certificate?,
+                proof => proof?,
             };
-            let moves = certificate.moves().iter().map(|&step| step.into()).collect();
-            let whole = Outcome::new(&start, Ok(certificate), 0).result.ok();
-            let substitutions = whole.filter(|_| rules.ends_at_primitive()).map(|it| it.steps);
+            let substitutions = rules.ends_at_primitive().then(|| proof.substitutions(start));
+            let moves = proof.moves().to_vec();
             self.best[row] = Some(Solution { actions, steps, moves, substitutions });
-        }
-        Ok(())
-    }
-
-    /// The same for environments of stable moves.
-    pub fn record_stable(&mut self, env: &StableEnv) -> Result<(), CertifyError> {
-        self.counts.steps += env.spec().envs as f64;
-        self.counts.noops += env.noops() as f64;
-        for episode in env.finished() {
-            let (actions, steps) = (episode.actions().len(), episode.steps());
-            let solved_in = episode.is_solved().then_some(actions);
-            if let Some(row) = self.count(episode.start(), solved_in, steps, episode.total_reward())
-            {
-                let moves = episode.certify()?.moves().to_vec();
-                self.best[row] = Some(Solution { actions, steps, moves, substitutions: None });
-            }
         }
         Ok(())
     }
@@ -177,11 +158,17 @@ impl Scoreboard {
 
     /// The solutions as JSONL results. `substitutions` says whether actions are counted as `steps`.
     pub fn to_jsonl(&self, substitutions: bool) -> String {
-        let lines = self.rows.iter().zip(&self.best).filter_map(|((id, relators), best)| {
-            let Solution { actions, steps: nodes, moves, substitutions: whole } = best.as_ref()?;
-            let steps = substitutions.then_some(whole.unwrap_or(*actions));
-            Some(Record::proved(id, relators, moves, self.kind, (*nodes).into(), steps).to_line())
-        });
+        let lines = self.rows.iter().zip(&self.best).filter_map(
+            |(Row { id, presentation: relators, .. }, best)| {
+                let Solution { actions, steps: nodes, moves, substitutions: whole } =
+                    best.as_ref()?;
+                let steps = substitutions.then_some(whole.unwrap_or(*actions));
+                Some(
+                    Record::proved(id, relators, moves, self.kind, (*nodes).into(), steps)
+                        .to_line(),
+                )
+            },
+        );
         lines.collect()
     }
 }

@@ -1,25 +1,13 @@
 //! Adam, with gradient clipping. Candle's `AdamW` hides its moments, so it cannot be checkpointed.
 
+use acgym_env::vector::SnapshotMismatch;
 use candle_core::{Device, Tensor, Var};
 use serde::{Deserialize, Serialize};
 
+use crate::error::TrainError;
+
 const BETA_1: f64 = 0.9;
 const BETA_2: f64 = 0.999;
-
-/// Why the optimiser made no step.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum AdamError {
-    /// The named quantity is infinite or NaN.
-    #[error("the {0} is not finite")]
-    NotFinite(&'static str),
-    /// Saved weights are those of a network of another size.
-    #[error("the saved weights do not fit this network")]
-    Mismatch,
-    /// A tensor operation failed.
-    #[error(transparent)]
-    Candle(#[from] candle_core::Error),
-}
 
 /// A network's flat weights, and the optimiser that moves them.
 pub struct Adam {
@@ -42,7 +30,7 @@ pub(crate) struct AdamSnapshot {
 
 impl Adam {
     /// Starts from `weights`, with ε = 1e-8 and no clipping.
-    pub fn new(weights: Vec<f32>, device: &Device) -> Result<Self, AdamError> {
+    pub fn new(weights: Vec<f32>, device: &Device) -> Result<Self, TrainError> {
         let weights = Var::new(weights, device)?;
         let moments = [weights.zeros_like()?, weights.zeros_like()?];
         Ok(Self { weights, moments, steps: 0, epsilon: 1e-8, max_norm: f64::INFINITY })
@@ -72,7 +60,7 @@ impl Adam {
     }
 
     /// Moves the weights against `gradient`, and returns its norm before clipping.
-    pub fn step(&mut self, gradient: &Tensor, rate: f64) -> Result<f64, AdamError> {
+    pub fn step(&mut self, gradient: &Tensor, rate: f64) -> Result<f64, TrainError> {
         let norm = finite_norm(gradient, "gradient")?;
         let gradient = (gradient * (self.max_norm / norm).min(1.0))?;
         let [mean, square] = &mut self.moments;
@@ -87,14 +75,14 @@ impl Adam {
     }
 
     /// Checks that the steps so far have left the weights finite.
-    pub(crate) fn check(&self) -> Result<(), AdamError> {
+    pub(crate) fn check(&self) -> Result<(), TrainError> {
         match self.weights.elem_count() {
             0 => Ok(()),
             _ => finite_norm(&self.weights, "norm of the weights").map(drop),
         }
     }
 
-    pub(crate) fn snapshot(&self) -> Result<AdamSnapshot, AdamError> {
+    pub(crate) fn snapshot(&self) -> Result<AdamSnapshot, TrainError> {
         let [mean, square] = &self.moments;
         let tensors = [self.weights.to_vec1()?, mean.to_vec1()?, square.to_vec1()?];
         Ok(AdamSnapshot { tensors, steps: self.steps })
@@ -104,9 +92,9 @@ impl Adam {
         snapshot.tensors.iter().all(|tensor| tensor.len() == self.weights.elem_count())
     }
 
-    pub(crate) fn restore(&mut self, snapshot: AdamSnapshot) -> Result<(), AdamError> {
+    pub(crate) fn restore(&mut self, snapshot: AdamSnapshot) -> Result<(), TrainError> {
         if !self.fits(&snapshot) {
-            return Err(AdamError::Mismatch);
+            return Err(SnapshotMismatch.into());
         }
         let [weights, mean, square] =
             snapshot.tensors.map(|floats| Tensor::new(floats, self.weights.device()));
@@ -117,9 +105,9 @@ impl Adam {
 }
 
 /// The Euclidean norm, which the error calls `name` if it is infinite or NaN.
-fn finite_norm(vector: &Tensor, name: &'static str) -> Result<f64, AdamError> {
+fn finite_norm(vector: &Tensor, name: &'static str) -> Result<f64, TrainError> {
     let norm = f64::from(vector.detach().sqr()?.sum_all()?.to_scalar::<f32>()?).sqrt();
-    if norm.is_finite() { Ok(norm) } else { Err(AdamError::NotFinite(name)) }
+    if norm.is_finite() { Ok(norm) } else { Err(TrainError::NotFinite(name)) }
 }
 
 #[cfg(test)]
@@ -129,7 +117,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn steps_match_candles_adam_on_clipped_gradients() -> Result<(), AdamError> {
+    fn steps_match_candles_adam_on_clipped_gradients() -> Result<(), TrainError> {
         let start = vec![1.5f32, -0.3, 0.002];
         let theirs = Var::new(&start[..], &Device::Cpu)?;
         let settings = ParamsAdamW { lr: 0.1, eps: 1e-5, weight_decay: 0.0, ..Default::default() };

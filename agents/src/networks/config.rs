@@ -3,21 +3,6 @@
 use acgym_env::{InvalidSetting, OwnSettings};
 use serde::{Deserialize, Serialize};
 
-acgym_env::open_enum! {
-    /// Which policy to use. A kind ignores the sizes of the others, so it can be swapped alone.
-    ///
-    /// Any other that has been [registered](super::register) is had by parsing its name.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub enum ModelKind {
-        /// The [Dual-Ring Transformer](super::drt::Drt).
-        Drt,
-        /// A residual network on the padded observation.
-        Resnet,
-        /// The control, which has no weights: it picks a child with weight `exp(−length/2)`.
-        LengthWalk,
-    }
-}
-
 /// How the transformer is told where a letter is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -31,11 +16,12 @@ pub enum Positions {
 
 /// The `[model]` table. The defaults are the paper's transformer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default, remote = "Self")]
+#[serde(default)]
 #[non_exhaustive]
 pub struct ModelConfig {
-    /// Which policy to use.
-    pub kind: ModelKind,
+    /// Which policy to use: `drt`, `resnet`, the control `length_walk`, or any that has been
+    /// [registered](super::register). A kind ignores the sizes of the others, so it can be swapped alone.
+    pub kind: String,
     /// The number of transformer blocks.
     pub blocks: usize,
     /// The number of attention heads.
@@ -51,7 +37,7 @@ pub struct ModelConfig {
     /// How the transformer is told where a letter is.
     pub positions: Positions,
     /// Whether the transformer is told the relators' lengths, and its policy head what each move
-    /// does to their sum. Untrained, it then plays as [`ModelKind::LengthWalk`] does.
+    /// does to their sum. Untrained, it then plays as `length_walk` does.
     pub lookahead: bool,
     /// The number of the ResNet's blocks.
     pub residual_blocks: usize,
@@ -65,7 +51,7 @@ pub struct ModelConfig {
 impl Default for ModelConfig {
     fn default() -> Self {
         Self {
-            kind: ModelKind::Drt,
+            kind: "drt".into(),
             blocks: 2,
             heads: 4,
             head_dim: 8,

@@ -1,39 +1,30 @@
 //! The control for every score: no network, and a child picked with weight `exp(−length/2)`.
 
-use acgym_env::{ActionSpace, EnvConfig, InvalidSetting, Rules, StableRules};
+use acgym_env::{Balanced, EnvConfig, InvalidSetting, Position, Rules};
 use candle_core::{DType, Device, Result, Tensor};
 
-use super::lookahead::{Change, changes, stable_changes};
+use super::lookahead::{Change, changes};
 use crate::networks::policy::{Network, Output, Policy, States};
 use crate::networks::weights::Layout;
 
-#[derive(Clone)]
-pub(super) struct LengthWalk {
-    game: Game,
-    layout: Layout,
+/// The walk under the rules of `env`.
+pub(super) fn length_walk(
+    env: &EnvConfig,
+) -> std::result::Result<Box<dyn Policy<Token = i8>>, InvalidSetting> {
+    Ok(match env.is_stable() {
+        true => Box::new(LengthWalk(Rules::<Balanced>::of(env)?, Layout::default())),
+        false => Box::new(LengthWalk(Rules::new(env)?, Layout::default())),
+    })
 }
 
 #[derive(Clone)]
-enum Game {
-    Pair(Rules),
-    Stable(StableRules),
-}
+struct LengthWalk<S>(Rules<S>, Layout);
 
-impl LengthWalk {
-    pub fn new(env: &EnvConfig) -> std::result::Result<Self, InvalidSetting> {
-        let game = match env.action_space {
-            ActionSpace::Stable => Game::Stable(StableRules::new(env)?),
-            _ => Game::Pair(Rules::new(env)?),
-        };
-        Ok(Self { game, layout: Layout::default() })
-    }
-}
-
-impl Policy for LengthWalk {
+impl<S: Position> Policy for LengthWalk<S> {
     type Token = i8;
 
     fn layout(&self) -> &Layout {
-        &self.layout
+        &self.1
     }
 
     fn bind(&self, _: &Tensor) -> Result<Box<dyn Network<i8>>> {
@@ -41,18 +32,11 @@ impl Policy for LengthWalk {
     }
 }
 
-impl Network<i8> for LengthWalk {
+impl<S: Position> Network<i8> for LengthWalk<S> {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
         let (mut log_probs, mut entropies) = (Vec::with_capacity(states.total_legal()), Vec::new());
         for state in 0..states.len() {
-            match &self.game {
-                Game::Pair(rules) => {
-                    log_probs.extend(changes(rules, states, state)?.map(Change::prior))
-                }
-                Game::Stable(rules) => {
-                    log_probs.extend(stable_changes(rules, states, state)?.map(Change::prior))
-                }
-            }
+            log_probs.extend(changes(&self.0, states, state)?.map(Change::prior));
             let logits = &mut log_probs[states.span(state)];
             let (total, moment) = logits.iter().fold((0.0, 0.0), |(total, moment), logit| {
                 let weight = logit.exp();
@@ -83,10 +67,11 @@ mod tests {
     #[test]
     fn a_child_is_as_likely_as_its_length_says_and_an_overflow_is_never_picked() -> Result<()> {
         let mut env = EnvConfig::default();
-        (env.action_space, env.max_length) = (ActionSpace::Ac14, 3);
+        (env.action_space, env.max_length) = ("ac14".into(), 3);
         let rules = Rules::new(&env).unwrap();
-        let state = rules.start(&Presentation::from_letters("xy", "y").unwrap()).unwrap();
-        let output = LengthWalk::new(&env).unwrap().forward(&States::observed(&rules, [state]))?;
+        let state = rules.start(Presentation::from_letters("xy", "y").unwrap()).unwrap();
+        let output = LengthWalk(rules.clone(), Layout::default())
+            .forward(&States::observed(&rules, [state]))?;
         let weights = (0..14).map(|action| rules.apply(state, action));
         let weights: Vec<f32> = weights
             .map(|child| child.map_or(0.0, |child| (child.total_length() as f32 / -2.0).exp()))

@@ -91,7 +91,10 @@ impl Lineage {
                 Extent::Orbits(orbits) => count(orbits, &Orbits::default()),
                 Extent::AllBut(less) => {
                     let all = dataset::load(built_in(name)?).ok()?;
-                    count(&Orbits::of_rows(all.par_iter().map(|row| &row.presentation)), less)
+                    count(
+                        &Orbits::of_rows(&Vec::from_iter(all.iter().map(dataset::Row::pair))),
+                        less,
+                    )
                 }
             };
             (seen > 0).then_some((name.as_str(), seen))

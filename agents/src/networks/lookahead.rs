@@ -1,6 +1,6 @@
 //! What each legal move does to the length: hard for a small network to work out, and quick to tell.
 
-use acgym_env::{Rules, StableRules};
+use acgym_env::{Position, Rules};
 use candle_core::{Error, Result};
 
 use crate::networks::policy::States;
@@ -36,30 +36,16 @@ impl Change {
 }
 
 /// The change that each legal action of the state at `index` makes.
-pub(crate) fn changes(
-    rules: &Rules,
+pub(crate) fn changes<S: Position>(
+    rules: &Rules<S>,
     states: &States<i8>,
     index: usize,
 ) -> Result<impl Iterator<Item = Change>> {
     let tokens = states.observation(index);
     let state = rules.state_of(tokens);
-    let state =
-        state.ok_or_else(|| Error::msg(format!("{tokens:?} is not two reduced relators")))?;
-    let change = move |length| Change(length as i32 - state.total_length() as i32);
-    let lengths = states.legal(index).iter().map(move |&action| rules.length_after(state, action));
+    let state = state.ok_or_else(|| Error::msg(format!("{tokens:?} is not reduced relators")))?;
+    let before = state.total_length() as i32;
+    let change = move |length| Change(length as i32 - before);
+    let lengths = rules.lengths_after(state, states.legal(index));
     Ok(lengths.map(move |length| length.map_or(Change::OVERFLOW, change)))
-}
-
-/// The same for stable moves.
-pub(crate) fn stable_changes(
-    rules: &StableRules,
-    states: &States<i8>,
-    index: usize,
-) -> Result<impl Iterator<Item = Change>> {
-    let tokens = states.observation(index);
-    let at = rules.state_of(tokens);
-    let at = at.ok_or_else(|| Error::msg(format!("{tokens:?} is not a balanced presentation")))?;
-    let of = rules.changes(&at);
-    let change = |&action| of(action).map_or(Change::OVERFLOW, |letters| Change(letters as i32));
-    Ok(Vec::from_iter(states.legal(index).iter().map(change)).into_iter())
 }

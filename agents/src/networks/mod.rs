@@ -3,6 +3,7 @@
 //! To add one, implement [`Policy`](policy::Policy) and [`register`] it for `model.kind`.
 
 pub mod adam;
+mod blueprint;
 mod config;
 #[cfg(feature = "cuda")]
 pub(crate) mod cuda;
@@ -19,6 +20,7 @@ mod registry;
 mod resnet;
 pub mod weights;
 
-pub use self::config::{ModelConfig, ModelKind, Positions};
+pub use self::blueprint::Blueprint;
+pub use self::config::{ModelConfig, Positions};
 pub use self::device::DeviceKind;
-pub use self::registry::{AnyPolicy, Blueprint, register};
+pub use self::registry::{AnyPolicy, register};

@@ -2,14 +2,14 @@
 
 use std::path::Path;
 
-use acgym_env::{EnvConfig, InvalidSetting, Rules};
+use acgym_env::{EnvConfig, InvalidSetting, Position, Rules, Table};
 use candle_core::{Device, Tensor};
 use serde::{Deserialize, Serialize};
 
 use super::ModelConfig;
 use super::drt::{Drt, convert_released};
 use super::kernels::Kernels;
-use super::length_walk::LengthWalk;
+use super::length_walk::length_walk;
 use super::lineage::Lineage;
 use super::policy::{Network, Policy};
 use super::weights::Layout;
@@ -50,9 +50,8 @@ pub struct Model {
 /// Models are equal if they play alike, whatever they record of their training.
 impl PartialEq for Model {
     fn eq(&self, other: &Self) -> bool {
-        let ends = |it: &Self| it.header.ends_at_primitive || it.env().automorphisms;
-        (self.config(), self.env(), ends(self), &self.weights)
-            == (other.config(), other.env(), ends(other), &other.weights)
+        (self.config(), self.env(), self.ends_at_primitive(), &self.weights)
+            == (other.config(), other.env(), other.ends_at_primitive(), &other.weights)
     }
 }
 
@@ -81,7 +80,8 @@ impl Model {
                 "not an acgym model; `acgym model import` converts the authors' weights".into(),
             ));
         };
-        let header: Header = FORMAT.parse(header.as_bytes(), path)?;
+        let mut header: Header = FORMAT.parse(header.as_bytes(), path)?;
+        header.model.complete().and(header.env.complete()).map_err(malformed)?;
         let layout = header.layout().map_err(|error| malformed(error.to_string()))?;
         Ok(Self { weights: files::weights(&tensors, &layout, path)?, header, layout })
     }
@@ -115,13 +115,14 @@ impl Model {
         &self.header.env
     }
 
-    /// The rules that it was trained under.
-    ///
-    /// # Panics
-    /// If its moves are stable ones, whose rules are [`StableRules`](acgym_env::StableRules).
-    pub fn rules(&self) -> Rules {
-        let rules = Rules::new(self.env()).expect("the header has been checked");
-        rules.ending_at_primitive(self.header.ends_at_primitive)
+    /// The rules that it was trained under, if they are for this kind of state.
+    pub fn rules<S: Position>(&self) -> Result<Rules<S>, InvalidSetting> {
+        Ok(Rules::of(self.env())?.ending_at_primitive(self.header.ends_at_primitive))
+    }
+
+    /// Whether its episodes ended at a primitive relator.
+    pub fn ends_at_primitive(&self) -> bool {
+        self.header.ends_at_primitive || self.env().automorphisms
     }
 
     pub(crate) fn lineage(&self) -> &Lineage {
@@ -145,8 +146,9 @@ impl Model {
     }
 
     /// The walk with no network, under the same rules.
-    pub(crate) fn walk(&self) -> Result<Box<dyn Network<i8>>, InvalidSetting> {
-        Ok(Box::new(LengthWalk::new(self.env())?))
+    pub(crate) fn walk(&self) -> candle_core::Result<Box<dyn Network<i8>>> {
+        let walk = length_walk(self.env()).map_err(candle_core::Error::wrap)?;
+        walk.bind(&Tensor::new(0_f32, &Device::Cpu)?)
     }
 
     fn bind(&self, kernels: Kernels, device: &Device) -> candle_core::Result<Box<dyn Network<i8>>> {

@@ -1,9 +1,10 @@
 //! What the learning algorithms and the decoders need of a network.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use acgym_env::vector::{Action, LegalList};
-use acgym_env::{Rules, State};
+use acgym_env::{Position, Rules};
 use candle_core::{D, Device, Result, Tensor};
 
 use crate::networks::weights::Layout;
@@ -224,12 +225,15 @@ impl<T: Copy> States<T> {
 
 impl States<i8> {
     /// What an environment with these rules shows in each of these states.
-    pub fn observed(rules: &Rules, all: impl IntoIterator<Item = State>) -> Self {
-        let (mut observation, mut legal) = (vec![0; 2 * rules.max_length()], LegalList::default());
+    pub fn observed<S: Position>(
+        rules: &Rules<S>,
+        all: impl IntoIterator<Item = impl Borrow<S>>,
+    ) -> Self {
+        let (mut observation, mut legal) = (vec![0; rules.observation_len()], LegalList::default());
         let mut states = Self::new(observation.len());
         for state in all {
-            rules.observe(state, &mut observation);
-            rules.list_legal(state, &mut legal);
+            rules.observe(state.borrow(), &mut observation);
+            rules.list_legal(state.borrow(), &mut legal);
             states.push(&observation, legal.as_slice());
         }
         states

@@ -6,7 +6,7 @@ use std::f64::consts::SQRT_2;
 
 use candle_core::{Error, Result, Tensor, Var};
 
-use super::registry::Blueprint;
+use super::Blueprint;
 use crate::networks::policy::{Head, Network, Output, Policy, States, chunk_within_memory};
 use crate::networks::weights::{Init, Layout};
 
@@ -130,7 +130,7 @@ impl Network<i8> for Bound {
 
 #[cfg(test)]
 mod tests {
-    use acgym_env::{ActionSpace, EnvConfig, Presentation, Rules};
+    use acgym_env::{EnvConfig, Presentation, Rules};
     use candle_core::Device;
     use rand::SeedableRng;
 
@@ -141,13 +141,13 @@ mod tests {
     #[test]
     fn every_tensor_gets_the_gradient_that_candle_gives_it() -> Result<()> {
         let mut env = EnvConfig::default();
-        (env.action_space, env.max_length) = (ActionSpace::Ac12, 6);
+        (env.action_space, env.max_length) = ("ac12".into(), 6);
         let rules = Rules::new(&env).unwrap();
         let config = ModelConfig { residual_blocks: 2, residual_width: 16, ..Default::default() };
         let policy = config.build(&env, Default::default()).unwrap();
         let mut rng = rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(0);
         let weights = Var::new(policy.layout().initialise(&mut rng), &Device::Cpu)?;
-        let start = |r1, r2| rules.start(&Presentation::from_letters(r1, r2).unwrap()).unwrap();
+        let start = |r1, r2| rules.start(Presentation::from_letters(r1, r2).unwrap()).unwrap();
         let states = States::observed(&rules, [start("xy", "y"), start("xxYYY", "xyxYXY")]);
 
         let network = policy.bind(&weights)?;

@@ -28,7 +28,7 @@ pub struct Balanced {
 
 impl Balanced {
     /// The greatest number of generators.
-    pub const MAX_RANK: usize = 8;
+    pub const MAX_RANK: usize = super::stable_move::RANK;
 
     /// The generators, as they are printed.
     pub const SYMBOLS: [u8; Self::MAX_RANK] = *b"xyzstuvw";
@@ -89,7 +89,6 @@ impl Balanced {
     }
 
     /// Letters as they are printed.
-    #[doc(hidden)]
     pub fn spell(letters: &[i8]) -> String {
         let symbol = |&letter: &i8| {
             let symbol = Self::SYMBOLS[usize::from(letter.unsigned_abs() - 1)];
@@ -244,6 +243,18 @@ impl From<&Presentation> for Balanced {
             letters.extend(word.letters().iter().map(|letter| letter.token()).chain([0]));
         }
         Self { letters }
+    }
+}
+
+impl From<Presentation> for Balanced {
+    fn from(presentation: Presentation) -> Self {
+        Self::from(&presentation)
+    }
+}
+
+impl From<&Self> for Balanced {
+    fn from(presentation: &Self) -> Self {
+        presentation.clone()
     }
 }
 

@@ -13,7 +13,6 @@ impl State {
     /// Every substitution that cancels inside one maximal common arc of the two rings has the same
     /// product, whose length follows from the arc's. So this grows all arcs together, a letter at
     /// a time, and forms only the products that are asked for.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn products(self, wanted: u64, mut visit: impl FnMut(Relator)) -> u64 {
         let [r1, r2] = self.relators;

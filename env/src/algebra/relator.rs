@@ -50,14 +50,12 @@ impl Relator {
     pub const EMPTY: Self = Self { ys: 1, inverses: 0 };
 
     /// The word of `len` letters with these [`planes`](Self::planes), which must be freely reduced.
-    #[doc(hidden)]
     #[inline]
     pub const fn from_planes(ys: u64, inverses: u64, len: usize) -> Self {
         Self { ys: ys & low_bits(len) | 1 << len, inverses: inverses & low_bits(len) }
     }
 
     /// The masks of the letters `y` and `Y`, and of the letters `X` and `Y`.
-    #[doc(hidden)]
     #[inline]
     pub const fn planes(self) -> [u64; 2] {
         [self.ys & low_bits(self.len()), self.inverses]

@@ -1,9 +1,8 @@
 //! The 257 moves on presentations of any rank up to 8.
 
-use super::Balanced;
 use crate::Move;
 
-/// An elementary move on a [`Balanced`] presentation, numbered as in the SAIR ACC challenge
+/// An elementary move on a [`Balanced`](crate::Balanced) presentation, numbered as in the SAIR ACC challenge
 /// (`sac-r8-v1`).
 ///
 /// | id | move |
@@ -46,7 +45,8 @@ pub enum Operation {
     Destabilise(usize),
 }
 
-const RANK: usize = Balanced::MAX_RANK;
+/// The greatest rank that the numbering reaches.
+pub(super) const RANK: usize = 8;
 
 /// By id.
 static OPERATIONS: [Operation; StableMove::COUNT] = {

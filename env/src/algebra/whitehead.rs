@@ -29,7 +29,6 @@ impl Relator {
     }
 
     /// The image under a signed permutation: bits 0 and 1 invert `x` and `y`, then bit 2 swaps them.
-    #[doc(hidden)]
     #[inline]
     #[must_use]
     pub fn permuted(self, index: u64) -> Self {
@@ -39,7 +38,6 @@ impl Relator {
     }
 
     /// The cyclic length under each transvection.
-    #[doc(hidden)]
     #[inline(always)]
     pub fn transvected_lengths(self) -> [usize; 4] {
         let len = self.len();

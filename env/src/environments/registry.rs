@@ -4,7 +4,7 @@
 //! whatever reads a config or a model finds the same parts. Ours are in it from the start.
 
 use std::collections::BTreeMap;
-use std::sync::{PoisonError, RwLock};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -14,9 +14,6 @@ use crate::InvalidSetting;
 
 /// How a config spells an optional setting that has no value, since TOML has no null.
 const NONE: &str = "none";
-
-/// The most parts of one kind, ours among them: as many as `open_enum!` has slots.
-const MOST_PARTS: usize = 64;
 
 /// The settings of a part: a struct that derives these three traits, or `()` for none.
 ///
@@ -49,7 +46,7 @@ impl OwnSettings {
         self.0.is_empty()
     }
 
-    pub(super) fn read<S: PartSettings>(&self, shared: &[String]) -> Result<S, String> {
+    fn read<S: PartSettings>(&self, shared: &[String]) -> Result<S, String> {
         let mut all = fields(&S::default());
         let mut settings = S::default();
         for (key, value) in &self.0 {
@@ -94,8 +91,16 @@ fn quoted(names: impl Iterator<Item = impl std::fmt::Display>) -> String {
     names.map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
 }
 
+/// A table of a config, which may choose a part.
+pub trait Table: Default + Serialize + DeserializeOwned {
+    /// Checks the name of the part and its own settings, and adds the defaults of those that are
+    /// not given.
+    fn complete(&mut self) -> Result<(), String> {
+        Ok(())
+    }
+}
+
 /// The parts of one kind. `B` is the function that builds one, once its settings are read.
-#[doc(hidden)]
 pub struct Registry<B: ?Sized + 'static> {
     /// What a part is called in messages.
     noun: &'static str,
@@ -103,7 +108,7 @@ pub struct Registry<B: ?Sized + 'static> {
     key: &'static str,
     /// The other keys of its table, which all parts share.
     shared: Vec<String>,
-    parts: RwLock<Vec<&'static Part<B>>>,
+    parts: RwLock<Vec<Arc<Part<B>>>>,
 }
 
 struct Part<B: ?Sized> {
@@ -134,7 +139,7 @@ impl<B: ?Sized> Registry<B> {
             !name.is_empty() && name.bytes().all(is_plain),
             "the {noun} {name:?} needs a name of letters, digits, `_` and `-`"
         );
-        assert!(self.slot(name).is_err(), "there is already a {noun} called `{name}`");
+        assert!(self.find(name).is_err(), "there is already a {noun} called `{name}`");
         for (key, value) in &defaults.0 {
             assert!(
                 !self.shared.contains(key),
@@ -153,34 +158,18 @@ impl<B: ?Sized> Registry<B> {
             complete: |own, shared| Ok(OwnSettings::of(&own.read::<S>(shared)?)),
             prepare: Box::new(move |own| own.read(&[]).map(&prepare)),
         };
-        let mut parts = self.parts.write().unwrap_or_else(PoisonError::into_inner);
-        assert!(parts.len() < MOST_PARTS, "the {noun} `{name}` is past the limit of {MOST_PARTS}");
-        parts.push(Box::leak(Box::new(part)));
+        self.parts.write().unwrap_or_else(PoisonError::into_inner).push(Arc::new(part));
     }
 
-    /// How many parts were added before the one of this name.
-    pub fn slot(&self, name: &str) -> Result<usize, String> {
+    fn find(&self, name: &str) -> Result<Arc<Part<B>>, String> {
         let parts = self.parts.read().unwrap_or_else(PoisonError::into_inner);
-        parts.iter().position(|part| part.name == name).ok_or_else(|| {
+        parts.iter().find(|part| part.name == name).cloned().ok_or_else(|| {
             let (noun, known) = (self.noun, quoted(parts.iter().map(|part| part.name)));
             format!(
                 "unknown variant `{name}`, expected one of {known}; if that {noun} is a plug-in, \
                  use the program that registers it"
             )
         })
-    }
-
-    fn part(&self, slot: usize) -> &'static Part<B> {
-        self.parts.read().unwrap_or_else(PoisonError::into_inner)[slot]
-    }
-
-    fn find(&self, name: &str) -> Result<&'static Part<B>, String> {
-        self.slot(name).map(|slot| self.part(slot))
-    }
-
-    /// The name of the part in a [`slot`](Self::slot).
-    pub fn name(&self, slot: usize) -> &'static str {
-        self.part(slot).name
     }
 
     /// Checks `own` against a part's settings, and adds the defaults of those that it lacks.
@@ -194,99 +183,4 @@ impl<B: ?Sized> Registry<B> {
         let builder = self.find(name).and_then(|part| (part.prepare)(own));
         builder.map_err(|cause| InvalidSetting::new(self.key, format!("cannot be used: {cause}")))
     }
-}
-
-/// Declares an enum that can also stand for any registered part, by a hidden variant for each slot
-/// of its [`Registry`].
-///
-/// One variant that held a name would be simpler, but programs cast these enums to integers, and
-/// only an enum without fields allows that.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! open_enum {
-    ($(#[$meta:meta])* pub enum $kind:ident { $($variants:tt)* }) => {
-        $crate::open_enum!($(#[$meta])* $kind { $($variants)* }
-            S0 S1 S2 S3 S4 S5 S6 S7 S8 S9 S10 S11 S12 S13 S14 S15 S16 S17 S18 S19 S20 S21 S22
-            S23 S24 S25 S26 S27 S28 S29 S30 S31 S32 S33 S34 S35 S36 S37 S38 S39 S40 S41 S42 S43
-            S44 S45 S46 S47 S48 S49 S50 S51 S52 S53 S54 S55 S56 S57 S58 S59 S60 S61 S62 S63
-        );
-    };
-    ($(#[$meta:meta])* $kind:ident { $($variants:tt)* } $($slot:ident)*) => {
-        $(#[$meta])*
-        #[non_exhaustive]
-        pub enum $kind {
-            $($variants)*
-            $(#[doc(hidden)] $slot,)*
-        }
-
-        impl $kind {
-            pub(crate) const SLOTS: &[Self] = &[$(Self::$slot),*];
-
-            /// Its place in the registry, unless it has a variant of its own.
-            pub(crate) fn slot(self) -> Option<usize> {
-                (self as usize).checked_sub(Self::S0 as usize)
-            }
-        }
-    };
-}
-
-/// Ties a table and the enum in its field `$field` to a [`Registry`].
-///
-/// The enum is an `open_enum!`, with a variant for each of the names listed. The table derives
-/// serde's traits with `remote = "Self"`, and has a flattened `own`.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! chosen_by_name {
-    ($kind:ident in $registry:path { $($variant:ident = $name:literal),* $(,)? }) => {
-        impl $kind {
-            /// The name in a config file.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $name,)*
-                    other => $registry.name(other.slot().expect("every variant is listed")),
-                }
-            }
-        }
-
-        impl std::str::FromStr for $kind {
-            type Err = String;
-
-            fn from_str(name: &str) -> Result<Self, String> {
-                Ok(match name {
-                    $($name => Self::$variant,)*
-                    _ => Self::SLOTS[$registry.slot(name)?],
-                })
-            }
-        }
-
-        impl serde::Serialize for $kind {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                serializer.serialize_str(self.name())
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $kind {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let name = <String as serde::Deserialize>::deserialize(deserializer)?;
-                name.parse().map_err(serde::de::Error::custom)
-            }
-        }
-    };
-    ($table:ident . $field:ident : $kind:ident in $registry:path { $($variants:tt)* }) => {
-        $crate::chosen_by_name!($kind in $registry { $($variants)* });
-
-        impl serde::Serialize for $table {
-            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                Self::serialize(self, serializer)
-            }
-        }
-
-        impl<'de> serde::Deserialize<'de> for $table {
-            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let mut table = Self::deserialize(deserializer)?;
-                let completed = $registry.complete(table.$field.name(), &mut table.own);
-                completed.map(|()| table).map_err(serde::de::Error::custom)
-            }
-        }
-    };
 }

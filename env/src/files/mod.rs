@@ -4,5 +4,7 @@ pub mod challenge;
 pub mod dataset;
 pub mod id;
 pub mod notation;
+pub mod output;
+pub mod results;
 pub mod solutions;
 pub mod text;

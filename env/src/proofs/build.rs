@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::allowance::Allowance;
-use super::{Certificate, CertifyError, ProofKind, Replay, VerifyError, pull_back};
+use super::{Certificate, CertifyError, ProofKind, Replay, Step, VerifyError};
 use crate::algebra::automorphism::{SIGNED_PERMUTATIONS, TRANSVECTIONS};
 use crate::{Automorphism, Letter, Move, Presentation, Relator, State, Substitution, Word};
 
@@ -43,25 +43,6 @@ impl Certificate {
     }
 }
 
-/// One step of a [`Derivation`]. In JSON it is a move's id, or the images of `x` and `y`.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(untagged)]
-pub enum Step {
-    /// An elementary move.
-    Move(Move),
-    /// An automorphism, applied to both relators.
-    Automorphism(Automorphism),
-}
-
-impl Step {
-    pub(super) fn as_move(&self) -> Option<Move> {
-        match self {
-            Self::Move(step) => Some(*step),
-            Self::Automorphism(_) => None,
-        }
-    }
-}
-
 /// Elementary moves and automorphisms from a presentation, and the words that they lead to.
 ///
 /// ```
@@ -74,9 +55,9 @@ impl Step {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Derivation {
-    start: Presentation,
-    end: Presentation,
-    steps: Vec<Step>,
+    pub(super) start: Presentation,
+    pub(super) end: Presentation,
+    pub(super) steps: Vec<Step>,
     pub(super) allowance: Allowance,
     /// How many of the first steps are moves that stay as they are in a certificate.
     pub(super) settled: usize,
@@ -164,19 +145,6 @@ impl Derivation {
         };
         let steps = self.steps.iter().rev().map(undo).collect();
         Self { end: self.start.clone(), steps, ..Self::new(&self.end) }
-    }
-
-    /// Certifies the start, given that the determinant is ±1 and that the steps end with a
-    /// primitive relator. Automorphisms are turned back into elementary moves.
-    pub fn certify(mut self) -> Result<Certificate, CertifyError> {
-        self.eliminate()?;
-        if self.steps.iter().any(|step| matches!(step, Step::Automorphism(_))) {
-            let (settled, rest) = self.steps.split_at(self.settled);
-            let mut moves = Self { allowance: self.allowance, ..Self::new(&self.start) };
-            settled.iter().filter_map(Step::as_move).for_each(|step| moves.push(step));
-            self = pull_back::elementary(moves, rest)?;
-        }
-        self.finish()
     }
 
     /// Conjugates each relator until it is cyclically reduced.
@@ -291,7 +259,7 @@ impl Derivation {
     }
 
     /// Makes a primitive relator a letter, and strikes its generator out of the other relator.
-    fn eliminate(&mut self) -> Result<(), CertifyError> {
+    pub(super) fn eliminate(&mut self) -> Result<(), CertifyError> {
         for index in 0..2 {
             let automorphism = self.minimising(index..index + 1)?;
             let image = automorphism.image(&self.end.relators[index]).cyclically_reduced();
@@ -332,7 +300,7 @@ impl Derivation {
     }
 
     /// Goes from two letters to exactly `(x, y)`, and replays the whole, which has only moves.
-    fn finish(mut self) -> Result<Certificate, CertifyError> {
+    pub(super) fn finish(mut self) -> Result<Certificate, CertifyError> {
         self.reduce_cyclically();
         if matches!(self.end.relators[0].letters(), [letter] if letter.is_y()) {
             self.swap();

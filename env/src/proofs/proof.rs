@@ -1,40 +1,7 @@
 //! Proofs for presentations of any rank, ordinary or stable.
 
-use super::{Replay, VerifyError};
-use crate::{Balanced, Move, Operation, StableMove};
-
-/// Where a proof ends, and so what it proves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum ProofKind {
-    /// At exactly the generators in their order, with no change of rank: AC-trivial.
-    Ordinary,
-    /// At the empty presentation: stably AC-trivial.
-    Stable,
-}
-
-impl ProofKind {
-    /// The only kind of proof that these moves can be: a stable one ends by removing relator 0.
-    pub fn of(last_move: Option<StableMove>) -> Self {
-        Self::stable_if(last_move.map(StableMove::operation) == Some(Operation::Destabilise(0)))
-    }
-
-    /// The kind that a flag stands for.
-    pub fn stable_if(stable: bool) -> Self {
-        if stable { Self::Stable } else { Self::Ordinary }
-    }
-}
-
-/// The measures of a proof that the ACC challenge limits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct ProofSize {
-    /// The number of moves.
-    pub moves: usize,
-    /// The greatest total length at any point.
-    pub peak: usize,
-    /// The sum of the total lengths of the start and after each move.
-    pub work: u64,
-}
+use super::{Certificate, ProofKind, ProofSize, Replay, VerifyError};
+use crate::{Balanced, Operation, StableMove};
 
 /// Moves that trivialise a [`Balanced`] presentation, exactly as it is written.
 ///
@@ -52,6 +19,8 @@ pub struct ProofSize {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Proof {
     kind: ProofKind,
+    /// That of the start.
+    rank: usize,
     moves: Vec<StableMove>,
     size: ProofSize,
 }
@@ -65,12 +34,30 @@ impl Proof {
     ) -> Result<Self, VerifyError> {
         let mut replay = Replay::new(start, kind);
         moves.iter().try_for_each(|&step| replay.make(step))?;
-        Ok(Self { kind, moves, size: replay.ends_trivial()? })
+        Ok(Self { kind, rank: start.rank(), moves, size: replay.ends_trivial()? })
     }
 
-    /// The ordinary proof that a certificate's moves are.
-    pub fn of_rank_2(start: &Balanced, moves: &[Move]) -> Result<Self, VerifyError> {
-        Self::new(start, moves.iter().map(|&step| step.into()).collect(), ProofKind::Ordinary)
+    /// The same in the types of rank 2, if it is an ordinary proof of that rank.
+    pub fn to_certificate(&self) -> Option<Certificate> {
+        let moves = self.moves.iter().filter_map(|step| step.to_move());
+        (self.kind == ProofKind::Ordinary && self.rank == 2)
+            .then(|| Certificate { moves: moves.collect(), size: self.size })
+    }
+
+    /// Its multiplications, until the relators are conjugates of letters. The three that may then
+    /// swap two letters do not count. `start` is what it proves.
+    pub fn substitutions(&self, start: &Balanced) -> usize {
+        let (mut at, mut count) = (start.clone(), 0);
+        for step in &self.moves {
+            if let Operation::Multiply { .. } = step.operation() {
+                if at.cores().all(|core| core.len() == 1) {
+                    break;
+                }
+                count += 1;
+            }
+            at.apply(*step);
+        }
+        count
     }
 
     /// Whether it is ordinary or stable.
@@ -86,5 +73,12 @@ impl Proof {
     /// How long it is, and how long its words get.
     pub fn size(&self) -> ProofSize {
         self.size
+    }
+}
+
+impl From<Certificate> for Proof {
+    fn from(Certificate { moves, size }: Certificate) -> Self {
+        let moves = moves.into_iter().map(StableMove::from).collect();
+        Self { kind: ProofKind::Ordinary, rank: 2, moves, size }
     }
 }

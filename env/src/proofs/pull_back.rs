@@ -4,14 +4,29 @@
 //! into conjugation by a word. So the same moves can be made on the untransformed relators, where
 //! they end at a basis of the free group; Euclid's algorithm takes that to two letters.
 
-use super::{CertifyError, Derivation, Step};
+use super::{Certificate, CertifyError, Derivation, Step};
 use crate::{Automorphism, Letter, Move, Presentation, Word};
 
 /// The most letters that the two relators, or the images of the generators, may have.
 const MAX_LETTERS: usize = 500_000;
 
+impl Derivation {
+    /// Certifies the start, given that the determinant is ±1 and that the steps end with a
+    /// primitive relator. Automorphisms are turned back into elementary moves.
+    pub fn certify(mut self) -> Result<Certificate, CertifyError> {
+        self.eliminate()?;
+        if self.steps.iter().any(|step| matches!(step, Step::Automorphism(_))) {
+            let (settled, rest) = self.steps.split_at(self.settled);
+            let mut moves = Self { allowance: self.allowance, ..Self::new(&self.start) };
+            settled.iter().filter_map(Step::as_move).for_each(|step| moves.push(step));
+            self = elementary(moves, rest)?;
+        }
+        self.finish()
+    }
+}
+
 /// Takes `moves` on to conjugates of two letters, given `steps` from there that end at two letters.
-pub(super) fn elementary(moves: Derivation, steps: &[Step]) -> Result<Derivation, CertifyError> {
+fn elementary(moves: Derivation, steps: &[Step]) -> Result<Derivation, CertifyError> {
     let mut shadow = Shadow { moves, back: Automorphism::identity(), offsets: Default::default() };
     for step in steps {
         match step {

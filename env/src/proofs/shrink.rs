@@ -21,7 +21,6 @@ impl Derivation {
 
     /// The same, but if the relators are long, this and what follows it may take only about a
     /// second and `memory` bytes.
-    #[doc(hidden)]
     pub fn shrink_briefly(&mut self, memory: usize) -> Result<(), CertifyError> {
         if self.end().relators.iter().any(|word| word.len() > Relator::CAPACITY) {
             self.allowance = Allowance::brief(memory);

@@ -65,9 +65,13 @@ fn shown(goal: &str) -> String {
 
 /// Replays `moves` from `start` with free reduction, and checks that they end at exactly `(x, y)`.
 pub fn verify(start: &Presentation, moves: &[Move]) -> Result<(), VerifyError> {
+    replay(start, moves).map(drop)
+}
+
+pub(super) fn replay(start: &Presentation, moves: &[Move]) -> Result<ProofSize, VerifyError> {
     let mut replay = Replay::new(&start.into(), ProofKind::Ordinary);
     moves.iter().try_for_each(|&step| replay.make(step.into()))?;
-    replay.ends_trivial().map(drop)
+    replay.ends_trivial()
 }
 
 /// A freely reduced word in 1, −1, 2, −2 and so on. Both ends are cheap, for the sake of conjugation.

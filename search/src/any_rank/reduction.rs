@@ -10,7 +10,7 @@ use acgym_env::{Balanced, Presentation, Rewriting, State};
 use hashbrown::HashSet;
 
 use super::step::{Part, Step};
-use crate::fingerprint::fingerprint;
+use crate::tables::fingerprint::fingerprint;
 use crate::{Limits, Stop};
 
 /// How many states the first round expands at one rank without finding a shorter one, and by how
@@ -117,9 +117,9 @@ impl Reduction {
     }
 
     /// Takes note of where a search of rank 2 got to.
-    pub fn note(&mut self, reached: &Presentation) {
+    pub fn note(&mut self, reached: &Balanced) {
         if reached.total_length() < self.shortest.total_length() {
-            self.shortest = reached.into();
+            self.shortest.clone_from(reached);
         }
     }
 
@@ -216,7 +216,7 @@ impl Reduction {
     /// Makes the best step that leads somewhere new, and numbers its node.
     fn pop(&mut self, queue: &mut Queue) -> Option<usize> {
         loop {
-            crate::interrupt::check();
+            crate::resources::interrupt::check();
             let Reverse(Candidate { parent, step, .. }) = queue.heap.pop()?;
             let from = &self.nodes[parent];
             let mut rewriting = Rewriting::new(from.at.clone(), self.limits.memory);

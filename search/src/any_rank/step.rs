@@ -2,7 +2,7 @@
 
 use acgym_env::{Balanced, CertifyError, Move, Operation, Rewriting, StableMove};
 
-use crate::fingerprint::mix;
+use crate::tables::fingerprint::mix;
 
 /// The relators and generators that have not been eliminated, as masks. These relators have only
 /// these generators.

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use self::graph::Graph;
 use self::neighbourhoods::Neighbourhoods;
 use crate::Limits;
-use crate::method::goal;
+use crate::find::method::goal;
 use crate::priority::{Length, Priority, alternations};
 
 /// The nodes around each class in the first round, and the factor from one round to the next.

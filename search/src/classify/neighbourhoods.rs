@@ -6,10 +6,10 @@ use acgym_env::{Relator, State};
 use rayon::prelude::*;
 
 use super::graph::Partition;
-use crate::best_first::{self, Found};
-use crate::fingerprint::fingerprint;
-use crate::orbits::Orbits;
+use crate::find::best_first::{self, Found};
+use crate::find::orbits::Orbits;
 use crate::priority::Priority;
+use crate::tables::fingerprint::fingerprint;
 use crate::{Limits, Stop};
 
 /// The most fingerprints to keep of one search.

@@ -6,8 +6,9 @@ use acgym_env::{CertifyError, Letter, Presentation, State, Word};
 
 use super::Descent;
 use super::REMEMBERED;
-use crate::memo::Memo;
-use crate::{Method, Stop, coset};
+use crate::groups::coset;
+use crate::tables::memo::Memo;
+use crate::{Method, Stop};
 
 /// One generator's subgroup is often far easier than the other's, so both get a small try first.
 const FIRST_TRY: usize = 10_000;
@@ -78,8 +79,9 @@ impl Census {
     /// If the search claims a path that does not replay, which is a bug.
     pub fn verdict(&self, presentation: &Presentation) -> Result<Verdict, CertifyError> {
         let outcome = self.descent.solve(presentation)?;
-        let enumerate = || self.by_cosets(&outcome.shortest);
-        Ok(match (&outcome.result, State::from_presentation(&outcome.shortest)) {
+        let shortest = outcome.shortest.to_presentation().expect("the rank does not change");
+        let enumerate = || self.by_cosets(&shortest);
+        Ok(match (&outcome.result, State::from_presentation(&shortest)) {
             (Ok(_), _) => Verdict::Solved,
             (Err(Stop::NotTrivialGroup), _) => Verdict::NonTrivial,
             (Err(_), Some(lowest)) => self.groups.get_or_compute(lowest, enumerate),

@@ -3,13 +3,13 @@
 use acgym_env::State;
 
 use super::REMEMBERED;
-use crate::best_first::{self, Found};
-use crate::greedy::{self, Substitutions};
-use crate::key::Narrow;
-use crate::memo::Memo;
-use crate::method::Path;
-use crate::orbits::Orbits;
+use crate::find::best_first::{self, Found};
+use crate::find::greedy::{self, Substitutions};
+use crate::find::method::Path;
+use crate::find::orbits::Orbits;
 use crate::priority::Length;
+use crate::tables::key::Narrow;
+use crate::tables::memo::Memo;
 use crate::{Attempt, Limits, Method, goal_table};
 
 /// Most legs end within this many nodes, and are cheaper to find again than to remember.

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use acgym_env::{Move, Relator, State};
 use hashbrown::HashMap;
 
-use crate::method::goal;
+use crate::find::method::goal;
 
 /// The total length up to which states are searched.
 const REACH: usize = 9;

@@ -4,7 +4,7 @@ use acgym_env::{Relator, State};
 
 use super::estimate::Shape;
 use super::macro_move::Conjugates;
-use crate::fingerprint::mix;
+use crate::tables::fingerprint::mix;
 
 /// Ranks states that the same number of moves reach. The lesser score is the more promising.
 ///

@@ -17,12 +17,12 @@ mod steps;
 
 use std::time::Duration;
 
-use acgym_env::{Certificate, CertifyError, Move, Presentation, ProofKind, State};
+use acgym_env::{Certificate, CertifyError, Move, Presentation, Proof, ProofKind, State};
 
 pub(crate) use self::deadline::Deadline;
 pub use self::guide::{Guide, GuideError};
 use self::schedule::Schedule;
-use crate::{Limits, Solution};
+use crate::Limits;
 
 /// What a [`Shortener`] makes fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -42,9 +42,9 @@ pub enum Measure {
 /// # use acgym_env::Presentation;
 /// # use acgym_search::{Greedy, Limits, Measure, Method, Shortener};
 /// let ak2 = Presentation::from_letters("xxYYY", "xyxYXY")?;
-/// let found = Greedy::new(Limits::nodes(1_000)).solve(&ak2)?.result.unwrap();
+/// let found = Greedy::new(Limits::nodes(1_000)).solve(&ak2)?.certificate().unwrap();
 /// let short = Shortener::new(Measure::Moves).shorten(&ak2, &found)?;
-/// assert!(short.certificate.moves().len() < found.certificate.moves().len());
+/// assert!(short.moves().len() < found.moves().len());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +64,8 @@ pub(crate) struct Shortened {
 }
 
 impl Shortened {
-    pub fn unchanged(solution: &Solution) -> Self {
-        Self { moves: solution.certificate.moves().to_vec(), memory_limited: false }
+    pub fn unchanged(known: &Certificate) -> Self {
+        Self { moves: known.moves().to_vec(), memory_limited: false }
     }
 }
 
@@ -134,42 +134,44 @@ impl Shortener {
         self.effort == Effort::Brief
     }
 
-    /// A solution of `start` that is no longer than `solution` by this measure.
+    /// A certificate of `start` that is no longer than `known` by this measure.
     ///
     /// # Errors
     ///
-    /// If `solution` is not one of `start`.
+    /// If `known` is not one of `start`.
     pub fn shorten(
         &self,
         start: &Presentation,
-        solution: &Solution,
-    ) -> Result<Solution, CertifyError> {
-        acgym_env::verify(start, solution.certificate.moves())?;
-        let found = self.moves(start, solution, ProofKind::Ordinary, Deadline::after(self.time))?;
-        Ok(Solution::new(start, Certificate::new(start, found.moves)?))
+        known: &Certificate,
+    ) -> Result<Certificate, CertifyError> {
+        acgym_env::verify(start, known.moves())?;
+        let found = self.moves(start, known, ProofKind::Ordinary, Deadline::after(self.time))?;
+        Ok(Certificate::new(start, found.moves)?)
     }
 
-    /// The moves of such a solution. For a stable proof they may end at `(y, x)` instead.
+    /// The moves of such a certificate. For a stable proof they may end at `(y, x)` instead.
     pub(crate) fn moves(
         &self,
         start: &Presentation,
-        solution: &Solution,
+        known: &Certificate,
         kind: ProofKind,
         deadline: Deadline,
     ) -> Result<Shortened, CertifyError> {
-        let all = solution.certificate.moves();
+        let all = known.moves();
         if self.is_brief() && State::from_presentation(start).is_none() {
-            return Ok(Shortened::unchanged(solution));
+            return Ok(Shortened::unchanged(known));
         }
         let (kept, state, rest) = within_reach(start, all);
         let schedule = Schedule::new(self, state, deadline);
-        let size = |it: &Solution| (it.steps, it.certificate.moves().len());
+        let size = |it: &Certificate| {
+            (Proof::from(it.clone()).substitutions(&start.into()), it.moves().len())
+        };
         let shorter = match self.measure {
             Measure::Moves => schedule.fewer_moves(rest, kind),
             Measure::Steps => {
                 let moves = [kept, &schedule.fewer_steps(rest)].concat();
-                let found = Solution::new(start, Certificate::new(start, moves)?);
-                let best = &std::cmp::min_by_key(solution, &found, |it| size(it)).certificate;
+                let found = Certificate::new(start, moves)?;
+                let best = std::cmp::min_by_key(known, &found, |it| size(it));
                 schedule.finish(&best.moves()[kept.len()..], kind, 0)
             }
         };

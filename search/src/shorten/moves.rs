@@ -16,7 +16,7 @@ use super::macro_move::{Conjugates, MacroMove, Product};
 use super::pruning::{Pruning, REACH};
 use super::queue::{Candidate, Queue};
 use super::route::Route;
-use crate::fingerprint::fingerprint;
+use crate::tables::fingerprint::fingerprint;
 
 /// The layers that a macro-move can end in, with its multiplication and its inversion.
 const OPEN_LAYERS: usize = REACH + 2;
@@ -206,7 +206,7 @@ impl<J: Judge> Beam<'_, J> {
                 if self.links.len().is_multiple_of(256) && !watcher.goes_on() {
                     return;
                 }
-                crate::interrupt::check();
+                crate::resources::interrupt::check();
                 self.expand(node, link, score);
             }
             if self.on_route.is_empty() && self.queues.iter().all(Queue::is_empty) {

@@ -10,7 +10,7 @@ use super::pruning::Pruning;
 use super::route::Route;
 use super::scout::Scout;
 use super::{Deadline, Effort, Shortener, steps};
-use crate::method::Path;
+use crate::find::method::Path;
 use crate::{Greedy, Limits, Method, Stop};
 
 /// The width of the first pass. Each of the others is twice as wide as the last.

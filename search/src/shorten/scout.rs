@@ -11,9 +11,9 @@ use hashbrown::HashSet;
 
 use super::Deadline;
 use super::route::Route;
-use crate::best_first::{Lengths, substitutions};
-use crate::fingerprint::fingerprint;
-use crate::goal_table::finishes;
+use crate::find::best_first::{Lengths, substitutions};
+use crate::find::goal_table::finishes;
+use crate::tables::fingerprint::fingerprint;
 
 /// A letter of the shortest image under automorphisms counts for so many real ones.
 const WEIGHT: usize = 8;
@@ -54,7 +54,7 @@ impl Scout {
     /// Goes on until it has expanded so many `nodes` in all. The route ends where the rest is easy.
     pub fn search(&mut self, nodes: usize, deadline: Deadline) -> Option<Route> {
         while self.nodes.len() < nodes && !self.is_full() {
-            crate::interrupt::check();
+            crate::resources::interrupt::check();
             let Reverse((_, parent, state)) = self.open.pop()?;
             let orbit = state.whitehead_reduced().least_permutation();
             if !self.orbits.insert(fingerprint(orbit)) {

@@ -6,8 +6,8 @@ use hashbrown::HashSet;
 use super::estimate::{Shape, longest_within};
 use super::layer::Layer;
 use super::route::Route;
-use crate::best_first::{substitutions, up_to};
-use crate::fingerprint::fingerprint;
+use crate::find::best_first::{substitutions, up_to};
+use crate::tables::fingerprint::fingerprint;
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -27,7 +27,7 @@ pub(super) fn search(start: State, known: &Route, mut limit: usize, width: usize
     let (mut depth, mut first) = (0, 0);
     while depth < limit && first < nodes.len() {
         for (number, &Node { state, .. }) in (first as u32..).zip(&nodes[first..]) {
-            crate::interrupt::check();
+            crate::resources::interrupt::check();
             let offer = |layer: &mut Layer<Node>, estimate, state| {
                 let print = fingerprint(state);
                 if !seen.contains(&print) {

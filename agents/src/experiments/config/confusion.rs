@@ -1,7 +1,7 @@
 //! Telling a file of one kind that was given where another is wanted.
 
 use super::entry::Entry;
-use super::reader::{ConfigError, invalid};
+use crate::experiments::error::RunError;
 
 /// A kind of TOML file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ impl FileKind {
     }
 
     /// Refuses `entries` if they are all those of another kind, and say more than a slip would.
-    pub(crate) fn check(self, entries: &[Entry]) -> Result<(), ConfigError> {
+    pub(crate) fn check(self, entries: &[Entry]) -> Result<(), RunError> {
         let foreign: Vec<&Entry> = entries.iter().filter(|entry| !self.has(entry)).collect();
         let is_slip = match foreign[..] {
             [only] => !only.value.is_table() && !["config", "row"].contains(&only.name.as_str()),
@@ -41,7 +41,9 @@ impl FileKind {
             (Self::Recipe, "a recipe for a dataset: give it to `acgym data generate --config`"),
         ];
         match kinds.iter().find(|(kind, _)| !is_slip && entries.iter().all(|it| kind.has(it))) {
-            Some((_, advice)) => Err(invalid(&foreign[0].place, format!("this file is {advice}"))),
+            Some((_, advice)) => {
+                Err(RunError::invalid(&foreign[0].place, format!("this file is {advice}")))
+            }
             None => Ok(()),
         }
     }

@@ -5,8 +5,7 @@ use std::path::Path;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::ConfigError;
-use super::reader::invalid;
+use crate::experiments::error::RunError;
 
 /// A longer file is not a config, and is refused unread.
 const MAX_BYTES: u64 = 1 << 20;
@@ -27,16 +26,17 @@ pub(crate) struct Entry {
 
 impl Entry {
     /// Reads `KEY=VALUE`.
-    pub fn from_override(assignment: &str) -> Result<Self, ConfigError> {
+    pub fn from_override(assignment: &str) -> Result<Self, RunError> {
         let place = format!("--set {assignment}");
-        let (key, text) =
-            assignment.split_once('=').ok_or_else(|| invalid(&place, "expected KEY=VALUE"))?;
+        let (key, text) = assignment
+            .split_once('=')
+            .ok_or_else(|| RunError::invalid(&place, "expected KEY=VALUE"))?;
         let (name, value) = (key.trim().to_owned(), text.trim().into());
         Ok(Self { name, place, value, is_untyped: true, children: Vec::new() })
     }
 
     /// The top-level keys of `text`, which came from `file`.
-    pub fn parse(text: &str, file: &Path) -> Result<Vec<Self>, ConfigError> {
+    pub fn parse(text: &str, file: &Path) -> Result<Vec<Self>, RunError> {
         let text = &match DeTable::parse(text) {
             Ok(_) => text.to_owned(),
             Err(_) => with_plain_spaces(text),
@@ -53,18 +53,18 @@ impl Entry {
                     ),
                     None => error.message().to_owned(),
                 };
-            invalid(&lines.place(offset), cause)
+            RunError::invalid(&lines.place(offset), cause)
         };
         let spans = DeTable::parse(text).map_err(syntax)?;
         Ok(lines.entries(spans.get_ref(), &text.parse().map_err(syntax)?))
     }
 
     /// An error about this entry. `cause` is the rest of a sentence that begins with its name.
-    pub fn refuse(&self, cause: impl std::fmt::Display) -> ConfigError {
-        invalid(&self.place, format!("{} {cause}", self.name))
+    pub fn refuse(&self, cause: impl std::fmt::Display) -> RunError {
+        RunError::invalid(&self.place, format!("{} {cause}", self.name))
     }
 
-    pub fn text(&self) -> Result<&str, ConfigError> {
+    pub fn text(&self) -> Result<&str, RunError> {
         let wrong = || self.refuse(format!("must be a string, not {}", self.value));
         self.value.as_str().ok_or_else(wrong)
     }
@@ -101,14 +101,13 @@ fn with_plain_spaces(text: &str) -> String {
 
 /// The text of a config. A blank one is refused unless `may_be_blank`: what a failed save leaves
 /// must not start the longest job that there is.
-pub(crate) fn read(file: &Path, may_be_blank: bool) -> Result<String, ConfigError> {
+pub(crate) fn read(file: &Path, may_be_blank: bool) -> Result<String, RunError> {
     if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
-        return Err(invalid(&file.display().to_string(), "a config is at most 1 MiB"));
+        return Err(RunError::invalid(&file.display().to_string(), "a config is at most 1 MiB"));
     }
-    let text =
-        acgym_env::text::read_to_string(file).map_err(|e| ConfigError::Unreadable(e.into()))?;
+    let text = acgym_env::text::read_to_string(file).map_err(|e| RunError::Unreadable(e.into()))?;
     if text.trim().is_empty() && !may_be_blank {
-        return Err(invalid(&file.display().to_string(), "the file is empty"));
+        return Err(RunError::invalid(&file.display().to_string(), "the file is empty"));
     }
     Ok(text)
 }

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::ConfigError;
 use super::entry::{self, Entry};
+use crate::experiments::error::RunError;
 
 /// The key that names the file which a config starts from.
 pub(super) const EXTENDS: &str = "extends";
@@ -33,13 +33,13 @@ impl Layer {
     }
 
     /// Overrides of the form `KEY=VALUE`.
-    pub fn from_overrides(overrides: &[String]) -> Result<Self, ConfigError> {
+    pub fn from_overrides(overrides: &[String]) -> Result<Self, RunError> {
         let entries = overrides.iter().map(|assignment| Entry::from_override(assignment));
         Ok(Self { entries: entries.collect::<Result<_, _>>()?, ..Self::default() })
     }
 
     /// The layers of `text`, which came from `file`: what it extends, and then itself.
-    pub fn chain(text: &str, file: &Path) -> Result<Vec<Self>, ConfigError> {
+    pub fn chain(text: &str, file: &Path) -> Result<Vec<Self>, RunError> {
         let identity = |file: &Path| file.canonicalize().unwrap_or_else(|_| file.to_owned());
         let (mut layers, mut seen) = (Vec::new(), vec![identity(file)]);
         let mut layer = Self::of(file, Entry::parse(text, file)?);
@@ -59,20 +59,14 @@ impl Layer {
     }
 
     /// The path and the text of the config that `entry`, this layer's `key`, names.
-    pub fn follow(
-        &self,
-        key: &'static str,
-        entry: &Entry,
-    ) -> Result<(PathBuf, String), ConfigError> {
+    pub fn follow(&self, key: &'static str, entry: &Entry) -> Result<(PathBuf, String), RunError> {
         if entry.text()?.is_empty() {
             return Err(entry.refuse("must name a file"));
         }
         let file = self.folder.join(entry.text()?);
         match entry::read(&file, false) {
             Ok(text) => Ok((file, text)),
-            Err(error) => {
-                Err(ConfigError::Named { place: entry.place.clone(), key, source: error.into() })
-            }
+            Err(error) => Err(error.at(format!("{}: {key}", entry.place))),
         }
     }
 }

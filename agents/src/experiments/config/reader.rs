@@ -9,6 +9,8 @@ use toml::{Table, Value};
 use super::entry::{self, Entry};
 use super::layer::{EXTENDS, Layer};
 use super::{Config, PathSetting, Settings};
+use crate::experiments::error::RunError;
+use crate::learning::TrainError;
 use crate::networks::model::MODEL_FILE;
 
 /// The name of the dataset that the default [`Recipe`](crate::experiments::datasets::Recipe) makes.
@@ -17,39 +19,6 @@ pub const AC1M: &str = "ac1m";
 /// The settings that choose a part, and so decide which other keys there are.
 const CHOICES: [&str; 4] = [TASK, "env.action_space", "reward.kind", "model.kind"];
 const TASK: &str = "task";
-
-/// A config cannot be used.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum ConfigError {
-    /// The file cannot be read as text.
-    #[error(transparent)]
-    Unreadable(Box<dyn std::error::Error + Send + Sync>),
-    /// A file that a setting names cannot be read.
-    #[error("{place}: {key}")]
-    #[non_exhaustive]
-    Named {
-        /// Where the file was named.
-        place: String,
-        /// The setting that names it.
-        key: &'static str,
-        /// What is wrong with it.
-        source: Box<dyn std::error::Error + Send + Sync>,
-    },
-    /// Something in the file or in an override is wrong.
-    #[error("{place}: {cause}")]
-    #[non_exhaustive]
-    Invalid {
-        /// `FILE, line N`, `FILE`, or `--set KEY=VALUE`.
-        place: String,
-        /// What is wrong.
-        cause: String,
-    },
-}
-
-pub(crate) fn invalid(place: &str, cause: impl ToString) -> ConfigError {
-    ConfigError::Invalid { place: place.to_owned(), cause: cause.to_string() }
-}
 
 /// A valid [`Config`] or [`Recipe`](crate::experiments::datasets::Recipe), and where each of its settings came from.
 #[derive(Clone, Debug)]
@@ -63,12 +32,12 @@ pub struct Experiment<C = Config> {
 
 impl<C: Settings> Experiment<C> {
     /// Reads a file and those that it `extends`, and then applies `overrides` of the form `KEY=VALUE`.
-    pub fn load(file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
+    pub fn load(file: &Path, overrides: &[String]) -> Result<Self, RunError> {
         Self::parse(&entry::read(file, !overrides.is_empty())?, file, overrides)
     }
 
     /// Like [`load`](Self::load), with the file's text at hand.
-    pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, ConfigError> {
+    pub fn parse(text: &str, file: &Path, overrides: &[String]) -> Result<Self, RunError> {
         let mut layers = Layer::chain(text, file)?;
         layers.push(Layer::from_overrides(overrides)?);
         Self::from_layers(file, &layers)
@@ -78,7 +47,7 @@ impl<C: Settings> Experiment<C> {
     pub(crate) fn from_layers<'a>(
         file: &Path,
         layers: impl IntoIterator<Item = &'a Layer>,
-    ) -> Result<Self, ConfigError> {
+    ) -> Result<Self, RunError> {
         let mut reader = Reader::<C>::default();
         let mut files = Vec::new();
         for layer in layers {
@@ -99,7 +68,7 @@ impl<C: Settings> Experiment<C> {
             if let Some(reason) =
                 experiment.config.ignores(key).filter(|_| settings.contains_key(key))
             {
-                return Err(invalid(place, format!("{key} {reason}")));
+                return Err(RunError::invalid(place, format!("{key} {reason}")));
             }
         }
         experiment.config.check().map_err(|error| experiment.blame(&error))?;
@@ -112,7 +81,6 @@ impl<C: Settings> Experiment<C> {
     }
 
     /// Whatever may name a file that it reads: its configs, its datasets and its models.
-    #[doc(hidden)]
     pub fn inputs(&self) -> Vec<PathBuf>
     where
         C: Clone,
@@ -133,8 +101,16 @@ impl<C: Settings> Experiment<C> {
     }
 
     /// Says where the setting that `error` is about came from.
-    pub fn blame(&self, error: &InvalidSetting) -> ConfigError {
-        invalid(&self.place(error.key), error)
+    pub fn blame(&self, error: &InvalidSetting) -> RunError {
+        RunError::invalid(&self.place(error.key), error)
+    }
+
+    /// The same for an error of any kind, if it is about a setting.
+    pub(crate) fn blamed(&self, error: RunError) -> RunError {
+        match error {
+            RunError::Training(TrainError::Setting(error)) => self.blame(&error),
+            error => error,
+        }
     }
 
     /// Says where the file that cannot be read was named.
@@ -142,8 +118,8 @@ impl<C: Settings> Experiment<C> {
         &self,
         key: &'static str,
         error: impl std::error::Error + Send + Sync + 'static,
-    ) -> ConfigError {
-        ConfigError::Named { place: self.place(key), key, source: error.into() }
+    ) -> RunError {
+        RunError::Unreadable(error.into()).at(format!("{}: {key}", self.place(key)))
     }
 
     /// Where `key` was set, or just the file if it has its default.
@@ -162,7 +138,7 @@ struct Reader<C> {
 }
 
 impl<C: Settings> Reader<C> {
-    fn apply(&mut self, layer: &Layer) -> Result<(), ConfigError> {
+    fn apply(&mut self, layer: &Layer) -> Result<(), RunError> {
         C::KIND.check(&layer.entries)?;
         // A task has a table of its own.
         let (tasks, others): (Vec<_>, Vec<_>) =
@@ -185,11 +161,11 @@ impl<C: Settings> Reader<C> {
         Ok(())
     }
 
-    fn set(&mut self, entry: Entry) -> Result<(), ConfigError> {
+    fn set(&mut self, entry: Entry) -> Result<(), RunError> {
         let Entry { name: key, place, value, is_untyped, .. } = entry;
         let settings = self.config.settings();
         let Some(current) = settings.get(&key) else {
-            return Err(invalid(&place, self.unknown(&key, value.is_table())));
+            return Err(RunError::invalid(&place, self.unknown(&key, value.is_table())));
         };
         let (mut rest, mut failure) = (Table::try_from(&self.config).expect("it is TOML"), None);
         let is_new_part = CHOICES.contains(&key.as_str()) && *current != value;
@@ -199,7 +175,8 @@ impl<C: Settings> Reader<C> {
         for value in readings(value, is_untyped) {
             let mut all = Value::Table(rest.clone());
             *key.split('.').fold(&mut all, |table, name| &mut table[name]) = value.clone();
-            match all.try_into() {
+            let read = all.try_into().map_err(|error: toml::de::Error| error.message().to_owned());
+            match read.and_then(|mut config: C| config.complete().map(|()| config)) {
                 Ok(config) => {
                     self.config = config;
                     // Another algorithm can take over a config that was written for PPO.
@@ -220,7 +197,7 @@ impl<C: Settings> Reader<C> {
                 Err(_) => {}
             }
         }
-        Err(invalid(&place, failure.unwrap_or_default()))
+        Err(RunError::invalid(&place, failure.unwrap_or_default()))
     }
 
     /// Removes from `all` the settings of the part that `choice` names now, as `name`.
@@ -281,8 +258,7 @@ fn readings(value: Value, is_untyped: bool) -> Vec<Value> {
 }
 
 /// Why `key`, which has the value `current`, cannot take `value`.
-fn refusal(key: &str, current: &Value, value: &Value, error: &toml::de::Error) -> String {
-    let message = error.message();
+fn refusal(key: &str, current: &Value, value: &Value, message: &str) -> String {
     let expected = message.rsplit_once(", expected ").filter(|_| message.starts_with("invalid"));
     let wanted = match expected.map(|it| it.1.trim_end()) {
         Some("u8" | "u16" | "u32" | "u64" | "usize") => match value.as_integer() {

@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 
 use acgym_env::InvalidSetting;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
 use toml::de::DeTable;
 use toml::{Table, Value};
 
@@ -28,7 +26,7 @@ impl<'a> PathSetting<'a> {
 }
 
 /// Settings, at the top level or in tables one deep.
-pub trait Settings: Default + Serialize + DeserializeOwned {
+pub trait Settings: acgym_env::Table {
     /// The kind of file that holds them.
     const KIND: FileKind;
 

@@ -2,52 +2,51 @@
 
 use std::mem::take;
 
-use acgym_env::reward::RewardKind;
-use acgym_env::{ActionSpace, Rules};
+use acgym_env::Rules;
 
 use super::Config;
 use crate::learning::ppo::RewardScaling;
-use crate::networks::{ModelKind, Positions};
+use crate::networks::Positions;
 
-/// `layer_of` gives the last file or list of overrides that set a key, the later the greater.
-pub(super) fn settle(config: &mut Config, layer_of: &dyn Fn(&str) -> Option<usize>) {
-    let Config { env, model, reward, ppo, .. } = config;
+impl Config {
+    /// `layer_of` gives the last file or list of overrides that set a key, the later the greater.
+    pub(super) fn follow_swaps(&mut self, layer_of: &dyn Fn(&str) -> Option<usize>) {
+        let Config { env, model, reward, ppo, .. } = self;
 
-    // These forms would undo conjugations. Least rotations save nothing for a network that sees the
-    // cut, and renamings hide what a step costs in moves.
-    let (rotates, renames) = (take(&mut env.least_rotation), take(&mut env.least_renaming));
-    if Rules::new(env).is_ok_and(|rules| rules.substitutes()) {
-        let is_swapped = |choice| layer_of(choice) > layer_of("env.least_rotation");
-        let sees_the_cut = match model.kind {
-            ModelKind::LengthWalk => false,
-            ModelKind::Drt => {
-                model.positions != Positions::Relative && is_swapped("model.positions")
-            }
-            _ => is_swapped("model.kind"),
-        };
-        env.least_rotation = rotates && !sees_the_cut;
-        env.least_renaming = renames && reward.kind != RewardKind::Moves;
-    }
+        // These forms would undo conjugations. Least rotations save nothing for a network that sees the
+        // cut, and renamings hide what a step costs in moves.
+        let (rotates, renames) = (take(&mut env.least_rotation), take(&mut env.least_renaming));
+        if Rules::new(env).is_ok_and(|rules| rules.substitutes()) {
+            let is_swapped = |choice| layer_of(choice) > layer_of("env.least_rotation");
+            let sees_the_cut = match model.kind.as_str() {
+                "length_walk" => false,
+                "drt" => model.positions != Positions::Relative && is_swapped("model.positions"),
+                _ => is_swapped("model.kind"),
+            };
+            env.least_rotation = rotates && !sees_the_cut;
+            env.least_renaming = renames && reward.kind != "moves";
+        }
 
-    // Most of these moves add two letters, so a policy that is not told so never reaches the goal.
-    if env.action_space == ActionSpace::Ac14 && layer_of("model.lookahead").is_none() {
-        model.lookahead = model.kind == ModelKind::Drt;
-    }
+        // Most of these moves add two letters, so a policy that is not told so never reaches the goal.
+        if env.action_space == "ac14" && layer_of("model.lookahead").is_none() {
+            model.lookahead = model.kind == "drt";
+        }
 
-    // Some rows are solved in one step every time. Their returns do not vary, so a deviation of the
-    // row's own would blow up the bonus.
-    if reward.kind == RewardKind::Automorphic && layer_of("ppo.reward_scaling").is_none() {
-        ppo.reward_scaling = RewardScaling::Shared;
-    }
+        // Some rows are solved in one step every time. Their returns do not vary, so a deviation of the
+        // row's own would blow up the bonus.
+        if reward.kind == "automorphic" && layer_of("ppo.reward_scaling").is_none() {
+            ppo.reward_scaling = RewardScaling::Shared;
+        }
 
-    // On a row that it cannot solve, an agent would do what costs fewest moves: wait, or go round.
-    if reward.kind == RewardKind::Moves {
-        for (key, penalty) in [
-            ("reward.noop_penalty", &mut reward.noop_penalty),
-            ("reward.cycle_penalty", &mut reward.cycle_penalty),
-        ] {
-            if layer_of(key).is_none() {
-                *penalty = 10.0;
+        // On a row that it cannot solve, an agent would do what costs fewest moves: wait, or go round.
+        if reward.kind == "moves" {
+            for (key, penalty) in [
+                ("reward.noop_penalty", &mut reward.noop_penalty),
+                ("reward.cycle_penalty", &mut reward.cycle_penalty),
+            ] {
+                if layer_of(key).is_none() {
+                    *penalty = 10.0;
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use acgym_search::jobs::output;
+use acgym_env::output;
 
 use super::{AC1M, Generated, Recipe};
 use crate::experiments::config::Experiment;

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use acgym_env::dataset::{self, Origin, Row};
+use acgym_env::dataset::{self, Origin, Rank, Row};
 use acgym_env::{Automorphism, InvalidSetting, Relator, State};
 use hashbrown::HashSet;
 use rand::SeedableRng;
@@ -47,6 +47,8 @@ impl Default for Recipe {
         Self { seed: 0, sources, generator, max_length: 30, actions: 10, images: 10, episodes: 8 }
     }
 }
+
+impl acgym_env::Table for Recipe {}
 
 impl Settings for Recipe {
     const KIND: FileKind = FileKind::Recipe;
@@ -92,11 +94,11 @@ impl Generated {
             path => Generator::load(Path::new(path))
                 .map_err(|error| experiment.unreadable("generator", error))?,
         };
-        let rows = super::load(experiment, "sources", &recipe.sources, notify)?;
+        let rows = super::load(experiment, "sources", &recipe.sources, Rank::Two, notify)?;
         let (total, mut families) = (rows.len(), Vec::new());
         for row in rows {
             let state = sources::within(&row, recipe.max_length)
-                .filter(|_| row.presentation.determinant().abs() == 1);
+                .filter(|_| row.pair().determinant().abs() == 1);
             families.extend(state.map(|state| Family { row, state, images: Vec::new() }));
         }
         if families.len() < total {
@@ -147,7 +149,7 @@ impl Generated {
         families.retain(|family| !family.images.is_empty());
         if families.is_empty() {
             let cause = format!("is {:?}, which has no image within max_length", recipe.sources);
-            return Err(experiment.blame(&InvalidSetting::new("sources", cause)).into());
+            return Err(experiment.blame(&InvalidSetting::new("sources", cause)));
         }
         Ok(Self { families })
     }

@@ -3,24 +3,10 @@
 mod cache;
 mod images;
 mod rows;
-
-use acgym_env::dataset::{self, Entry};
-use acgym_env::notation::Notation;
+mod source;
 
 pub use self::cache::locate;
 pub use self::images::{Generated, Recipe};
-pub(crate) use self::rows::{StableRows, StartRows};
+pub(crate) use self::rows::{StartRows, benchmark};
+pub(crate) use self::source::load;
 pub use super::config::reader::AC1M;
-use super::config::{Experiment, Settings};
-use super::error::{Notice, RunError};
-
-/// The rows of `source`, which the setting `key` names.
-pub(crate) fn load<R: Entry>(
-    experiment: &Experiment<impl Settings>,
-    key: &'static str,
-    source: &str,
-    notify: &mut dyn FnMut(Notice),
-) -> Result<Vec<R>, RunError> {
-    let loaded = dataset::load_as(&locate(source, notify)?, Notation::default());
-    Ok(loaded.map_err(|error| experiment.unreadable(key, error))?)
-}

@@ -2,11 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use acgym_env::dataset::{Entry, Problem, Row};
+use acgym_env::dataset::{Rank, Row};
 use acgym_env::starts::Starts;
-use acgym_env::{
-    AcEnv, Balanced, InvalidSetting, Presentation, StableEnv, StableRules, State, Unplayable,
-};
+use acgym_env::{AcEnv, Balanced, InvalidSetting, Position, Presentation, State, Unplayable};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -15,57 +13,53 @@ use crate::experiments::config::{Config, Experiment, StartsConfig};
 use crate::experiments::error::{Notice, RunError};
 use crate::orbits::Orbits;
 
-/// A row of the benchmark.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PinnedRow {
-    pub id: String,
-    /// As it was written, which is where a certificate starts.
-    pub relators: Presentation,
-    pub state: State,
-}
-
-impl From<&PinnedRow> for (String, Balanced) {
-    fn from(row: &PinnedRow) -> Self {
-        (row.id.clone(), (&row.relators).into())
-    }
-}
-
 /// A run keeps these with its checkpoints, so it can go on even if its datasets change or go.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct StartRows {
-    pub pinned: Vec<PinnedRow>,
-    pub dataset: Vec<State>,
+pub(crate) struct StartRows<S = State> {
+    pinned: Vec<Pinned>,
+    pub dataset: Vec<S>,
     #[serde(default)]
     pub held_out: Vec<Presentation>,
 }
 
-impl StartRows {
+/// A row of the benchmark as it was written, which is where a proof starts.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Pinned {
+    id: String,
+    relators: Balanced,
+}
+
+impl<S: Position> StartRows<S> {
     /// Reads all three sources, and tells of the rows that it skips.
     pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
-        let pinned = Self::benchmark(experiment, notify)?;
-        let rows = Self { pinned, ..Self::unpinned(experiment, notify)? };
+        let source = &experiment.config().starts.pinned;
+        let pinned = playable::<S>(experiment, "starts.pinned", source, notify)?;
+        let rows = Self::unpinned(experiment, notify)?;
         let orbits = Orbits::of_rows(&rows.held_out);
-        if let Some(PinnedRow { id, .. }) = rows.pinned.iter().find(|row| orbits.contain(row.state))
-        {
+        if let Some((Row { id, .. }, _)) = pinned.iter().find(|(_, state)| orbits.contain(state)) {
             let cause = format!(
                 "is not held out: row {id:?} of starts.pinned lies in the orbit of one of its rows. \
                  Set starts.pinned = \"\", or hold other rows out"
             );
-            return Err(experiment.blame(&InvalidSetting::new("held_out.dataset", cause)).into());
+            return Err(experiment.blame(&InvalidSetting::new("held_out.dataset", cause)));
         }
-        Ok(rows)
+        let pinned =
+            pinned.into_iter().map(|(row, _)| Pinned { id: row.id, relators: row.presentation });
+        Ok(Self { pinned: pinned.collect(), ..rows })
     }
 
-    /// Reads the pinned rows alone.
-    pub fn benchmark(
-        experiment: &Experiment,
-        notify: &mut dyn FnMut(Notice),
-    ) -> Result<Vec<PinnedRow>, RunError> {
-        let source = &experiment.config().starts.pinned;
-        let rows = playable(experiment, "starts.pinned", source, notify)?.into_iter();
-        Ok(rows
-            .map(|(row, state)| PinnedRow { id: row.id, relators: row.presentation, state })
-            .collect())
+    /// The pinned rows.
+    pub fn benchmark(&self) -> Vec<Row> {
+        self.pinned.iter().map(|row| Row::new(&row.id, &row.relators)).collect()
+    }
+
+    /// Their first states.
+    pub fn pinned_states(&self, config: &Config) -> Result<Vec<S>, InvalidSetting> {
+        let rules = config.rules()?;
+        let states = self.pinned.iter().map(|row| rules.start(&row.relators));
+        states.collect::<Result<_, _>>().map_err(|why| {
+            InvalidSetting::new("starts.pinned", format!("has a row that cannot be played: {why}"))
+        })
     }
 
     /// Reads the held-out rows, and the dataset less their orbits.
@@ -76,19 +70,19 @@ impl StartRows {
         let config = experiment.config();
         let held_out: Vec<Row> = match config.held_out.dataset.as_str() {
             "" => Vec::new(),
-            source => load(experiment, "held_out.dataset", source, notify)?,
+            source => load(experiment, "held_out.dataset", source, Rank::Two, notify)?,
         };
-        let held_out: Vec<_> = held_out.into_iter().map(|row| row.presentation).collect();
+        let held_out: Vec<_> = held_out.iter().map(Row::pair).collect();
         let source = &config.starts.dataset;
-        let dataset = playable(experiment, "starts.dataset", source, notify)?;
+        let dataset = playable::<S>(experiment, "starts.dataset", source, notify)?;
         let mut dataset: Vec<_> = dataset.into_iter().map(|(_, state)| state).collect();
         let before = dataset.len();
-        Orbits::of_rows(&held_out).remove_from(&mut dataset, |&state| state);
+        Orbits::of_rows(&held_out).remove_from(&mut dataset, |state| state);
         if dataset.len() < before {
             let (count, other) = (before - dataset.len(), &config.held_out.dataset);
             if dataset.is_empty() {
                 let cause = format!("is {source:?}, whose rows all lie in the orbits of {other:?}");
-                return Err(experiment.blame(&InvalidSetting::new("starts.dataset", cause)).into());
+                return Err(experiment.blame(&InvalidSetting::new("starts.dataset", cause)));
             }
             notify(Notice::Status(format!(
                 "{source}: left out {count} of {before} rows, for the orbits of {other}"
@@ -98,11 +92,12 @@ impl StartRows {
     }
 
     /// The experiment's environments, starting from these rows.
-    pub fn environments(&self, config: &Config) -> Result<AcEnv, InvalidSetting> {
-        let pinned = self.pinned.iter().map(|row| row.state).collect();
+    pub fn environments(&self, config: &Config) -> Result<AcEnv<S>, InvalidSetting> {
+        let pinned = self.pinned_states(config)?;
         let starts = Starts::new(pinned, self.dataset.clone(), config.starts.sampler);
         let StartsConfig { pinned_envs, exploring_envs, exploring_steps, .. } = config.starts;
-        let env = AcEnv::new(&config.env, config.reward.build()?, starts.shared_by(pinned_envs))?;
+        let env =
+            AcEnv::new(&config.env, config.reward.build_for()?, starts.shared_by(pinned_envs))?;
         match (exploring_envs, config.ppo.replay_steps) {
             (0, 0) => Ok(env),
             _ => env.remembering(exploring_envs, exploring_steps),
@@ -110,87 +105,47 @@ impl StartRows {
     }
 }
 
-/// The same for stable moves, whose states are the rows themselves.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct StableRows {
-    /// Each with its id.
-    pub pinned: Vec<(String, Balanced)>,
-    pub dataset: Vec<Balanced>,
-}
-
-impl StableRows {
-    pub fn load(experiment: &Experiment, notify: &mut dyn FnMut(Notice)) -> Result<Self, RunError> {
-        let pinned = Self::benchmark(experiment, notify)?;
-        let source = &experiment.config().starts.dataset;
-        let dataset = playable_stably(experiment, "starts.dataset", source, notify)?;
-        Ok(Self { pinned, dataset: dataset.into_iter().map(|row| row.1).collect() })
+/// The pinned rows of an experiment, read anew.
+pub(crate) fn benchmark(experiment: &Experiment) -> Result<Vec<Row>, RunError> {
+    fn read<S: Position>(experiment: &Experiment) -> Result<Vec<Row>, RunError> {
+        let source = &experiment.config().starts.pinned;
+        let rows = playable::<S>(experiment, "starts.pinned", source, &mut drop)?;
+        Ok(rows.into_iter().map(|(row, _)| row).collect())
     }
-
-    /// Reads the pinned rows alone.
-    pub fn benchmark(
-        experiment: &Experiment,
-        notify: &mut dyn FnMut(Notice),
-    ) -> Result<Vec<(String, Balanced)>, RunError> {
-        playable_stably(experiment, "starts.pinned", &experiment.config().starts.pinned, notify)
-    }
-
-    pub fn environments(&self, config: &Config) -> Result<StableEnv, InvalidSetting> {
-        let pinned = self.pinned.iter().map(|row| row.1.clone()).collect();
-        let starts = Starts::new(pinned, self.dataset.clone(), config.starts.sampler);
-        StableEnv::new(&config.env, &config.reward, starts.shared_by(config.starts.pinned_envs))
+    match experiment.config().env.is_stable() {
+        true => read::<Balanced>(experiment),
+        false => read::<State>(experiment),
     }
 }
 
-/// The rows of `source` that an episode of rank 2 can start from.
-fn playable(
+/// The rows of `source` that an episode can start from, and their first states. It tells of the others.
+fn playable<S: Position>(
     experiment: &Experiment,
     key: &'static str,
     source: &str,
     notify: &mut dyn FnMut(Notice),
-) -> Result<Vec<(Row, State)>, RunError> {
-    let rules = experiment.config().rules().map_err(|error| experiment.blame(&error))?;
-    admitted(experiment, key, source, notify, |row: &Row| rules.start(&row.presentation))
-}
-
-/// The same for stable moves, each with its id.
-fn playable_stably(
-    experiment: &Experiment,
-    key: &'static str,
-    source: &str,
-    notify: &mut dyn FnMut(Notice),
-) -> Result<Vec<(String, Balanced)>, RunError> {
-    let rules = StableRules::new(&experiment.config().env)?;
-    let admit = |row: &Problem| rules.admit(&row.presentation);
-    let rows = admitted(experiment, key, source, notify, admit)?;
-    Ok(rows.into_iter().map(|(row, ())| (row.id, row.presentation)).collect())
-}
-
-/// The rows of `source` that have a `start`. It tells of the others.
-fn admitted<R: Entry + Sync, S: Send>(
-    experiment: &Experiment,
-    key: &'static str,
-    source: &str,
-    notify: &mut dyn FnMut(Notice),
-    start: impl Fn(&R) -> Result<S, Unplayable> + Sync,
-) -> Result<Vec<(R, S)>, RunError> {
+) -> Result<Vec<(Row, S)>, RunError> {
+    let config = experiment.config();
+    let rules = config.rules::<S>().map_err(|error| experiment.blame(&error))?;
     if source.is_empty() {
         return Ok(Vec::new());
     }
-    let rows: Vec<R> = load(experiment, key, source, notify)?;
+    let rank = if config.env.is_stable() { Rank::Any } else { Rank::Two };
+    let rows = load(experiment, key, source, rank, notify)?;
     let total = rows.len();
     let (mut kept, mut skipped) = (Vec::with_capacity(total), BTreeMap::new());
-    let starts: Vec<_> = rows.par_iter().map(&start).collect();
+    let starts: Vec<_> = rows.par_iter().map(|row| rules.start(&row.presentation)).collect();
     for (row, start) in rows.into_iter().zip(starts) {
         match start {
             Ok(state) => kept.push((row, state)),
-            Err(reason) => skipped.entry(reason).or_insert_with(|| (0, row.id().to_owned())).0 += 1,
+            Err(reason) => skipped.entry(reason).or_insert_with(|| (0, row.id)).0 += 1,
         }
     }
     for (reason, (count, first)) in skipped {
         let skipped = format!("{source}: skipped {count} of {total} rows");
         notify(match reason {
             // That is no fault of the file's.
-            Unplayable::Solved if experiment.config().env.automorphisms => {
+            Unplayable::Solved if config.env.automorphisms => {
                 Notice::Status(format!("{skipped}, which an automorphism alone solves"))
             }
             _ => Notice::Warning(format!("{skipped}, the first with id {first:?}: {reason}")),
@@ -198,7 +153,7 @@ fn admitted<R: Entry + Sync, S: Send>(
     }
     if kept.is_empty() {
         let cause = format!("is {source:?}, which has no row that an episode can start from");
-        return Err(experiment.blame(&InvalidSetting::new(key, cause)).into());
+        return Err(experiment.blame(&InvalidSetting::new(key, cause)));
     }
     Ok(kept)
 }

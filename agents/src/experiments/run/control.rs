@@ -4,6 +4,7 @@
 //! Only episodes on the benchmark are played, and a row with environments of its own is left once
 //! it is solved.
 
+use acgym_env::starts::unmastered_weight;
 use rand::distr::weighted::WeightedIndex;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -47,7 +48,7 @@ impl Control {
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed.rotate_left(40) ^ self.steps);
             let is_new = |row: usize| self.wins[row] == 0;
             let picks: Vec<usize> = if is_shared {
-                let weights = self.wins.iter().map(|&wins| 1.0 / (1.0 + f64::from(wins)));
+                let weights = self.wins.iter().map(|&wins| unmastered_weight(wins));
                 let weights = WeightedIndex::new(weights).expect("they are positive");
                 (0..envs).map(|_| rng.sample(&weights)).collect()
             } else {

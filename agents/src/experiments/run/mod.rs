@@ -19,13 +19,9 @@ use self::folder::{Contents, Folder};
 pub use self::summary::{Progress, Summary};
 pub(crate) use self::training::Training;
 use super::config::Experiment;
-#[doc(hidden)]
-pub use super::config::HeldOutConfig;
 pub use super::error::{Notice, RunError};
 use super::inputs::{Checksums, Inputs};
 use crate::learning::Budget;
-#[doc(hidden)]
-pub use crate::learning::generator::{Hardness, HeldOut};
 pub use crate::networks::model::MODEL_FILE;
 
 /// The name of the resolved config in a run folder.
@@ -51,7 +47,12 @@ impl Run {
         notify: &mut dyn FnMut(Notice),
     ) -> Result<Self, RunError> {
         let (folder, training) = match Contents::of(out)? {
-            Contents::Other => return Err(RunError::NotARun(out.to_owned())),
+            Contents::Other => {
+                return Err(RunError::folder(
+                    out,
+                    "is neither empty nor a run folder: choose another --out",
+                ));
+            }
             Contents::Run => {
                 let folder = Folder::lock(out)?;
                 if !resume {
@@ -147,8 +148,7 @@ impl Run {
             model.save(&folder.path.join(MODEL_FILE))?;
         }
         if let Some(scoreboard) = &training.scoreboard {
-            let substitutes = training.config.rules().is_ok_and(|rules| rules.substitutes());
-            folder.write("solutions.jsonl", &scoreboard.to_jsonl(substitutes))?;
+            folder.write("solutions.jsonl", &scoreboard.to_jsonl(training.config.substitutes()))?;
         }
         summary.held_out = training.algorithm.write_results(&folder.path)?.held_out;
         let json = serde_json::to_string_pretty(&summary).expect("it has string keys");

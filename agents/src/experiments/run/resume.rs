@@ -2,13 +2,13 @@
 
 use std::path::{Component, Path};
 
-use acgym_env::InvalidSetting;
+use acgym_env::{InvalidSetting, Table};
 
 use super::checkpoint::{Checkpoint, Checkpoints};
 use super::training::Training;
 use crate::FileError;
 use crate::experiments::config::reader::straighten;
-use crate::experiments::config::{Config, ConfigError, Experiment, Settings, Task};
+use crate::experiments::config::{Config, Experiment, Settings};
 use crate::experiments::error::{Notice, RunError};
 
 /// The last parts of the keys that may differ.
@@ -30,22 +30,19 @@ pub(super) fn resume(
             }
             checkpoint => checkpoint?,
         };
-        let began: Config = toml::from_str(&checkpoint.record.config)
+        let mut began: Config = toml::from_str(&checkpoint.record.config)
             .map_err(|error| FileError::malformed(&path, error.message()))?;
+        began.complete().map_err(|cause| FileError::malformed(&path, cause))?;
         check_unchanged(experiment, began.clone(), out)?;
         if let Some(jump) = jump(&began, experiment.config(), checkpoint.record.clock.steps) {
             notify(Notice::Warning(experiment.blame(&jump).to_string()));
         }
         return Training::resume(experiment, (checkpoint, &checkpoints.rows_file()), notify);
     }
-    Err(RunError::NoCheckpoint(out.to_owned()))
+    Err(RunError::folder(out, "has no checkpoint that can be read"))
 }
 
-fn check_unchanged(
-    experiment: &Experiment,
-    mut began: Config,
-    out: &Path,
-) -> Result<(), ConfigError> {
+fn check_unchanged(experiment: &Experiment, mut began: Config, out: &Path) -> Result<(), RunError> {
     let mut now = experiment.config().clone();
     for (then, now) in began.paths().into_iter().zip(now.paths()) {
         straighten(then.text);
@@ -64,7 +61,7 @@ fn check_unchanged(
                 "{key} is {now}, but the run in {0} has {then}; `--resume --out {0}` alone keeps a run's settings",
                 out.display()
             );
-            Err(ConfigError::Invalid { place: experiment.place(&key), cause })
+            Err(RunError::invalid(&experiment.place(&key), cause))
         }
     }
 }
@@ -83,16 +80,14 @@ fn is_tail(relative: &str, absolute: &str) -> bool {
 
 /// Says so if a new budget moves a falling learning rate.
 fn jump(began: &Config, now: &Config, steps: u64) -> Option<InvalidSetting> {
-    let (key, [before, after]) = match now.task {
-        Task::Solver | Task::Generator => {
+    let (key, [before, after]) = match now.task.as_str() {
+        "solver" | "generator" => {
             ("ppo.total_steps", [began, now].map(|it| it.ppo.learning_rate_at(steps)))
         }
-        Task::Imitation => {
+        "imitation" => {
             ("pretrain.total_steps", [began, now].map(|it| it.pretrain.learning_rate_at(steps)))
         }
-        Task::Guide => {
-            ("guide.total_steps", [began, now].map(|it| it.guide.learning_rate_at(steps)))
-        }
+        "guide" => ("guide.total_steps", [began, now].map(|it| it.guide.learning_rate_at(steps))),
         _ => return None,
     };
     let cause = format!(

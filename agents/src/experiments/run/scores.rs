@@ -11,10 +11,10 @@ use super::control::Control;
 use crate::experiments::config::{Config, HeldOutConfig};
 use crate::learning::TrainError;
 use crate::learning::benchmark::Benchmark;
-use crate::learning::decode::{Beam, Decoder, Decoding};
+use crate::learning::decode::{self, Beam, Decoding};
 use crate::learning::ppo::trial::Player;
+use crate::networks::DeviceKind;
 use crate::networks::model::Model;
-use crate::networks::{DeviceKind, ModelKind};
 
 /// The tags of their curves.
 pub(super) const POLICY: &str = "benchmark/policy_solved";
@@ -48,8 +48,8 @@ impl Yardsticks {
     ) -> Result<[(&'static str, f64); 3], TrainError> {
         let start = Instant::now();
         let (policy, nodes) = benchmark.policy_score()?;
-        let control = match config.model.kind {
-            ModelKind::LengthWalk => seen,
+        let control = match config.model.kind.as_str() {
+            "length_walk" => seen,
             _ => self.control.catch_up((benchmark, walk), config, steps)?,
         };
         // The last of a run may come early, and must not move those of the run if it is extended.
@@ -74,6 +74,7 @@ pub(super) fn held_out(
     };
     // A row at a time is too little work for a GPU, and the kernels are then the processor's best.
     let kernels = if device == DeviceKind::Cpu { kernels } else { Default::default() };
-    let decoder = Decoder::new(model, model.network(kernels)?, decoding, Limits::nodes(u64::MAX))?;
-    Ok(decoder.count_solved(rows.par_iter())?)
+    let decoder =
+        decode::decoder(model, model.network(kernels)?, decoding, Limits::nodes(u64::MAX))?;
+    decoder.count_solved(rows.par_iter())
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::time::Instant;
 
-use acgym_env::{InvalidSetting, Presentation};
+use acgym_env::{InvalidSetting, Presentation, State};
 
 use super::checkpoint::{Checkpoint, Clock, Record};
 use super::scores::{self, Yardsticks};
@@ -91,7 +91,7 @@ impl Training {
         notify: &mut dyn FnMut(Notice),
     ) -> Result<(Self, RowsFile), RunError> {
         let mut setup = Setup::new(experiment, rows, notify);
-        let algorithm = registry::build(&mut setup).map_err(|error| error.blamed(experiment))?;
+        let algorithm = registry::build(&mut setup).map_err(|error| experiment.blamed(error))?;
         let Taken { rows, scoreboard, held_out, lineage, is_solver } = setup.taken;
         let training = Self {
             config: experiment.config().clone(),
@@ -137,8 +137,7 @@ impl Training {
                 "is not held out: {parent}, or a model that it started from, was trained on \
                  {source}, in whose orbits {seen} of these {rows} rows lie. Start from a model \
                  that held them out too, or set held_out.dataset = \"\""
-            ))
-            .into());
+            )));
         }
         if !self.ancestry.is_complete() {
             let doubt = blame(format!(
@@ -175,7 +174,7 @@ impl Training {
         let update = self.algorithm.update(&mut Monitor {
             steps_before: progress.steps,
             scoreboard: self.scoreboard.as_mut(),
-            report: &mut |steps, solved| report(Progress { steps, solved, ..progress }),
+            report: Some(&mut |steps, solved| report(Progress { steps, solved, ..progress })),
         });
         if let Err(TrainError::Interrupted) = update {
             self.algorithm.optimiser().restore(optimiser)?;
@@ -234,7 +233,10 @@ impl Training {
         let header = Header {
             model: self.config.model.clone(),
             env: self.config.env.clone(),
-            ends_at_primitive: self.config.rules().is_ok_and(|rules| rules.ends_at_primitive()),
+            ends_at_primitive: self
+                .config
+                .rules::<State>()
+                .is_ok_and(|rules| rules.ends_at_primitive()),
             lineage: self.ancestry.then(&self.lineage),
         };
         let weights = self.algorithm.optimiser().weights().to_vec1().map_err(TrainError::from)?;
@@ -264,11 +266,11 @@ fn parent(experiment: &Experiment) -> Result<Option<Model>, RunError> {
     let mut theirs = config.clone();
     theirs.model = model.config().clone();
     (theirs.env.action_space, theirs.env.max_length) =
-        (model.env().action_space, model.env().max_length);
+        (model.env().action_space.clone(), model.env().max_length);
     theirs.env.own = model.env().own.clone();
     if let Some((key, ours, theirs)) = config.differences(&theirs).next() {
         let cause = format!("is a model with {key} = {theirs}, but here that is {ours}");
-        return Err(experiment.blame(&InvalidSetting::new("start_from", cause)).into());
+        return Err(experiment.blame(&InvalidSetting::new("start_from", cause)));
     }
     Ok(Some(model))
 }

@@ -6,9 +6,9 @@ use std::path::{Component, Path};
 
 use serde::{Deserialize, Serialize};
 
-use super::SweepError;
 use super::record::read_text;
 use crate::FileError;
+use crate::experiments::error::RunError;
 use crate::files::{self, Format};
 
 const FORMAT: Format = Format { format: "acgym sweep", version: 1 };
@@ -45,27 +45,27 @@ impl Manifest {
     }
 
     /// Refuses a folder of other files, and one with a run that this list would leave out.
-    pub fn check(&self, folder: &Path) -> Result<(), SweepError> {
+    pub fn check(&self, folder: &Path) -> Result<(), RunError> {
         let Some(old) = Self::read(folder)? else {
             let is_free = !folder.is_file() && {
                 let names = files::names_in(folder)?;
                 names.is_empty() || names.iter().any(|name| name == LOCK_FILE)
             };
             let cause = "is neither empty nor a sweep's folder: choose another --out";
-            return if is_free { Ok(()) } else { Err(SweepError::folder(folder, cause)) };
+            return if is_free { Ok(()) } else { Err(RunError::folder(folder, cause)) };
         };
         let ours: HashSet<&String> = self.runs.iter().map(|run| &run.folder).collect();
         let dropped = old.runs.iter().filter(|run| !ours.contains(&run.folder));
         match dropped.map(|run| folder.join(&run.folder)).find(|path| path.exists()) {
             Some(path) => {
                 let cause = "is a run that this sweep lacks: move it away, or choose another --out";
-                Err(SweepError::folder(&path, cause))
+                Err(RunError::folder(&path, cause))
             }
             None => Ok(()),
         }
     }
 
-    pub fn write(&self, folder: &Path) -> Result<(), SweepError> {
+    pub fn write(&self, folder: &Path) -> Result<(), RunError> {
         self.check(folder)?;
         fs::create_dir_all(folder).map_err(FileError::io("create", folder))?;
         let lock_path = folder.join(LOCK_FILE);

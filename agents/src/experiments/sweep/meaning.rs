@@ -8,7 +8,7 @@ use toml::Value;
 
 use super::record::plain;
 use crate::FileError;
-use crate::experiments::config::{Config, Settings, Task};
+use crate::experiments::config::{Config, Settings};
 use crate::experiments::inputs::Inputs;
 
 /// The settings that only say where or how a run is made and saved, and its seed.
@@ -36,7 +36,7 @@ impl Meaning {
     pub fn of_run(folder: &Path, config: &Config) -> Result<Self, FileError> {
         // The other tasks choose their rows by the seed.
         let stored = folder.join("checkpoints").join("starts.json");
-        let stored = (config.task == Task::Solver).then(|| fs::read_to_string(stored).ok());
+        let stored = (config.task == "solver").then(|| fs::read_to_string(stored).ok());
         let rows = stored.flatten().as_deref().map(rows_checksum);
         Ok(Self { rows, ..Self::new(config, Inputs::read(folder)?) })
     }

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::SweepError;
 use super::manifest::Manifest;
 use super::meaning::Meaning;
 use super::record::{Score, read_config};
+use crate::experiments::error::RunError;
 use crate::{FileError, files};
 
 /// The most unfinished runs that an error names.
@@ -15,16 +15,16 @@ const SHOWN: usize = 20;
 
 /// Checks that each run of a sweep is finished in one of `folders`, and returns how many there are.
 /// With `out`, copies them into that new folder. Shards that shared a folder need no copy.
-pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, SweepError> {
+pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, RunError> {
     let read = |folder: &PathBuf| {
-        Manifest::read(folder)?.ok_or_else(|| SweepError::folder(folder, "is not a sweep's folder"))
+        Manifest::read(folder)?.ok_or_else(|| RunError::folder(folder, "is not a sweep's folder"))
     };
     let Some((first, others)) = folders.split_first() else { return Ok(0) };
     let manifest = read(first)?;
     for other in others {
         if read(other)? != manifest {
             let cause = format!("holds another sweep than {}", first.display());
-            return Err(SweepError::folder(other, cause));
+            return Err(RunError::folder(other, cause));
         }
     }
     let sources = finished(&manifest, folders)?;
@@ -32,10 +32,10 @@ pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, SweepErro
         let cause = "is one of several folders: give --out, a new folder to copy their runs to";
         return others
             .first()
-            .map_or(Ok(sources.len()), |other| Err(SweepError::folder(other, cause)));
+            .map_or(Ok(sources.len()), |other| Err(RunError::folder(other, cause)));
     };
     if out.is_file() || !files::names_in(out)?.is_empty() {
-        return Err(SweepError::folder(out, "exists: remove it, or choose another --out"));
+        return Err(RunError::folder(out, "exists: remove it, or choose another --out"));
     }
     manifest.write(out)?;
     for (run, source) in manifest.runs.iter().zip(&sources) {
@@ -45,7 +45,7 @@ pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, SweepErro
 }
 
 /// Where each run is finished.
-fn finished(manifest: &Manifest, folders: &[PathBuf]) -> Result<Vec<PathBuf>, SweepError> {
+fn finished(manifest: &Manifest, folders: &[PathBuf]) -> Result<Vec<PathBuf>, RunError> {
     let (mut sources, mut lacking, mut rows) = (Vec::new(), Vec::new(), HashMap::new());
     for run in &manifest.runs {
         let mut begun = Vec::new();
@@ -63,7 +63,7 @@ fn finished(manifest: &Manifest, folders: &[PathBuf]) -> Result<Vec<PathBuf>, Sw
         let (shared, first) = rows.entry(&run.label).or_insert((settings.clone(), source.clone()));
         if !shared.agrees_with(&settings) {
             let cause = format!("has other settings than {}, or other rows", first.display());
-            return Err(SweepError::folder(source, cause));
+            return Err(RunError::folder(source, cause));
         }
         sources.push(source.clone());
     }
@@ -72,7 +72,7 @@ fn finished(manifest: &Manifest, folders: &[PathBuf]) -> Result<Vec<PathBuf>, Sw
     }
     let (runs, shown) = (manifest.runs.len(), lacking[..lacking.len().min(SHOWN)].concat());
     let cause = format!("is a sweep that lacks {} of its {runs} runs:{shown}", lacking.len());
-    Err(SweepError::folder(&folders[0], cause))
+    Err(RunError::folder(&folders[0], cause))
 }
 
 fn copy(from: &Path, to: &Path) -> Result<(), FileError> {

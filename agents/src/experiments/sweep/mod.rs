@@ -21,59 +21,10 @@ use self::meaning::{Meaning, rows_checksum};
 pub use self::merge::merge;
 use self::record::{Score, read_config};
 use crate::FileError;
-use crate::experiments::config::{ConfigError, Experiment, Settings, Task};
+use crate::experiments::config::{Experiment, Settings};
 use crate::experiments::inputs::Inputs;
 use crate::experiments::run::{Notice, Run, RunError, Training};
 use crate::networks::DeviceKind;
-
-/// Why a sweep cannot start, or its results cannot be gathered.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum SweepError {
-    /// The sweep's own file is wrong.
-    #[error(transparent)]
-    Config(#[from] ConfigError),
-    /// The config of one row cannot be used.
-    #[error("row {label:?}")]
-    #[non_exhaustive]
-    Row {
-        /// The row's name, and its point of the grid.
-        label: String,
-        /// What is wrong.
-        source: Box<RunError>,
-    },
-    /// A folder does not hold what it should.
-    #[error("{} {cause}", path.display())]
-    #[non_exhaustive]
-    Folder {
-        /// The folder.
-        path: PathBuf,
-        /// The rest of a sentence that begins with it.
-        cause: String,
-    },
-    /// A file of the sweep or of a run cannot be read or written.
-    #[error(transparent)]
-    File(#[from] FileError),
-}
-
-impl SweepError {
-    /// Whether the fault lies in what was asked for, rather than in carrying it out.
-    pub fn is_bad_input(&self) -> bool {
-        match self {
-            Self::Row { source, .. } => source.is_bad_input(),
-            Self::File(error) => !matches!(error, FileError::Io { .. }),
-            Self::Config(_) | Self::Folder { .. } => true,
-        }
-    }
-
-    fn row(label: &str, error: impl Into<RunError>) -> Self {
-        Self::Row { label: label.to_owned(), source: Box::new(error.into()) }
-    }
-
-    fn folder(path: &Path, cause: impl Into<String>) -> Self {
-        Self::Folder { path: path.to_owned(), cause: cause.into() }
-    }
-}
 
 /// How far a run has come, as of its last checkpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,7 +68,7 @@ impl Trial {
     ///
     /// # Errors
     /// If that is a run with other settings, or with other contents in the files that they name.
-    pub fn stage(&self) -> Result<Stage, SweepError> {
+    pub fn stage(&self) -> Result<Stage, RunError> {
         let Ok(began) = read_config(&self.folder) else {
             let has_begun = self.folder.join("checkpoints").exists();
             return Ok(if has_begun { Stage::Unfinished(0) } else { Stage::Waiting });
@@ -137,7 +88,7 @@ impl Trial {
                 None => format!("no {key}, but the sweep has {now} ({place})"),
             };
             let cause = format!("holds a run with {cause}: choose another --out");
-            return Err(SweepError::folder(&self.folder, cause));
+            return Err(RunError::folder(&self.folder, cause));
         }
         Ok(Score::read(&self.folder).ok().flatten().map_or(Stage::Unfinished(0), Score::stage))
     }
@@ -179,7 +130,7 @@ pub struct Sweep {
 impl Sweep {
     /// Reads a sweep and every config that it names. `overrides`, of the form `KEY=VALUE`, apply
     /// to every run after all else.
-    pub fn load(file: &Path, overrides: &[String], folder: &Path) -> Result<Self, SweepError> {
+    pub fn load(file: &Path, overrides: &[String], folder: &Path) -> Result<Self, RunError> {
         Ok(Self { folder: folder.to_owned(), trials: plan::trials(file, overrides, folder)? })
     }
 
@@ -193,20 +144,22 @@ impl Sweep {
     /// begin can: its datasets are read and its network is built. Nothing is written there.
     ///
     /// Without `on_device`, networks are built on the processor, for a machine that only plans.
-    pub fn check(&self, on_device: bool, notify: &mut dyn FnMut(Notice)) -> Result<(), SweepError> {
+    pub fn check(&self, on_device: bool, notify: &mut dyn FnMut(Notice)) -> Result<(), RunError> {
         self.manifest().check(&self.folder)?;
         let stages: Vec<Stage> = self.trials.iter().map(Trial::stage).collect::<Result<_, _>>()?;
         let (mut tried, mut rows) = (HashSet::new(), HashMap::new());
         for (trial, stage) in self.trials.iter().zip(stages) {
             // A generator's starts take minutes of search to choose, and so do imitation's lessons.
             let is_solver =
-                !matches!(trial.experiment.config().task, Task::Generator | Task::Imitation);
+                !matches!(trial.experiment.config().task.as_str(), "generator" | "imitation");
             let mut start = || {
                 let experiment = trial.experiment.with(|config| {
                     config.device = if on_device { config.device } else { DeviceKind::Cpu };
                 });
                 let started = Training::start(&experiment, notify);
-                started.map(|(_, rows)| rows).map_err(|error| SweepError::row(trial.label(), error))
+                started
+                    .map(|(_, rows)| rows)
+                    .map_err(|error| error.at(format!("row {:?}", trial.label())))
             };
             if stage == Stage::Waiting && is_solver && tried.insert(trial.label()) {
                 drop(start()?);
@@ -218,7 +171,7 @@ impl Sweep {
                 if now != then {
                     let cause =
                         "holds a run on other rows than its files now have: choose another --out";
-                    return Err(SweepError::folder(&trial.folder, cause));
+                    return Err(RunError::folder(&trial.folder, cause));
                 }
             }
         }
@@ -226,7 +179,7 @@ impl Sweep {
     }
 
     /// Makes the folder, and lists the runs in its `sweep.json`. Several jobs may do so at once.
-    pub fn claim(&self) -> Result<(), SweepError> {
+    pub fn claim(&self) -> Result<(), RunError> {
         self.manifest().write(&self.folder)
     }
 

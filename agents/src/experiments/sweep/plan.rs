@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use super::Trial;
 use super::manifest::Listed;
 use super::meaning::Meaning;
 use super::record::plain;
-use super::{SweepError, Trial};
 use crate::experiments::config::entry::{self, Entry};
 use crate::experiments::config::layer::Layer;
-use crate::experiments::config::reader::invalid;
-use crate::experiments::config::{Config, ConfigError, Experiment, FileKind};
+use crate::experiments::config::{Config, Experiment, FileKind};
+use crate::experiments::error::RunError;
 use crate::experiments::inputs::{Checksums, Inputs};
 
 const MAX_RUNS: usize = 10_000;
@@ -39,7 +39,7 @@ pub(super) fn trials(
     file: &Path,
     overrides: &[String],
     folder: &Path,
-) -> Result<Vec<Trial>, SweepError> {
+) -> Result<Vec<Trial>, RunError> {
     let (plan, overrides) = (Plan::read(file)?, Layer::from_overrides(overrides)?);
     plan.check(file, &overrides)?;
     let (common, points) = (Layer::of(file, plan.set.clone()), plan.points());
@@ -53,12 +53,15 @@ pub(super) fn trials(
             // Some file systems do not tell capitals apart.
             if let Some(other) = taken.insert(home.to_lowercase(), label.clone()) {
                 let cause = format!("{other:?} and {label:?} would share the folder {home}");
-                return Err(invalid(point.last().map_or(&row.place, |at| &at.place), cause).into());
+                return Err(RunError::invalid(
+                    point.last().map_or(&row.place, |at| &at.place),
+                    cause,
+                ));
             }
             let point = Layer::of(file, point.clone());
             let layers = chain.iter().chain([&common, &own, &point, &overrides]);
             let experiment = Experiment::<Config>::from_layers(&path, layers)
-                .map_err(|error| SweepError::row(&label, error))?;
+                .map_err(|error| error.at(format!("row {:?}", label)))?;
             let inputs = Inputs::of(experiment.config(), &mut checksums);
             let meaning = Arc::new(Meaning::new(experiment.config(), inputs));
             variants.push((label, home, experiment, meaning));
@@ -79,7 +82,7 @@ pub(super) fn trials(
 }
 
 impl Plan {
-    fn read(file: &Path) -> Result<Self, ConfigError> {
+    fn read(file: &Path) -> Result<Self, RunError> {
         let entries = Entry::parse(&entry::read(file, false)?, file)?;
         FileKind::Sweep.check(&entries)?;
         let [config, seeds, set, grid, rows] =
@@ -99,13 +102,13 @@ impl Plan {
     }
 
     /// Refuses too many runs, and settings that would have no effect or make runs alike.
-    fn check(&self, file: &Path, overrides: &Layer) -> Result<(), ConfigError> {
+    fn check(&self, file: &Path, overrides: &Layer) -> Result<(), RunError> {
         let sizes = self.grid.iter().map(|axis| axis.children.len());
         if sizes.chain([self.seeds.len().max(1)]).fold(self.rows.len(), usize::saturating_mul)
             > MAX_RUNS
         {
             let cause = format!("a sweep has at most {MAX_RUNS} runs");
-            return Err(invalid(&file.display().to_string(), cause));
+            return Err(RunError::invalid(&file.display().to_string(), cause));
         }
         let rows = self.rows.iter().map(|row| &row.set);
         let fixed: Vec<Entry> =
@@ -136,9 +139,10 @@ impl Plan {
 }
 
 impl Row {
-    fn read(place: &str, entries: &[Entry], shared: Option<&Entry>) -> Result<Self, ConfigError> {
+    fn read(place: &str, entries: &[Entry], shared: Option<&Entry>) -> Result<Self, RunError> {
         let [name, config, set] = keys(entries, "a row", ["name", "config", "set"])?;
-        let lacking = || invalid(place, "there is no `config`, in a row or at the top of the file");
+        let lacking =
+            || RunError::invalid(place, "there is no `config`, in a row or at the top of the file");
         let config = config.or(shared).ok_or_else(lacking)?.clone();
         let name = match name {
             Some(name) if name.text()?.trim().is_empty() => return Err(name.refuse("is empty")),
@@ -176,7 +180,7 @@ fn keys<'a, const N: usize>(
     entries: &'a [Entry],
     owner: &str,
     names: [&str; N],
-) -> Result<[Option<&'a Entry>; N], ConfigError> {
+) -> Result<[Option<&'a Entry>; N], RunError> {
     if let Some(entry) = entries.iter().find(|entry| !names.contains(&entry.name.as_str())) {
         let likeness = |name: &&str| strsim::jaro_winkler(&entry.name, name);
         let nearest = names.into_iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
@@ -186,12 +190,12 @@ fn keys<'a, const N: usize>(
             nearest.unwrap_or_default(),
             names.join(", "),
         );
-        return Err(invalid(&entry.place, cause));
+        return Err(RunError::invalid(&entry.place, cause));
     }
     Ok(names.map(|name| entries.iter().find(|entry| entry.name == name)))
 }
 
-fn table(entry: Option<&Entry>) -> Result<&[Entry], ConfigError> {
+fn table(entry: Option<&Entry>) -> Result<&[Entry], RunError> {
     match entry {
         None => Ok(&[]),
         Some(entry) if entry.value.is_table() => Ok(&entry.children),
@@ -199,7 +203,7 @@ fn table(entry: Option<&Entry>) -> Result<&[Entry], ConfigError> {
     }
 }
 
-fn list<'a>(entry: &'a Entry, of: &str) -> Result<&'a [Entry], ConfigError> {
+fn list<'a>(entry: &'a Entry, of: &str) -> Result<&'a [Entry], RunError> {
     match entry.value.is_array() && !entry.children.is_empty() {
         true => Ok(&entry.children),
         false => Err(entry.refuse(format!("must be a list of one or more {of}"))),
@@ -215,7 +219,7 @@ fn leaves(entries: &[Entry]) -> Vec<Entry> {
     leaves.collect()
 }
 
-fn read_seeds(entry: &Entry) -> Result<Vec<u64>, ConfigError> {
+fn read_seeds(entry: &Entry) -> Result<Vec<u64>, RunError> {
     let mut seen = HashSet::new();
     let seeds = list(entry, "seeds, such as [0, 1, 2]")?.iter().map(|item| {
         match item.value.as_integer().and_then(|seed| u64::try_from(seed).ok()) {

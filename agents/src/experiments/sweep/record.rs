@@ -10,7 +10,8 @@ use toml::Value;
 
 use super::Stage;
 use crate::FileError;
-use crate::experiments::config::{Config, ConfigError, Experiment};
+use crate::experiments::config::{Config, Experiment};
+use crate::experiments::error::RunError;
 use crate::experiments::run::CONFIG_FILE;
 use crate::networks::model::Model;
 
@@ -84,7 +85,7 @@ fn versioned<T: DeserializeOwned>(json: &str, path: &Path, part: &str) -> Result
     }
 }
 
-pub(super) fn read_config(folder: &Path) -> Result<Config, ConfigError> {
+pub(super) fn read_config(folder: &Path) -> Result<Config, RunError> {
     Ok(Experiment::<Config>::load(&folder.join(CONFIG_FILE), &[])?.config().clone())
 }
 

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::SweepError;
 use super::manifest::Manifest;
 use super::meaning::Meaning;
 pub use super::record::Score;
 use super::record::{Curves, read_config, read_curves};
 use crate::experiments::config::Config;
+use crate::experiments::error::RunError;
 use crate::experiments::run::CONFIG_FILE;
 use crate::files;
 
@@ -32,7 +32,7 @@ pub struct Spread {
 
 impl Spread {
     /// Nothing if there are no numbers, or if one is missing.
-    pub(crate) fn of(numbers: impl Iterator<Item = Option<f64>>) -> Option<Self> {
+    pub fn of(numbers: impl Iterator<Item = Option<f64>>) -> Option<Self> {
         let numbers: Vec<f64> = numbers.collect::<Option<_>>()?;
         Some(Self {
             min: numbers.iter().copied().reduce(f64::min)?,
@@ -77,7 +77,7 @@ pub struct Group {
 impl Group {
     /// Whether an action is an elementary move, so that path lengths are not in substitutions.
     pub fn is_elementary(&self) -> bool {
-        self.config.as_ref().is_some_and(|config| !config.rules().is_ok_and(|it| it.substitutes()))
+        self.config.as_ref().is_some_and(|config| !config.substitutes())
     }
 
     /// A figure over the finished runs, if there are some and each has it.
@@ -97,7 +97,7 @@ impl Group {
     }
 
     /// Each curve of `metrics.jsonl` by its tag, at the steps at which every drawn run has a point.
-    pub fn curves(&self) -> Result<BTreeMap<String, Vec<(u64, Spread)>>, SweepError> {
+    pub fn curves(&self) -> Result<BTreeMap<String, Vec<(u64, Spread)>>, RunError> {
         let read = |member: &Member| {
             let is_unverified = member.score.is_some_and(|it| it.unverified_solved.is_some());
             read_curves(&member.folder, is_unverified)
@@ -114,11 +114,11 @@ impl Group {
 
 /// Groups the runs in `folders`: run folders, folders of sweeps, and folders that hold either.
 /// Groups come in the order in which they are first met, which for a sweep is that of its file.
-pub fn gather(folders: &[PathBuf]) -> Result<Vec<Group>, SweepError> {
+pub fn gather(folders: &[PathBuf]) -> Result<Vec<Group>, RunError> {
     let mut gathering = Gathering::default();
     for folder in folders {
         if !gathering.visit(folder, MAX_DEPTH)? {
-            return Err(SweepError::folder(folder, "holds no run and no sweep"));
+            return Err(RunError::folder(folder, "holds no run and no sweep"));
         }
     }
     let (mut groups, settings): (Vec<Group>, Vec<_>) = gathering.groups.into_iter().unzip();
@@ -143,7 +143,7 @@ struct Gathering {
 
 impl Gathering {
     /// Says whether there was a run or a sweep.
-    fn visit(&mut self, folder: &Path, depth: usize) -> Result<bool, SweepError> {
+    fn visit(&mut self, folder: &Path, depth: usize) -> Result<bool, RunError> {
         if let Some(manifest) = Manifest::read(folder)? {
             for run in manifest.runs {
                 self.add(folder.join(run.folder), Some(run.label), run.seed)?;
@@ -163,7 +163,7 @@ impl Gathering {
     }
 
     /// `label` and `seed` are what a sweep lists the run as.
-    fn add(&mut self, folder: PathBuf, label: Option<String>, seed: u64) -> Result<(), SweepError> {
+    fn add(&mut self, folder: PathBuf, label: Option<String>, seed: u64) -> Result<(), RunError> {
         // A run that is named twice, as by a pattern and by its sweep, counts once.
         if !self.seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone())) {
             return Ok(());

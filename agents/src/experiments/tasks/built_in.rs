@@ -1,7 +1,7 @@
 //! Our own tasks.
 
-use acgym_env::dataset::Row;
-use acgym_env::{ActionSpace, InvalidSetting, Presentation};
+use acgym_env::dataset::{Rank, Row};
+use acgym_env::{Balanced, InvalidSetting, Position, Presentation, State};
 use acgym_search::{Auto, Greedy, Limits, Method};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -20,13 +20,13 @@ use crate::learning::ppo::Ppo;
 use crate::orbits::Orbits;
 
 pub(super) fn solver(setup: &mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError> {
-    let config = setup.config();
     check_ppo(setup)?;
-    if config.env.action_space == ActionSpace::Stable {
-        let (env, (policy, device)) = (setup.stable_environments()?, setup.policy()?);
-        return Ok(Box::new(Ppo::new(&config.ppo, env, policy, config.seed, &device)?));
-    }
-    let (env, (policy, device)) = (setup.environments()?, setup.policy()?);
+    if setup.config().env.is_stable() { ppo::<Balanced>(setup) } else { ppo::<State>(setup) }
+}
+
+fn ppo<S: Position>(setup: &mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError> {
+    let (config, env) = (setup.config(), setup.environments_of::<S>()?);
+    let (policy, device) = setup.policy()?;
     Ok(Box::new(Ppo::new(&config.ppo, env, policy, config.seed, &device)?))
 }
 
@@ -63,7 +63,13 @@ pub(super) fn generator((): (), setup: &mut Setup<'_>) -> Result<GeneratorTraini
 
 fn choose_sources(setup: &mut Setup<'_>) -> Result<Sources, RunError> {
     let Config { sources: config, generator, seed, .. } = setup.config();
-    let rows = datasets::load(setup.experiment, "sources.dataset", &config.dataset, setup.notify)?;
+    let rows = datasets::load(
+        setup.experiment,
+        "sources.dataset",
+        &config.dataset,
+        Rank::Two,
+        setup.notify,
+    )?;
     let wanted = format!("need {} to {} nodes", config.min_nodes, config.max_nodes);
     setup.status(format!("searching {} for {} rows that {wanted}", config.dataset, config.rows));
     let sources = Sources::choose(&rows, config, generator.max_length, *seed)?;
@@ -98,7 +104,7 @@ pub(super) fn imitation((): (), setup: &mut Setup<'_>) -> Result<Imitation, RunE
 
 fn find_lessons(setup: &mut Setup<'_>) -> Result<Lessons, RunError> {
     let config = setup.config();
-    let (rules, nodes) = (config.rules()?, config.pretrain.nodes);
+    let (rules, nodes) = (config.rules::<State>()?, config.pretrain.nodes);
     let StartRows { dataset, held_out, .. } = StartRows::unpinned(setup.experiment, setup.notify)?;
     setup.status(format!("searching {} rows, at {nodes} nodes each", dataset.len()));
     let limits = Limits::nodes(nodes).with_max_length(rules.max_length());
@@ -109,7 +115,7 @@ fn find_lessons(setup: &mut Setup<'_>) -> Result<Lessons, RunError> {
     let Demonstrations { mut lessons, solved, steps: [found, shortened] } =
         Demonstrations::new(&rules, &dataset, &*method, config.seed);
     // A path from another orbit may still pass through one that is held out.
-    Orbits::of_rows(&held_out).remove_from(&mut lessons, |lesson| lesson.0);
+    Orbits::of_rows(&held_out).remove_from(&mut lessons, |lesson| &lesson.0);
     if lessons.is_empty() {
         let cause = format!("has no row that search solves in {nodes} nodes");
         return Err(InvalidSetting::new("starts.dataset", cause).into());
@@ -130,8 +136,9 @@ pub(super) fn guide((): (), setup: &mut Setup<'_>) -> Result<GuideTraining, RunE
 fn choose_starts(setup: &mut Setup<'_>) -> Result<Starts, RunError> {
     let Config { guide, held_out, seed, .. } = setup.config();
     let mut load = |key, source: &str| -> Result<Vec<Presentation>, RunError> {
-        let rows: Vec<Row> = datasets::load(setup.experiment, key, source, setup.notify)?;
-        Ok(rows.into_iter().map(|row| row.presentation).collect())
+        let rows: Vec<Row> =
+            datasets::load(setup.experiment, key, source, Rank::Two, setup.notify)?;
+        Ok(rows.iter().map(Row::pair).collect())
     };
     let mut starts = match held_out.dataset.as_str() {
         "" => Starts::default(),

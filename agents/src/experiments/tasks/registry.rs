@@ -2,13 +2,11 @@
 
 use std::sync::LazyLock;
 
-use acgym_env::{PartSettings, Registry};
-use serde::de::Error;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use acgym_env::{PartSettings, Registry, Table};
 
 use super::erased::AnyAlgorithm;
 use super::{Setup, built_in};
-use crate::experiments::config::{Config, Settings, Task};
+use crate::experiments::config::{Config, Settings};
 use crate::experiments::error::RunError;
 use crate::learning::Algorithm;
 
@@ -22,13 +20,6 @@ static TASKS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     add(&registry, "imitation", built_in::imitation);
     add(&registry, "guide", built_in::guide);
     registry
-});
-
-acgym_env::chosen_by_name!(Task in TASKS {
-    Solver = "solver",
-    Generator = "generator",
-    Imitation = "imitation",
-    Guide = "guide",
 });
 
 /// Lets `task` choose an algorithm by `name`. The fields of `S` become the keys of a table of that
@@ -58,25 +49,17 @@ fn add<S: PartSettings, A: Algorithm>(
 /// The algorithm that the config chooses.
 pub(crate) fn build(setup: &mut Setup<'_>) -> Result<Box<dyn AnyAlgorithm>, RunError> {
     let Config { task, own, .. } = setup.config();
-    TASKS.builder(task.name(), &own.get(task.name()).cloned().unwrap_or_default())?(setup)
+    TASKS.builder(task, &own.get(task).cloned().unwrap_or_default())?(setup)
 }
 
-impl Serialize for Config {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        Self::serialize(self, serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Config {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut config = Self::deserialize(deserializer)?;
-        let task = config.task.name();
-        let mut own = config.own.remove(task).unwrap_or_default();
-        if let Some(table) = config.own.keys().next() {
-            return Err(D::Error::custom(format!("unknown field `{table}`")));
+impl Table for Config {
+    fn complete(&mut self) -> Result<(), String> {
+        let mut own = self.own.remove(&self.task).unwrap_or_default();
+        if let Some(table) = self.own.keys().next() {
+            return Err(format!("unknown field `{table}`"));
         }
-        TASKS.complete(task, &mut own).map_err(D::Error::custom)?;
-        config.own.extend((!own.is_empty()).then(|| (task.to_owned(), own)));
-        Ok(config)
+        TASKS.complete(&self.task, &mut own)?;
+        self.own.extend((!own.is_empty()).then(|| (self.task.clone(), own)));
+        self.env.complete().and(self.reward.complete()).and(self.model.complete())
     }
 }

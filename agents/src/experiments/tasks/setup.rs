@@ -3,14 +3,14 @@
 use std::path::Path;
 use std::rc::Rc;
 
-use acgym_env::{AcEnv, Balanced, InvalidSetting, Presentation, ProofKind, StableEnv, State};
+use acgym_env::{AcEnv, InvalidSetting, Position, Presentation, State};
 use candle_core::Device;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::experiments::config::{Config, Experiment};
-use crate::experiments::datasets::{StableRows, StartRows};
+use crate::experiments::datasets::StartRows;
 use crate::experiments::error::{Notice, RunError};
 use crate::files::{self, Format};
 use crate::learning::scoreboard::Scoreboard;
@@ -70,27 +70,19 @@ impl<'a> Setup<'a> {
     /// The environments of `[env]`, `[starts]` and `[reward]`, which still need a `reset` with a
     /// seed. The run stores their rows, and scores the benchmark and the held-out rows.
     pub fn environments(&mut self) -> Result<AcEnv, RunError> {
-        let rows = self.rows(|setup| StartRows::load(setup.experiment, setup.notify))?;
-        let (starts, pinned) = (&self.config().starts, &rows.pinned);
-        self.taken.held_out = rows.held_out.clone();
-        self.trains_on(&starts.pinned, pinned.par_iter().map(|row| row.state));
-        self.trains_on(&starts.dataset, rows.dataset.par_iter().copied());
-        let benchmark = pinned.iter().map(Into::into);
-        self.taken.scoreboard = Some(Scoreboard::new(benchmark.collect(), ProofKind::Ordinary));
-        Ok(rows.environments(self.config())?)
+        self.environments_of()
     }
 
-    /// The same, for `env.action_space = "stable"`.
-    pub fn stable_environments(&mut self) -> Result<StableEnv, RunError> {
-        let rows = self.rows(|setup| StableRows::load(setup.experiment, setup.notify))?;
-        // Only rows of rank 2 have orbits, or can be held out.
-        let state =
-            |row: &Balanced| State::from_presentation(&row.to_presentation()?.cyclically_reduced());
-        let starts = &self.config().starts;
-        self.trains_on(&starts.pinned, rows.pinned.par_iter().filter_map(|row| state(&row.1)));
-        self.trains_on(&starts.dataset, rows.dataset.par_iter().filter_map(state));
-        self.taken.scoreboard = Some(Scoreboard::new(rows.pinned.clone(), ProofKind::Stable));
-        Ok(rows.environments(self.config())?)
+    /// The same for any kind of state, such as that of `env.action_space = "stable"`.
+    pub fn environments_of<S: Position>(&mut self) -> Result<AcEnv<S>, RunError> {
+        let rows = self.rows(|setup| StartRows::<S>::load(setup.experiment, setup.notify))?;
+        let (config, pinned) = (self.config(), rows.pinned_states(self.config())?);
+        self.taken.held_out = rows.held_out.clone();
+        // Only rows of rank 2 have orbits.
+        self.trains_on(&config.starts.pinned, pinned.par_iter().filter_map(S::to_pair));
+        self.trains_on(&config.starts.dataset, rows.dataset.par_iter().filter_map(S::to_pair));
+        self.taken.scoreboard = Some(Scoreboard::new(rows.benchmark(), S::PROOF));
+        Ok(rows.environments(config)?)
     }
 
     /// The network of `[model]`, and the device to put its weights on. The run takes the

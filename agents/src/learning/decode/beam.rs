@@ -1,13 +1,14 @@
 //! Beam search, as in the paper's last appendix.
 
 use acgym_env::vector::Action;
-use acgym_env::{InvalidSetting, State};
+use acgym_env::{InvalidSetting, Position, Rules};
 use acgym_search::Stop;
 use hashbrown::HashSet;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::{DecodeError, Decoder, Effort, Found};
+use super::game::{Effort, Found, Game};
+use crate::learning::TrainError;
 
 /// The settings of a beam search.
 ///
@@ -35,8 +36,8 @@ impl Default for Beam {
 }
 
 /// The end of a path in the beam.
-struct Tip {
-    state: State,
+struct Tip<S> {
+    state: S,
     score: f32,
 }
 
@@ -56,33 +57,32 @@ impl Beam {
         InvalidSetting::check("value_weight", self.value_weight, 0.0..=1e6)
     }
 
-    pub(super) fn search(
+    pub(super) fn search<S: Position>(
         &self,
-        decoder: &Decoder,
-        first: State,
-        effort: &mut Effort,
-    ) -> Result<Found, DecodeError> {
-        // Substitutions reach the same states from every rotation, inversion and order.
-        let merges = decoder.rules.substitutes();
-        let key = |state: State| if merges { state.canonical() } else { state };
-        let mut seen: HashSet<State> = HashSet::from_iter([key(first)]);
-        let mut tips = vec![Tip { state: first, score: 0.0 }];
+        game: &Game<S>,
+        first: &S,
+        effort: &mut Effort<S>,
+    ) -> Result<Found, TrainError> {
+        let key = |state: &S| state.representative(&game.rules);
+        let mut seen: HashSet<S> = HashSet::from_iter([key(first)]);
+        let mut tips = vec![Tip { state: first.clone(), score: 0.0 }];
         // For each step, the earlier tip and the action that made each tip.
         let mut steps: Vec<Vec<(u32, Action)>> = Vec::new();
         let (mut rng, mut candidates) = (Xoshiro256PlusPlus::seed_from_u64(self.seed), Vec::new());
 
-        while steps.len() < self.max_steps && effort.nodes < decoder.limits.nodes {
+        while steps.len() < self.max_steps && effort.nodes < game.limits.nodes {
             let whole = tips.len();
-            tips.truncate((decoder.limits.nodes - effort.nodes).min(tips.len() as u64) as usize);
+            tips.truncate((game.limits.nodes - effort.nodes).min(tips.len() as u64) as usize);
             if bytes_needed(
-                seen.len() + self.width.min(decoder.rules.action_count() * tips.len()),
+                &game.rules,
+                seen.len() + self.width.min(game.rules.action_count() * tips.len()),
                 &tips,
-            ) > decoder.limits.memory
+            ) > game.limits.memory
             {
                 return Ok(Err(Stop::Memory));
             }
-            tips.iter().for_each(|tip| effort.spend(tip.state));
-            let (states, evaluation) = decoder.evaluate(tips.iter().map(|tip| tip.state))?;
+            tips.iter().for_each(|tip| effort.spend(&tip.state));
+            let (states, evaluation) = game.evaluate(tips.iter().map(|tip| &tip.state))?;
             candidates.clear();
             for (index, tip) in tips.iter().enumerate() {
                 let bonus = self.value_weight * evaluation.values[index];
@@ -102,12 +102,12 @@ impl Beam {
             let (mut next, mut made) = (Vec::new(), Vec::new());
             for Candidate { score, tip, action, .. } in best_first(&mut candidates, 4 * self.width)
             {
-                let child = decoder.child(tips[tip as usize].state, action);
-                let Some(state) = child.filter(|&child| seen.insert(key(child))) else { continue };
-                if decoder.rules.is_goal(state) {
+                let child = game.child(&tips[tip as usize].state, action);
+                let Some(state) = child.filter(|child| seen.insert(key(child))) else { continue };
+                if state.is_goal(&game.rules) {
                     return Ok(Ok(path_to((tip, action), &steps)));
                 }
-                effort.reach(state);
+                effort.reach(&state);
                 next.push(Tip { state, score });
                 made.push((tip, action));
                 if next.len() == self.width {
@@ -133,13 +133,18 @@ impl Beam {
 }
 
 /// A bound on the memory of a step from `tips`, after which `seen` states are known.
-fn bytes_needed(seen: usize, tips: &[Tip]) -> usize {
-    // A table may be half empty, and holds its old copy as well while it grows.
-    const PER_STATE: usize = 4 * size_of::<State>();
+fn bytes_needed<S: Position>(rules: &Rules<S>, seen: usize, tips: &[Tip<S>]) -> usize {
+    // A table may be half empty, and holds its old copy as well while it grows. Above rank 2, a
+    // state has its letters elsewhere.
+    let per_state =
+        4 * size_of::<S>() + (rules.max_rank() - 2.min(rules.max_rank())) * rules.max_length();
     // A candidate, and the action and log-probability that it is made from, in growing vectors.
     const PER_ACTION: usize = 2 * (size_of::<Candidate>() + 10);
-    let actions = |tip: &Tip| 14.max(2 * tip.state.relators[0].len() * tip.state.relators[1].len());
-    seen * PER_STATE + tips.iter().map(actions).sum::<usize>() * PER_ACTION
+    let actions = |tip: &Tip<S>| match rules.substitutes() {
+        true => 14.max(2 * tip.state.lengths().product::<usize>()),
+        false => rules.action_count(),
+    };
+    seen * per_state + tips.iter().map(actions).sum::<usize>() * PER_ACTION
 }
 
 /// The candidates from the highest rank down. Few are ever asked for, so they are sorted only

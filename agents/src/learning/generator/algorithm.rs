@@ -73,7 +73,7 @@ impl Algorithm for GeneratorTraining {
 
     fn update(&mut self, monitor: &mut Monitor<'_>) -> Result<Update, TrainError> {
         let (mut tally, mut returns) = (Tally::default(), Vec::new());
-        let mut update = self.ppo.monitored_update(monitor, |_, game| {
+        let mut update = self.ppo.update(monitor, |_, game| {
             for played in game.played() {
                 tally.add(played.state, played.verdict);
                 returns.extend(played.episode_return.map(f64::from));

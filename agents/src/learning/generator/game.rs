@@ -175,8 +175,8 @@ mod tests {
             assert_eq!(game.played()[0].state.to_presentation(), image);
             let outcome = Greedy::new(Limits::nodes(budget)).solve(&image).unwrap();
             let search = 10 * outcome.nodes as usize + 1000 * (outcome.longest - 12);
-            let proof = outcome.result.map(|solution| solution.steps as f32 - 10_000.0);
-            assert_eq!((reward, proof.is_ok()), (search as f32 + proof.unwrap_or(0.0), solved));
+            let proof = outcome.steps.map(|steps| steps as f32 - 10_000.0);
+            assert_eq!((reward, proof.is_some()), (search as f32 + proof.unwrap_or(0.0), solved));
 
             assert!(!game.batch().ended(0) && game.step(&[action]).unwrap().truncated()[0]);
             assert_eq!(game.played()[0].episode_return, Some(2.0 * reward));

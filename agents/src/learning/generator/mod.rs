@@ -1,4 +1,4 @@
-//! The generator-solver game of *The Two-Hump Problem*.
+//! The generator-solver game of *The Two-Hump Row*.
 //!
 //! An automorphic image of an AC-trivial presentation is AC-trivial, but its proof may be much harder
 //! to find. A [`Generator`] learns, by PPO, to choose the automorphisms that trouble a solver most.

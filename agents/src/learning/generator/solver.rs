@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
-use acgym_env::{InvalidSetting, State};
+use acgym_env::{InvalidSetting, Position, State};
 use acgym_search::{Greedy, Limits, Method};
 use rayon::prelude::*;
 
 use super::{SolverConfig, SolverMethod};
 use crate::Kernels;
-use crate::learning::decode::{DecodeError, Decoder, Decoding};
+use crate::learning::TrainError;
+use crate::learning::decode::{self, Decoder, Decoding};
 use crate::learning::memo::Memo;
 use crate::networks::model::Model;
 
@@ -29,7 +30,7 @@ pub(crate) struct Verdict {
 
 enum Search {
     Greedy(Greedy),
-    Policy(Decoder),
+    Policy(Box<dyn Decoder>),
 }
 
 /// Orbits are small within the length limit, so the game asks about the same states again and again.
@@ -58,30 +59,32 @@ impl Solver {
         let model = Model::load(Path::new(&config.model)).map_err(|error| unusable(&error))?;
         let network = model.network(Kernels::Auto).map_err(|error| unusable(&error))?;
         let decoding = Decoding::Likeliest { max_steps: model.env().max_steps as usize };
-        let decoder = Decoder::new(&model, network, decoding, Limits::nodes(config.nodes))?;
+        // The game is of rank 2, and needs ordinary proofs.
+        model.rules::<State>()?;
+        let decoder = decode::decoder(&model, network, decoding, Limits::nodes(config.nodes))?;
         Ok(Self { search: Search::Policy(decoder), verdicts: Memo::new(REMEMBERED) })
     }
 
     /// Searches from each state, in parallel.
-    pub fn judge(&self, states: &[State]) -> Result<Vec<Verdict>, DecodeError> {
+    pub fn judge(&self, states: &[State]) -> Result<Vec<Verdict>, TrainError> {
         states.par_iter().with_max_len(1).map(|&state| self.verdict(state)).collect()
     }
 
-    fn verdict(&self, state: State) -> Result<Verdict, DecodeError> {
+    fn verdict(&self, state: State) -> Result<Verdict, TrainError> {
         // A network sees orientation and order, and greedy search does not.
         let state =
             if matches!(self.search, Search::Greedy(_)) { state.canonical() } else { state };
         self.verdicts.get_or_try(state, || self.search(state))
     }
 
-    fn search(&self, state: State) -> Result<Verdict, DecodeError> {
+    fn search(&self, state: State) -> Result<Verdict, TrainError> {
         let outcome = match &self.search {
             Search::Greedy(greedy) => greedy.solve(&state.to_presentation())?,
-            Search::Policy(decoder) => decoder.solve(&state.to_presentation())?,
+            Search::Policy(decoder) => decoder.solve(&state.to_balanced())?,
         };
         Ok(Verdict {
             solved: outcome.result.is_ok(),
-            steps: outcome.result.map_or(0, |solution| solution.steps as u32),
+            steps: outcome.steps.unwrap_or(0) as u32,
             increase: outcome.longest.saturating_sub(state.total_length()) as u32,
             nodes: outcome.nodes as u32,
         })

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::SourcesConfig;
 use super::solver::Solver;
-use crate::learning::decode::DecodeError;
+use crate::learning::TrainError;
 
 /// No two of these rows are in one orbit, so no image of one for training is an image of another.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -21,7 +21,7 @@ pub(crate) struct Sources {
 
 /// A row, cyclically reduced, if it then has at most `max_length` letters.
 pub(crate) fn within(row: &Row, max_length: usize) -> Option<State> {
-    State::from_presentation(&row.presentation.cyclically_reduced())
+    State::from_presentation(&row.pair().cyclically_reduced())
         .filter(|state| state.total_length() <= max_length)
 }
 
@@ -33,7 +33,7 @@ impl Sources {
         config: &SourcesConfig,
         max_length: usize,
         seed: u64,
-    ) -> Result<Self, DecodeError> {
+    ) -> Result<Self, TrainError> {
         let mut states: Vec<_> = rows.iter().filter_map(|row| within(row, max_length)).collect();
         states.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
         let (solver, mut orbits, mut chosen) =

@@ -18,7 +18,7 @@ use super::game::Game;
 use super::{GuideConfig, Starts, gradient};
 use crate::files::{self, Format};
 use crate::learning::{Algorithm, Budget, Monitor, Results, TrainError, Update};
-use crate::networks::adam::{Adam, AdamError};
+use crate::networks::adam::Adam;
 use crate::networks::model::MODEL_FILE;
 use crate::networks::weights::{Init, Layout};
 
@@ -201,7 +201,7 @@ impl Algorithm for GuideTraining {
 
     fn restore(&mut self, state: Memory) -> Result<(), TrainError> {
         if state.guide.len() != self.memory.guide.len() {
-            return Err(AdamError::Mismatch.into());
+            return Err(acgym_env::vector::SnapshotMismatch.into());
         }
         self.memory = state;
         Ok(())

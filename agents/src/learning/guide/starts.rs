@@ -38,14 +38,14 @@ impl Starts {
         let mut states: Vec<_> = states.filter(|it| it.total_length() <= letters).collect();
         states.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
         states.truncate(ROWS);
-        self.held_out.remove_from(&mut states, |&state| state);
+        self.held_out.remove_from(&mut states, |state| state);
         let has_any = !states.is_empty();
         self.datasets.extend(has_any.then_some(states));
         has_any
     }
 
     pub(super) fn holds_out(&self, state: State) -> bool {
-        self.held_out.contain(state)
+        self.held_out.contain(&state)
     }
 
     /// A start like one of the `hard` ones, or if there are none, a new one.

@@ -60,7 +60,7 @@ impl Demonstrations {
         let vertices = pool.par_iter().flat_map_iter(|&state| {
             let (number, numbers) = (numbers[&state], &numbers);
             let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed.wrapping_add(number.into()));
-            let forms = (0..tries).filter_map(|_| rules.start(&disguised(state, &mut rng)).ok());
+            let forms = (0..tries).filter_map(|_| rules.start(disguised(state, &mut rng)).ok());
             let forms = forms.collect::<BTreeSet<State>>().into_iter();
             forms.map(move |state| Vertex { number, state, edges: edges(rules, state, numbers) })
         });

@@ -4,7 +4,8 @@ use acgym_env::InvalidSetting;
 use candle_core::Device;
 use serde::{Deserialize, Serialize};
 
-use crate::networks::adam::{Adam, AdamError};
+use crate::learning::TrainError;
+use crate::networks::adam::Adam;
 
 /// The settings of [`Ppo`](super::Ppo). The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -112,7 +113,7 @@ impl PpoConfig {
     /// The most steps in one rollout, all environments together.
     const MAX_BATCH: usize = 20_000_000;
 
-    pub(crate) fn optimiser(&self, weights: Vec<f32>, device: &Device) -> Result<Adam, AdamError> {
+    pub(crate) fn optimiser(&self, weights: Vec<f32>, device: &Device) -> Result<Adam, TrainError> {
         let adam = Adam::new(weights, device)?;
         Ok(adam.with_epsilon(self.adam_epsilon).with_max_norm(self.max_grad_norm))
     }

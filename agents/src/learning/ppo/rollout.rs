@@ -6,8 +6,10 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::scaler::RewardScaler;
+use super::stats::{Phase, PhaseTimer};
 use super::table::StateTable;
-use super::{Phase, PhaseTimer, PpoConfig, TimeLimit, TrainError, Watcher};
+use super::{PpoConfig, TimeLimit};
+use crate::learning::TrainError;
 use crate::networks::policy::Network;
 
 /// One step of one environment, as the loss needs it.
@@ -40,14 +42,15 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
         Self { table, samples: Vec::new(), rewards: Vec::new(), ended: Vec::new() }
     }
 
-    /// Replaces the rollout with a new one, advantages included.
+    /// Replaces the rollout with a new one, advantages included. `stepped` hears of each step, and
+    /// of the share of them that is done.
     pub fn collect<E: VecEnv<Token = T>>(
         &mut self,
         (env, scaler, rng): (&mut E, &mut RewardScaler, &mut impl Rng),
         network: &dyn Network<T>,
         config: &PpoConfig,
-        watcher: &mut impl Watcher<E>,
         timer: &mut PhaseTimer,
+        mut stepped: impl FnMut(&E, f64) -> Result<(), TrainError>,
     ) -> Result<(), TrainError> {
         self.table.clear();
         self.samples.clear();
@@ -68,7 +71,7 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
             self.rewards.extend_from_slice(batch.rewards());
             self.ended.extend((0..envs).map(|env| batch.ended(env)));
             scaler.scale(&mut self.rewards[first..], &self.ended[first..], config.gamma);
-            watcher.stepped(env);
+            stepped(env, (step + 1) as f64 / config.rollout_steps as f64)?;
             timer.lap(Phase::Environment);
 
             let finals = match config.time_limit {
@@ -79,7 +82,6 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
             for (env, state) in finals {
                 self.rewards[first + env] += config.gamma as f32 * self.table.value(state);
             }
-            super::report(watcher, (step + 1) as f64 / config.rollout_steps as f64, 0.0)?;
         }
         timer.lap(Phase::Inference);
 
@@ -174,6 +176,14 @@ pub(super) fn shuffle(samples: &mut Vec<Sample>, together: usize, rng: &mut impl
         runs.shuffle(rng);
         *samples = runs.concat();
     }
+}
+
+/// Over the samples that were played just now. The variance is the population's.
+pub(super) fn mean_and_variance(samples: &[Sample], of: fn(&Sample) -> f32) -> (f64, f64) {
+    let values = samples.iter().filter(|sample| !sample.is_replayed).map(of);
+    let count = values.clone().count() as f64;
+    let mean = values.clone().map(f64::from).sum::<f64>() / count;
+    (mean, values.map(|value| (f64::from(value) - mean).powi(2)).sum::<f64>() / count)
 }
 
 /// Generalised advantage estimation, from the last step back to the first.

@@ -7,19 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::Ppo;
 use super::scaler::RewardScaler;
 use crate::learning::TrainError;
-use crate::networks::adam::AdamSnapshot;
 use crate::networks::policy::Policy;
 
-/// All that a [`Ppo`] needs to go on, bit for bit. `S` is its environments' snapshot.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Snapshot<S> {
-    #[serde(flatten)]
-    optimiser: AdamSnapshot,
-    #[serde(flatten)]
-    state: PpoState<S>,
-}
-
-/// All of a [`Snapshot`] but the optimiser.
+/// All that a [`Ppo`] needs to go on, bit for bit, but the optimiser. `S` is its environments' snapshot.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PpoState<S> {
     steps: u64,
@@ -31,20 +21,6 @@ pub struct PpoState<S> {
 }
 
 impl<E: Resumable, P: Policy<Token = E::Token>> Ppo<E, P> {
-    /// Saves the weights, the optimiser, the generator, the reward scaling and the environments.
-    pub fn snapshot(&self) -> Result<Snapshot<E::Snapshot>, TrainError> {
-        Ok(Snapshot { optimiser: self.adam.snapshot()?, state: self.state() })
-    }
-
-    /// Goes back to a snapshot that was taken with the same settings.
-    pub fn restore(&mut self, snapshot: Snapshot<E::Snapshot>) -> Result<(), TrainError> {
-        if !self.adam.fits(&snapshot.optimiser) {
-            return Err(SnapshotMismatch.into());
-        }
-        self.restore_state(snapshot.state)?;
-        Ok(self.adam.restore(snapshot.optimiser)?)
-    }
-
     pub(crate) fn state(&self) -> PpoState<E::Snapshot> {
         let Self { steps, updates, seconds, .. } = *self;
         let (rng, scaler, env) = (self.rng.clone(), self.scaler.clone(), self.env.snapshot());

@@ -4,8 +4,7 @@ use std::time::Instant;
 
 /// Means over the samples of an update.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Losses {
+pub(crate) struct Losses {
     /// What is minimised: the next three, with their coefficients.
     pub total: f64,
     /// The clipped surrogate loss.
@@ -32,12 +31,22 @@ impl Losses {
         self.approx_kl += weight * other.approx_kl;
         self.clip_fraction += weight * other.clip_fraction;
     }
+
+    pub(super) fn curves(&self) -> [(&'static str, f64); 6] {
+        [
+            ("losses/policy_loss", self.policy),
+            ("losses/value_loss", self.value),
+            ("losses/entropy", self.entropy),
+            ("losses/old_approx_kl", self.old_approx_kl),
+            ("losses/approx_kl", self.approx_kl),
+            ("losses/clipfrac", self.clip_fraction),
+        ]
+    }
 }
 
 /// A part of an update that is timed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Phase {
+pub(super) enum Phase {
     /// Stepping the environments, and watching them.
     Environment,
     /// Evaluating the network and drawing actions, during the rollout.
@@ -68,33 +77,22 @@ impl PhaseTimer {
         self.seconds[phase as usize] +=
             (now - std::mem::replace(&mut self.last, now)).as_secs_f64();
     }
-}
 
-/// The result of one [`Ppo::update`](super::Ppo::update).
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct UpdateStats {
-    /// The losses, over all minibatches.
-    pub losses: Losses,
-    /// The mean norm of the gradient, before clipping.
-    pub grad_norm: f64,
-    /// The share of the variance of the value targets that the rollout's values explain.
-    pub explained_variance: f64,
-    /// Adam's step size.
-    pub learning_rate: f64,
-    /// The number of states that were evaluated in the rollout, for each step.
-    pub distinct_states: f64,
-    pub(super) timer: PhaseTimer,
-}
-
-impl UpdateStats {
-    /// The wall-clock time of one phase.
-    pub fn phase_seconds(&self, phase: Phase) -> f64 {
-        self.timer.seconds[phase as usize]
+    pub fn seconds(&self, phase: Phase) -> f64 {
+        self.seconds[phase as usize]
     }
 
-    /// The wall-clock time of the whole update.
-    pub fn seconds(&self) -> f64 {
-        self.timer.seconds.iter().sum()
+    pub fn total(&self) -> f64 {
+        self.seconds.iter().sum()
+    }
+
+    pub fn curves(&self) -> [(&'static str, f64); 5] {
+        [
+            ("time/environment", self.seconds(Phase::Environment)),
+            ("time/inference", self.seconds(Phase::Inference)),
+            ("time/advantages", self.seconds(Phase::Advantages)),
+            ("time/gradient", self.seconds(Phase::Gradient)),
+            ("time/optimiser", self.seconds(Phase::Optimiser)),
+        ]
     }
 }

@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use acgym_env::vector::Action;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::TrainError;
+use crate::learning::TrainError;
 use crate::networks::policy::{Evaluation, Network, States};
 
 pub(super) struct StateTable<T> {

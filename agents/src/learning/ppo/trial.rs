@@ -4,8 +4,8 @@ use acgym_env::vector::VecEnv;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::TrainError;
 use super::table::StateTable;
+use crate::learning::TrainError;
 use crate::networks::policy::Network;
 
 /// A player forgets its evaluations once they hold this many actions, of six bytes each.

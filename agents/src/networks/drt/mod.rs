@@ -1,4 +1,4 @@
-//! The Dual-Ring Transformer (DRT) of *The Two-Hump Problem*.
+//! The Dual-Ring Transformer (DRT) of *The Two-Hump Row*.
 //!
 //! Each relator is a ring of tokens with weights of its own. A block lets each ring attend to itself
 //! by cyclic distance, then to the other ring, and ends with a feed-forward layer. The policy scores

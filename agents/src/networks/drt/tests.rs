@@ -1,6 +1,6 @@
 //! Every implementation against the authors' numbers, and the kernels against the plain model.
 
-use acgym_env::{ActionSpace, Letter, Relator, State, Substitution, Word};
+use acgym_env::{Letter, Relator, State, Substitution, Word};
 use candle_core::{Device, Var};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -10,7 +10,6 @@ use super::*;
 use crate::learning::ppo::rollout::Sample;
 use crate::learning::ppo::{PpoConfig, loss};
 use crate::networks::DeviceKind;
-use crate::networks::ModelKind;
 use crate::networks::model::Model;
 use crate::networks::policy::Evaluation;
 use crate::reference;
@@ -157,17 +156,16 @@ fn outputs_and_gradient(drt: &Drt, weights: &Tensor, states: &States<i8>) -> Res
 
 #[test]
 fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
-    use ActionSpace::{Ac12, Ac14, Substitution};
     let mut others = implementations();
     others.retain(|&(kernels, _)| kernels != Kernels::Plain);
     for (sizes, max_length, space) in [
-        ([2, 4, 8, 32, 128, 256], 24, Substitution),
-        ([1, 1, 3, 1, 1, 2], 2, Substitution),
-        ([3, 3, 5, 20, 37, 50], 11, Substitution),
-        ([1, 6, 12, 70, 16, 17], 17, Substitution),
-        ([1, 2, 4, 8, 8, 8], 63, Substitution),
-        ([2, 2, 16, 48, 24, 32], 9, Ac14),
-        ([1, 8, 2, 16, 48, 16], 5, Ac12),
+        ([2, 4, 8, 32, 128, 256], 24, "substitution"),
+        ([1, 1, 3, 1, 1, 2], 2, "substitution"),
+        ([3, 3, 5, 20, 37, 50], 11, "substitution"),
+        ([1, 6, 12, 70, 16, 17], 17, "substitution"),
+        ([1, 2, 4, 8, 8, 8], 63, "substitution"),
+        ([2, 2, 16, 48, 24, 32], 9, "ac14"),
+        ([1, 8, 2, 16, 48, 16], 5, "ac12"),
     ] {
         compare_with_plain(&sized(sizes), max_length, space, &others)?;
     }
@@ -176,16 +174,15 @@ fn kernels_match_the_plain_model_at_other_sizes() -> Result<()> {
 
 #[test]
 fn kernels_match_the_plain_model_with_absolute_positions_and_with_lookahead() -> Result<()> {
-    use ActionSpace::{Ac12, Ac14, Substitution};
     use Positions::{Absolute, Relative};
     let mut others = implementations();
     others.retain(|&(kernels, _)| kernels != Kernels::Plain);
     for (sizes, max_length, space, positions, lookahead) in [
-        ([2, 4, 8, 32, 32, 16], 14, Substitution, Absolute, false),
-        ([2, 4, 8, 32, 64, 16], 24, Substitution, Relative, true),
-        ([1, 3, 5, 20, 37, 9], 11, Substitution, Absolute, true),
-        ([1, 2, 4, 8, 20, 8], 9, Ac14, Relative, true),
-        ([1, 2, 4, 8, 20, 8], 9, Ac12, Absolute, true),
+        ([2, 4, 8, 32, 32, 16], 14, "substitution", Absolute, false),
+        ([2, 4, 8, 32, 64, 16], 24, "substitution", Relative, true),
+        ([1, 3, 5, 20, 37, 9], 11, "substitution", Absolute, true),
+        ([1, 2, 4, 8, 20, 8], 9, "ac14", Relative, true),
+        ([1, 2, 4, 8, 20, 8], 9, "ac12", Absolute, true),
     ] {
         let config = ModelConfig { positions, lookahead, ..sized(sizes) };
         compare_with_plain(&config, max_length, space, &others)?;
@@ -202,12 +199,12 @@ pub(super) fn sized(sizes: [usize; 6]) -> ModelConfig {
 pub(super) fn compare_with_plain(
     config: &ModelConfig,
     max_length: usize,
-    space: ActionSpace,
+    space: &str,
     implementations: &[(Kernels, Device)],
 ) -> Result<()> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut env = EnvConfig::default();
-    (env.max_length, env.action_space) = (max_length, space);
+    (env.max_length, env.action_space) = (max_length, space.into());
     // Every length in each ring, with all, some and none of the actions legal.
     let pairs = (1..=max_length).map(|n| [n, n * (max_length - 1) % max_length + 1]);
     let all = observed(
@@ -313,8 +310,8 @@ fn absolute_positions_tell_rotations_apart() -> Result<()> {
 fn with_lookahead_an_untrained_network_plays_as_the_control_does() -> Result<()> {
     let (env, mut rng) = (EnvConfig::default(), Xoshiro256PlusPlus::seed_from_u64(3));
     let states = observed(&env, [State::new(random_ring(12, &mut rng), random_ring(15, &mut rng))]);
-    let [network, control] = [ModelKind::Drt, ModelKind::LengthWalk].map(|kind| {
-        let config = ModelConfig { kind, lookahead: true, ..ModelConfig::default() };
+    let [network, control] = ["drt", "length_walk"].map(|kind| {
+        let config = ModelConfig { kind: kind.into(), lookahead: true, ..ModelConfig::default() };
         let policy = config.build(&env, Kernels::Auto).unwrap();
         let weights = Tensor::new(policy.layout().initialise(&mut rng), &Device::Cpu)?;
         policy.bind(&weights)?.forward(&states)?.log_probs.to_vec1::<f32>()
@@ -359,11 +356,13 @@ fn states_with_no_legal_action_have_values() -> Result<()> {
     let mut none = States::new(48);
     none.push(all.observation(0), &[]);
     for (kernels, device) in implementations() {
-        for (kind, lookahead) in
-            [(ModelKind::Drt, false), (ModelKind::Drt, true), (ModelKind::Resnet, false)]
-        {
-            let config =
-                ModelConfig { kind, lookahead, residual_width: 8, ..sized([1, 2, 4, 8, 8, 8]) };
+        for (kind, lookahead) in [("drt", false), ("drt", true), ("resnet", false)] {
+            let config = ModelConfig {
+                kind: kind.into(),
+                lookahead,
+                residual_width: 8,
+                ..sized([1, 2, 4, 8, 8, 8])
+            };
             let policy = config.build(&env, kernels).unwrap();
             let network =
                 policy.bind(&Tensor::new(policy.layout().initialise(&mut rng), &device)?)?;
@@ -388,7 +387,7 @@ fn the_largest_networks_take_fewer_states_at_once() -> Result<()> {
             let weights = Tensor::zeros(policy.layout().size(), candle_core::DType::F32, &device)?;
             policy.bind(&weights).map(|network| network.chunk_size())
         };
-        let resnet = ModelConfig { kind: ModelKind::Resnet, ..ModelConfig::default() };
+        let resnet = ModelConfig { kind: "resnet".into(), ..ModelConfig::default() };
         if kernels == Kernels::Plain {
             // One state's pairs then take 32 MB in one tensor alone.
             assert_eq!(chunk(sized([2, 4, 8, 32, 2048, 8]), &env)?, 1);

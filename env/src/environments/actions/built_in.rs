@@ -1,4 +1,4 @@
-//! Our own action spaces.
+//! Our own action spaces of rank 2.
 
 use super::{ActionSet, Cyclic, listing};
 use crate::vector::{Action, LegalList};
@@ -9,6 +9,7 @@ pub(super) struct Substitutions(pub usize);
 
 impl ActionSet for Substitutions {
     type Move = Substitution;
+    const NEVER_STUCK: bool = true;
 
     fn count(&self) -> usize {
         4 * self.0 * self.0
@@ -38,6 +39,7 @@ pub(super) struct Ac14;
 
 impl ActionSet for Ac14 {
     type Move = Move;
+    const NEVER_STUCK: bool = true;
 
     fn count(&self) -> usize {
         Move::ALL.len()
@@ -54,6 +56,7 @@ pub(super) struct Ac12;
 
 impl ActionSet for Ac12 {
     type Move = Cyclic;
+    const NEVER_STUCK: bool = true;
 
     fn count(&self) -> usize {
         Move::AC12.len()

@@ -1,5 +1,6 @@
 //! The kinds of move that an action can stand for.
 
+use crate::environments::rules::Form;
 use crate::{Move, Relator, State, Substitution, Word};
 
 /// What an action can stand for.
@@ -17,32 +18,14 @@ impl<M: Sealed> MoveKind for M {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cyclic(pub Move);
 
-/// The form in which a kind of move needs its relators.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    /// Freely reduced words.
-    Words,
-    /// Cyclically reduced words, whose ends matter.
-    CyclicWords,
-    /// Cyclically reduced words, which may be cut anywhere.
-    Rings,
-}
-
-/// How a step enters a certificate.
-pub enum Spelling {
-    /// By the state that it leads to, for the cheapest conjugations depend on the whole path.
-    Substitution,
-    /// As these moves.
-    Moves(Vec<Move>),
-}
-
 pub trait Sealed {
     const FORM: Form;
 
     /// The state after this move, unless it is illegal or a relator grows past `max_length`.
     fn make(&self, state: State, max_length: usize) -> Option<State>;
 
-    fn spelling(self) -> Spelling;
+    /// Its elementary moves. A substitution has none of its own: the cheapest depend on the whole path.
+    fn spelling(self) -> Option<Vec<Move>>;
 }
 
 impl Sealed for Substitution {
@@ -53,8 +36,8 @@ impl Sealed for Substitution {
         self.apply(state, max_length)
     }
 
-    fn spelling(self) -> Spelling {
-        Spelling::Substitution
+    fn spelling(self) -> Option<Vec<Move>> {
+        None
     }
 }
 
@@ -66,8 +49,8 @@ impl Sealed for Move {
         self.apply(state, max_length)
     }
 
-    fn spelling(self) -> Spelling {
-        Spelling::Moves(vec![self])
+    fn spelling(self) -> Option<Vec<Move>> {
+        Some(vec![self])
     }
 }
 
@@ -79,8 +62,8 @@ impl Sealed for Vec<Move> {
         (next.longest() <= max_length).then_some(next)
     }
 
-    fn spelling(self) -> Spelling {
-        Spelling::Moves(self)
+    fn spelling(self) -> Option<Vec<Move>> {
+        Some(self)
     }
 }
 
@@ -96,7 +79,7 @@ impl Sealed for Cyclic {
         (next.longest() <= max_length).then_some(next)
     }
 
-    fn spelling(self) -> Spelling {
+    fn spelling(self) -> Option<Vec<Move>> {
         self.0.spelling()
     }
 }

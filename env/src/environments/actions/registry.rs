@@ -1,37 +1,28 @@
-//! Action spaces by name, and with their types erased.
+//! Action spaces by name.
 
-use std::fmt;
-use std::panic::AssertUnwindSafe;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::any::Any;
+use std::sync::{Arc, LazyLock};
 
 use super::ActionSet;
 use super::built_in::{Ac12, Ac14, Substitutions};
-use super::kinds::{Form, Sealed, Spelling};
-use crate::environments::ac::for_this_processor;
-use crate::environments::stable::StableSettings;
-use crate::vector::{Action, LegalList};
-use crate::{AcEnv, ActionSpace, EnvConfig, InvalidSetting, PartSettings, Registry, Rules, State};
+use super::stable::StableMoves;
+use crate::environments::rules::{Actions, Shape};
+use crate::environments::step::Stepper;
+use crate::vector::Action;
+use crate::{
+    Balanced, EnvConfig, InvalidSetting, PartSettings, Position, Registry, Rules, State, Table,
+};
 
-type Build = dyn FnOnce(&EnvConfig) -> Result<Actions, InvalidSetting>;
+/// Gives an `Arc<dyn Stepper<S>>`, for the kind of state that its moves are made on.
+type Build = dyn FnOnce(&EnvConfig) -> Result<Box<dyn Any>, InvalidSetting>;
 
 static ACTION_SPACES: LazyLock<Registry<Build>> = LazyLock::new(|| {
     let registry = Registry::new("action space", "env.action_space", &EnvConfig::default());
     add(&registry, "substitution", |(), env| Ok(Substitutions(env.max_length)));
     add(&registry, "ac14", |(), _| Ok(Ac14));
     add(&registry, "ac12", |(), _| Ok(Ac12));
-    // Only its name and its settings belong here, since a `State` cannot change its rank.
-    add::<StableSettings, Ac14>(&registry, "stable", |_, _| {
-        let cause = "is stable, in which the rank changes, but this needs two generators";
-        Err(InvalidSetting::new("env.action_space", cause))
-    });
+    add(&registry, "stable", StableMoves::checked);
     registry
-});
-
-crate::chosen_by_name!(EnvConfig.action_space: ActionSpace in ACTION_SPACES {
-    Substitution = "substitution",
-    Ac14 = "ac14",
-    Ac12 = "ac12",
-    Stable = "stable",
 });
 
 /// Lets `env.action_space` choose an action space by `name`. The fields of `S` become keys of `[env]`.
@@ -47,103 +38,67 @@ pub fn register<S: PartSettings, A: ActionSet>(
 }
 
 #[track_caller]
-fn add<S: PartSettings, A: ActionSet>(
+fn add<O: PartSettings, S: Position, A: Actions<S> + 'static>(
     registry: &Registry<Build>,
     name: &'static str,
-    build: fn(S, &EnvConfig) -> Result<A, InvalidSetting>,
+    build: fn(O, &EnvConfig) -> Result<A, InvalidSetting>,
 ) {
-    registry.add(name, move |own: S| Box::new(move |env| Actions::new(build(own, env)?, env)));
+    registry.add(name, move |own: O| {
+        Box::new(move |env| Ok(Box::new(Arc::new(build(own, env)?) as Arc<dyn Stepper<S>>)))
+    });
 }
 
-/// An action space of any type, and the settings that it was built from.
-pub(crate) struct Actions {
-    config: EnvConfig,
-    pub form: Form,
-    pub count: usize,
-    pub side: usize,
-    /// It is never changed, so a panic cannot leave it half so.
-    pub set: AssertUnwindSafe<Box<dyn AnyActionSet>>,
+/// The action space of `config`.
+pub(in crate::environments) fn action_space<S: Position>(
+    config: &EnvConfig,
+) -> Result<Arc<dyn Stepper<S>>, InvalidSetting> {
+    config.check_sizes()?;
+    let (name, refuse) =
+        (&config.action_space, |cause| InvalidSetting::new("env.action_space", cause));
+    let built = ACTION_SPACES.builder(name, &config.own)?(config)?;
+    let set: Arc<dyn Stepper<S>> = *built.downcast().map_err(|_| {
+        refuse(match config.is_stable() {
+            true => "is stable, in which the rank changes, but this needs two generators".into(),
+            false => format!("is {name}, but must be stable"),
+        })
+    })?;
+    let (Shape { count, side, .. }, most) = (set.shape(), usize::from(Action::MAX));
+    let is_grid = (1..=config.max_length).contains(&side) && count.is_multiple_of(side * side);
+    if !is_grid || !(1..=most).contains(&count) {
+        return Err(refuse(format!(
+            "has {count} actions on a side of {side}, but must have from 1 to {most}, \
+             and as many at each pair of letters"
+        )));
+    }
+    Ok(set)
 }
 
-impl Actions {
-    fn new<A: ActionSet>(set: A, config: &EnvConfig) -> Result<Self, InvalidSetting> {
-        let (count, side) = (set.count(), set.side());
-        let is_grid = (1..=config.max_length).contains(&side) && count.is_multiple_of(side * side);
-        if !is_grid || !(1..=usize::from(Action::MAX)).contains(&count) {
-            let most = Action::MAX;
-            let cause = format!(
-                "has {count} actions on a side of {side}, but must have from 1 to {most}, \
-                 and as many at each pair of letters"
-            );
-            return Err(InvalidSetting::new("env.action_space", cause));
+impl Rules {
+    /// The rules of rank 2 that `config` describes.
+    pub fn new(config: &EnvConfig) -> Result<Self, InvalidSetting> {
+        Self::of(config)
+    }
+}
+
+impl<S: Position> Rules<S> {
+    /// The rules that `config` describes, if its moves are made on this kind of state.
+    pub fn of(config: &EnvConfig) -> Result<Self, InvalidSetting> {
+        Self::with(action_space(config)?, config)
+    }
+}
+
+impl EnvConfig {
+    /// Checks that the settings make sense together.
+    pub fn validate(&self) -> Result<(), InvalidSetting> {
+        match self.is_stable() {
+            true => Rules::<Balanced>::of(self).map(drop),
+            false => Rules::<State>::of(self).map(drop),
         }
-        let set = AssertUnwindSafe(Box::new(set) as Box<dyn AnyActionSet>);
-        Ok(Self { config: config.clone(), form: A::Move::FORM, count, side, set })
-    }
-
-    /// The action space of `config`. Each is built once and kept, so that [`Rules`] can be copied.
-    pub fn of(config: &EnvConfig) -> Result<&'static Self, InvalidSetting> {
-        static BUILT: Mutex<Vec<&Actions>> = Mutex::new(Vec::new());
-        let built = || BUILT.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(actions) = built().iter().find(|actions| actions.config == *config) {
-            return Ok(actions);
-        }
-        let build = ACTION_SPACES.builder(config.action_space.name(), &config.own)?;
-        let actions = Box::leak(Box::new(build(config)?));
-        built().push(actions);
-        Ok(actions)
-    }
-
-    pub fn name(&self) -> ActionSpace {
-        self.config.action_space
     }
 }
 
-impl PartialEq for Actions {
-    fn eq(&self, other: &Self) -> bool {
-        (self.config.action_space, &self.config.own)
-            == (other.config.action_space, &other.config.own)
-    }
-}
-
-impl Eq for Actions {}
-
-impl fmt::Debug for Actions {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.config.action_space.fmt(f)
-    }
-}
-
-/// What [`Rules`] and [`AcEnv`] ask of an [`ActionSet`] whose type they do not know.
-pub(crate) trait AnyActionSet: Send + Sync {
-    fn make(&self, state: State, action: Action, max_length: usize) -> Option<State>;
-
-    fn spelling(&self, state: State, action: Action) -> Option<Spelling>;
-
-    fn list(&self, rules: &Rules, state: State, legal: &mut LegalList);
-
-    /// A whole batch's moves in one call, so that the loop is compiled for each action space.
-    fn play(&self, env: &mut AcEnv, actions: &[Action]) -> usize;
-}
-
-impl<A: ActionSet> AnyActionSet for A {
-    #[inline(always)]
-    fn make(&self, state: State, action: Action, max_length: usize) -> Option<State> {
-        self.decode(state, action)?.make(state, max_length)
-    }
-
-    fn spelling(&self, state: State, action: Action) -> Option<Spelling> {
-        self.decode(state, action).map(Sealed::spelling)
-    }
-
-    fn list(&self, rules: &Rules, state: State, legal: &mut LegalList) {
-        for_this_processor(
-            #[inline(always)]
-            || self.list_legal(rules, state, legal),
-        );
-    }
-
-    fn play(&self, env: &mut AcEnv, actions: &[Action]) -> usize {
-        env.play(self, actions)
+impl Table for EnvConfig {
+    fn complete(&mut self) -> Result<(), String> {
+        ACTION_SPACES.complete(&self.action_space, &mut self.own)
     }
 }

@@ -4,34 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::{InvalidSetting, OwnSettings};
 
-crate::open_enum! {
-    /// Which reward to use. A kind ignores the settings of the others, so it can be swapped alone.
-    ///
-    /// Any other that has been [registered](super::register) is had by parsing its name.
-    #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-    pub enum RewardKind {
-        /// [`ClippedLength`](super::ClippedLength).
-        ClippedLength,
-        /// [`Length`](super::Length).
-        Length,
-        /// [`Sparse`](super::Sparse).
-        Sparse,
-        /// [`LengthChange`](super::LengthChange).
-        LengthChange,
-        /// [`Automorphic`](super::Automorphic).
-        Automorphic,
-        /// [`Moves`](super::Moves).
-        Moves,
-    }
-}
-
 /// A reward and its penalties. The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, remote = "Self")]
+#[serde(default)]
 #[non_exhaustive]
 pub struct RewardConfig {
-    /// Which reward to use.
-    pub kind: RewardKind,
+    /// Which reward to use: one of ours, such as `sparse`, or any that has been
+    /// [registered](super::register). A kind ignores the settings of the others, so it can be
+    /// swapped alone.
+    pub kind: String,
     /// The reward for solving.
     pub bonus: f64,
     /// See [`ClippedLength::clip`](super::ClippedLength::clip).
@@ -50,7 +31,7 @@ pub struct RewardConfig {
 impl Default for RewardConfig {
     fn default() -> Self {
         Self {
-            kind: RewardKind::ClippedLength,
+            kind: "clipped_length".into(),
             bonus: 1000.0,
             clip: 10.0,
             discount: 1.0,

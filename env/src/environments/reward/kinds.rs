@@ -1,6 +1,7 @@
-//! The built-in rewards. A length is that of both relators together.
+//! The built-in rewards. A length is that of all the relators together.
 
 use super::{Reward, Transition};
+use crate::Position;
 
 /// The paper's reward: `bonus` when solved, else `−min(length, clip)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -11,8 +12,8 @@ pub struct ClippedLength {
     pub clip: f32,
 }
 
-impl Reward for ClippedLength {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
+impl<S: Position> Reward<S> for ClippedLength {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
         Length { bonus: self.bonus }.reward(step).max(-self.clip)
     }
 }
@@ -24,9 +25,9 @@ pub struct Length {
     pub bonus: f32,
 }
 
-impl Reward for Length {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
-        if step.is_solved() { self.bonus } else { -(step.after().total_length() as f32) }
+impl<S: Position> Reward<S> for Length {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
+        if step.is_solved() { self.bonus } else { -(step.length_after() as f32) }
     }
 }
 
@@ -37,14 +38,14 @@ pub struct Sparse {
     pub bonus: f32,
 }
 
-impl Reward for Sparse {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
+impl<S: Position> Reward<S> for Sparse {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
         if step.is_solved() { self.bonus } else { 0.0 }
     }
 }
 
 /// [`Sparse`] plus the shaping term `discount·Φ(after) − Φ(before)`, where the potential
-/// `Φ` is `2 − length`, and zero at any goal.
+/// `Φ` is `2 − length`, or with stable moves `−length`, and zero at any goal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LengthChange {
     /// The reward for solving.
@@ -53,9 +54,10 @@ pub struct LengthChange {
     pub discount: f32,
 }
 
-impl Reward for LengthChange {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
-        let [before, after] = [step.before(), step.after()].map(|s| 2.0 - s.total_length() as f32);
+impl<S: Position> Reward<S> for LengthChange {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
+        let [before, after] = [step.length_before(), step.length_after()]
+            .map(|length| S::GOAL_LENGTH as f32 - length as f32);
         (if step.is_solved() { self.bonus } else { self.discount * after }) - before
     }
 }
@@ -90,8 +92,8 @@ pub struct Moves {
     pub bonus: f32,
 }
 
-impl Reward for Moves {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
+impl<S: Position> Reward<S> for Moves {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
         Sparse { bonus: self.bonus }.reward(step) - step.moves().unwrap_or(0).max(1) as f32
     }
 
@@ -111,8 +113,8 @@ pub struct Penalised<R> {
     pub noop: f32,
 }
 
-impl<R: Reward> Reward for Penalised<R> {
-    fn reward(&self, step: &Transition<'_>) -> f32 {
+impl<S: Position, R: Reward<S>> Reward<S> for Penalised<R> {
+    fn reward(&self, step: &Transition<'_, S>) -> f32 {
         let penalty = if step.is_noop() {
             self.noop
         } else if self.cycle != 0.0 && step.is_cycle() {

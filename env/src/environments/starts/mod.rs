@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::weighted::Tally;
 use self::weighted::Weighted;
+pub use self::weighted::{adaptive_weight, unmastered_weight};
 use crate::vector::SnapshotMismatch;
 use crate::{InvalidSetting, State};
 
@@ -26,13 +27,6 @@ pub enum Sampler {
     Adaptive,
 }
 
-/// The weight that [`Sampler::Adaptive`] gives a row, for the Python package's own sampler.
-#[doc(hidden)]
-pub fn adaptive_weight(episodes: u32, solved: u32) -> f64 {
-    let (episodes, solved) = (f64::from(episodes), f64::from(solved));
-    (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()
-}
-
 /// The row that an episode starts from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -46,7 +40,7 @@ pub enum Start {
     Midway(usize),
 }
 
-/// The start states of an [`AcEnv`](crate::AcEnv), or of a [`StableEnv`](crate::StableEnv).
+/// The start states of an [`AcEnv`](crate::AcEnv).
 #[derive(Clone, Debug)]
 pub struct Starts<S = State> {
     pinned: Vec<S>,

@@ -6,6 +6,17 @@ use serde::{Deserialize, Serialize};
 use super::sum_tree::SumTree;
 use crate::vector::SnapshotMismatch;
 
+/// The weight that [`Sampler::Adaptive`](super::Sampler::Adaptive) gives a row.
+pub fn adaptive_weight(episodes: u32, solved: u32) -> f64 {
+    let (episodes, solved) = (f64::from(episodes), f64::from(solved));
+    (1.0 - solved / (episodes + 5.0)) / (1.0 + episodes).sqrt()
+}
+
+/// The weight of a pinned row that has been solved so many times.
+pub fn unmastered_weight(solved: u32) -> f64 {
+    1.0 / (1.0 + f64::from(solved))
+}
+
 /// How many episodes a row has had, and how many of them solved it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Tally(u32, u32);
@@ -13,12 +24,12 @@ pub(crate) struct Tally(u32, u32);
 impl Tally {
     /// The weight of [`Sampler::Adaptive`](super::Sampler::Adaptive).
     pub(super) fn adaptive(self) -> f64 {
-        super::adaptive_weight(self.0, self.1)
+        adaptive_weight(self.0, self.1)
     }
 
     /// The weight of [`Starts::shared_by`](super::Starts::shared_by).
     pub(super) fn unmastered(self) -> f64 {
-        1.0 / (1.0 + f64::from(self.1))
+        unmastered_weight(self.1)
     }
 }
 

@@ -32,7 +32,7 @@ pub(super) fn every_second_mirrored(rows: Vec<Row>) -> Vec<Row> {
 }
 
 fn renamed(row: Row, permutation: u64) -> Row {
-    let state = State::from_presentation(&row.presentation).expect("built-in rows are short");
+    let state = State::from_presentation(&row.pair()).expect("built-in rows are short");
     let relators = state.relators.map(|relator| relator.permuted(permutation));
     Row::new(row.id, oriented(State { relators }))
 }

@@ -22,7 +22,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// The origin of the image of `source` under `automorphism`.
+    /// The origin of the image of `source`, a row of rank 2, under `automorphism`.
     pub fn new(source: Row, automorphism: Automorphism) -> Self {
         Self { source, automorphism }
     }
@@ -39,12 +39,12 @@ impl Origin {
 
     /// The generated row.
     pub fn image(&self) -> Presentation {
-        self.automorphism.apply(&self.source.presentation).cyclically_reduced()
+        self.automorphism.apply(&self.source.pair()).cyclically_reduced()
     }
 
     /// The certificate of the [`image`](Self::image), from that of the source and with no search.
     pub fn certify(&self, of_source: &Certificate) -> Result<Certificate, CertifyError> {
-        let mut forth = Derivation::new(&self.source.presentation);
+        let mut forth = Derivation::new(&self.source.pair());
         forth.transform(self.automorphism.clone());
         let mut back = forth.reversed();
         of_source.moves().iter().for_each(|&step| back.push(step));
@@ -70,7 +70,7 @@ impl Origins<'_> {
             notation::parse_relators(first, second)
                 .map_err(|error| format!("in the {what}: {error}"))
         };
-        let source = Row::new(id::from_csv(source_id), parse(r1, r2, "source")?);
+        let source = Row::new(id::from_csv(source_id), &parse(r1, r2, "source")?);
         let [x, y] = parse(x, y, "automorphism")?.relators;
         if source.presentation.total_length().max(x.len() + y.len()) > MAX_LETTERS {
             return Err(

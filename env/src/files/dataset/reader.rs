@@ -3,9 +3,9 @@
 use super::headerless::{self, ABOVE_HEADER, MAX_TITLE_LINES};
 use super::listing::Listing;
 use super::origin::Origins;
-use super::rows::{Entry, Rows, Written};
+use super::rows::{EmptyTable, Rows, Written};
 use super::table::Table;
-use super::{EmptyTable, object};
+use super::{Rank, Row, object};
 use crate::Balanced;
 use crate::notation::{Notation, NotationError, Script};
 use crate::text::{Cause, Lines, MAX_LINE_BYTES, ReadError, Record, comment, is_filler};
@@ -13,15 +13,16 @@ use crate::text::{Cause, Lines, MAX_LINE_BYTES, ReadError, Record, comment, is_f
 const TITLE_ADVICE: &str = "a table needs a header with the columns r1 and r2, and a title needs \
                             such a header below it or a # before it";
 
-pub(super) fn read<R: Entry>(
+pub(super) fn read(
     lines: Lines,
     notation: Notation,
+    rank: Rank,
     origins: Option<&mut Origins<'_>>,
-) -> Result<Vec<R>, ReadError> {
+) -> Result<Vec<Row>, ReadError> {
     let mut reader = Reader {
         lines,
         notation,
-        rows: Rows::new(),
+        rows: Rows::new(rank),
         origins,
         script: Script::new(notation),
         listing: None,
@@ -49,10 +50,10 @@ pub(super) fn read<R: Entry>(
     reader.rows.finish(reader.lines.name())
 }
 
-struct Reader<'a, 'b, R> {
+struct Reader<'a, 'b> {
     lines: Lines,
     notation: Notation,
-    rows: Rows<R>,
+    rows: Rows,
     origins: Option<&'a mut Origins<'b>>,
     script: Script,
     listing: Option<Listing>,
@@ -69,7 +70,7 @@ struct Reader<'a, 'b, R> {
     has_ids: Option<bool>,
 }
 
-impl<R: Entry> Reader<'_, '_, R> {
+impl Reader<'_, '_> {
     fn line(&mut self) -> Result<(), ReadError> {
         let line = self.lines.text();
         if is_filler(line) {
@@ -129,7 +130,7 @@ impl<R: Entry> Reader<'_, '_, R> {
             match origins.as_mut().zip(table.origin(&cells)) {
                 Some((origins, cells)) => {
                     let presentation = row.presentation.clone();
-                    origins.read(rows.push(row, line)?.id(), &presentation, cells)
+                    origins.read(&rows.push(row, line)?.id, &presentation, cells)
                 }
                 None => rows.push(row, line).map(drop),
             }

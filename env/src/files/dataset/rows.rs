@@ -2,45 +2,24 @@
 
 use std::collections::HashMap;
 
-use super::{MAX_ROWS, MAX_TOTAL_LETTERS, Problem, Row};
+use super::{Rank, Row};
 use crate::text::{Cause, ReadError, excerpt};
 use crate::{Balanced, ProofKind, notation};
 
-/// What a dataset is read into.
-pub trait Entry: Sized {
-    /// A row of a set that is computed.
-    fn from_row(row: Row) -> Self;
-    /// A row of a file, unless this type cannot hold its rank.
-    fn from_problem(problem: Problem) -> Result<Self, Cause>;
-    /// The row's id.
-    fn id(&self) -> &str;
-}
+/// The most rows in a dataset.
+pub const MAX_ROWS: usize = 20_000_000;
 
-impl Entry for Row {
-    fn from_row(row: Row) -> Self {
-        row
-    }
+/// The most letters in a dataset, over all its rows.
+pub const MAX_TOTAL_LETTERS: usize = 500_000_000;
 
-    fn from_problem(Problem { id, presentation, .. }: Problem) -> Result<Self, Cause> {
-        Ok(Self { id, presentation: notation::of_rank_2(&presentation)? })
-    }
+#[derive(Debug, thiserror::Error)]
+#[error("there is no presentation in it")]
+pub(super) struct EmptyTable;
 
-    fn id(&self) -> &str {
-        &self.id
-    }
-}
-
-impl Entry for Problem {
-    fn from_row(row: Row) -> Self {
-        Self::from(&row)
-    }
-
-    fn from_problem(problem: Problem) -> Result<Self, Cause> {
-        Ok(problem)
-    }
-
-    fn id(&self) -> &str {
-        &self.id
+impl ReadError {
+    /// Whether the file is a table of no rows, as a command writes when it keeps none.
+    pub fn is_of_empty_table(&self) -> bool {
+        self.cause.is::<EmptyTable>()
     }
 }
 
@@ -57,17 +36,18 @@ impl From<Balanced> for Written {
     }
 }
 
-pub(super) struct Rows<R> {
-    rows: Vec<R>,
+pub(super) struct Rows {
+    rank: Rank,
+    rows: Vec<Row>,
     /// The line of each row.
     lines: Vec<u64>,
     letters: usize,
     any_named: bool,
 }
 
-impl<R: Entry> Rows<R> {
-    pub(super) fn new() -> Self {
-        Self { rows: Vec::new(), lines: Vec::new(), letters: 0, any_named: false }
+impl Rows {
+    pub(super) fn new(rank: Rank) -> Self {
+        Self { rank, rows: Vec::new(), lines: Vec::new(), letters: 0, any_named: false }
     }
 
     /// The line of each row.
@@ -75,7 +55,7 @@ impl<R: Entry> Rows<R> {
         &self.lines
     }
 
-    pub(super) fn push(&mut self, written: Written, line: u64) -> Result<&R, Cause> {
+    pub(super) fn push(&mut self, written: Written, line: u64) -> Result<&Row, Cause> {
         let Written { id, presentation, kind } = written;
         self.letters += presentation.total_length();
         if self.rows.len() == MAX_ROWS || self.letters > MAX_TOTAL_LETTERS {
@@ -86,26 +66,27 @@ impl<R: Entry> Rows<R> {
             return Err("the id holds a zero byte, which no text file can".into());
         }
         self.any_named |= id.is_some();
-        let mut problem =
-            Problem::new(id.unwrap_or_else(|| self.rows.len().to_string()), presentation);
-        problem.kind = problem.kind.or(kind);
-        self.rows.push(R::from_problem(problem)?);
+        if self.rank == Rank::Two && presentation.rank() != 2 {
+            notation::of_rank_2(&presentation)?;
+        }
+        let row = Row::new(id.unwrap_or_else(|| self.rows.len().to_string()), presentation);
+        self.rows.push(Row { kind: row.kind.or(kind), ..row });
         self.lines.push(line);
         Ok(&self.rows[self.rows.len() - 1])
     }
 
     /// Results refer to rows by id, so two rows may not share one.
-    pub(super) fn finish(self, input: &str) -> Result<Vec<R>, ReadError> {
+    pub(super) fn finish(self, input: &str) -> Result<Vec<Row>, ReadError> {
         if self.rows.is_empty() {
             return Err(ReadError::new(input, None, "there is no presentation in it"));
         }
         // Ids that only go up, as numbers or as words, need no table.
-        let goes_up = |a: &R, b: &R| (a.id().len(), a.id()) < (b.id().len(), b.id());
+        let goes_up = |a: &Row, b: &Row| (a.id.len(), &a.id) < (b.id.len(), &b.id);
         if self.any_named && !self.rows.is_sorted_by(goes_up) {
             let mut seen = HashMap::with_capacity(self.rows.len());
             for (row, &line) in self.rows.iter().zip(&self.lines) {
-                if let Some(first) = seen.insert(row.id(), line) {
-                    let id = excerpt(row.id());
+                if let Some(first) = seen.insert(&row.id, line) {
+                    let id = excerpt(&row.id);
                     let cause = format!("the id `{id}` is already that of the row on line {first}");
                     return Err(ReadError::new(input, Some(line), cause));
                 }

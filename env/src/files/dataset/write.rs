@@ -3,16 +3,17 @@
 use std::io::{self, Write};
 use std::iter::{repeat, repeat_n};
 
-use super::{Origin, Problem, Row};
+use super::{Origin, Row};
 use crate::{Balanced, id};
 
-/// The line above rows written by [`csv()`].
+/// The line above rows of rank 2 written by [`csv()`].
 pub const CSV_HEADER: &str = "id,r1,r2";
 
 /// Writes `3,xxYYY,xyxYXY`.
 pub fn csv(out: &mut impl Write, row: &Row) -> io::Result<()> {
-    let [r1, r2] = &row.presentation.relators;
-    writeln!(out, "{},{r1},{r2}", id::to_csv(&row.id))
+    out.write_all(id::to_csv(&row.id).as_bytes())?;
+    row.presentation.words().try_for_each(|word| write!(out, ",{word}"))?;
+    writeln!(out)
 }
 
 /// The two lines above rows made by [`generated`].
@@ -22,31 +23,20 @@ pub const GENERATED_HEADER: &str =
 /// The line of a generated set for the image that `origin` gives.
 pub fn generated(id: usize, origin: &Origin) -> String {
     let (source, [x, y]) = (origin.source(), origin.automorphism().images());
-    let ([r1, r2], [s1, s2]) = (origin.image().relators, &source.presentation.relators);
+    let ([r1, r2], [s1, s2]) = (origin.image().relators, source.pair().relators);
     format!("{id},{r1},{r2},{},{s1},{s2},{x},{y}\n", id::to_csv(&source.id))
 }
 
-/// Writes `{"id":"3","relators":["xxYYY","xyxYXY"]}`.
-pub fn jsonl(out: &mut impl Write, row: &Row) -> io::Result<()> {
-    problem_as_jsonl(out, &row.into())
-}
-
-/// Writes `[1, 2, 0, -2, 0, 0]`: each relator padded to `width`, or to the longer one if that is
-/// more. The id is left out.
-pub fn padded(out: &mut impl Write, row: &Row, width: usize) -> io::Result<()> {
-    problem_as_padded(out, &row.into(), width)
-}
-
 /// Writes a table, with a column for each relator of the highest rank.
-pub fn problems_as_csv(out: &mut impl Write, problems: &[Problem]) -> io::Result<()> {
-    let ranks = || problems.iter().map(|problem| problem.presentation.rank());
+pub fn table(out: &mut impl Write, rows: &[Row]) -> io::Result<()> {
+    let ranks = || rows.iter().map(|row| row.presentation.rank());
     let columns = ranks().max().unwrap_or(2);
     // Of two columns, an empty one would read as a slip.
     let counts = (columns == 2 && ranks().any(|rank| rank == 1))
-        || problems.iter().any(|problem| hides_its_rank(&problem.presentation));
+        || rows.iter().any(|row| hides_its_rank(&row.presentation));
     let header: String = (1..=columns).map(|number| format!(",r{number}")).collect();
     writeln!(out, "id{header}{}", if counts { ",generators" } else { "" })?;
-    for Problem { id, presentation, .. } in problems {
+    for Row { id, presentation, .. } in rows {
         let cells = presentation.words().chain(repeat(String::new())).take(columns);
         out.write_all(id::to_csv(id).as_bytes())?;
         for cell in cells.chain(counts.then(|| presentation.rank().to_string())) {
@@ -57,8 +47,8 @@ pub fn problems_as_csv(out: &mut impl Write, problems: &[Problem]) -> io::Result
     Ok(())
 }
 
-/// Like [`jsonl`], for any rank.
-pub fn problem_as_jsonl(out: &mut impl Write, problem: &Problem) -> io::Result<()> {
+/// Writes `{"id":"3","relators":["xxYYY","xyxYXY"]}`.
+pub fn jsonl(out: &mut impl Write, row: &Row) -> io::Result<()> {
     #[derive(serde::Serialize)]
     struct Object<'a> {
         id: &'a str,
@@ -66,15 +56,16 @@ pub fn problem_as_jsonl(out: &mut impl Write, problem: &Problem) -> io::Result<(
         #[serde(skip_serializing_if = "Option::is_none")]
         generators: Option<usize>,
     }
-    let Problem { id, presentation: relators, .. } = problem;
+    let Row { id, presentation: relators, .. } = row;
     let generators = hides_its_rank(relators).then(|| relators.rank());
     serde_json::to_writer(&mut *out, &Object { id, relators, generators })?;
     writeln!(out)
 }
 
-/// Like [`padded`], for any rank. A list of rank 1 gets an odd width, which tells it from a pair.
-pub fn problem_as_padded(out: &mut impl Write, problem: &Problem, width: usize) -> io::Result<()> {
-    let presentation = &problem.presentation;
+/// Writes `[1, 2, 0, -2, 0, 0]`: each relator padded to `width`, or to the longest if that is
+/// more. The id is left out. A list of rank 1 gets an odd width, which tells it from a pair.
+pub fn padded(out: &mut impl Write, row: &Row, width: usize) -> io::Result<()> {
+    let presentation = &row.presentation;
     let width = presentation.relators().map(<[i8]>::len).fold(width, usize::max);
     let width = width | usize::from(presentation.rank() == 1);
     let pad = |word: &[i8]| repeat_n(0, width - word.len());

@@ -2,8 +2,8 @@
 
 use memchr::memchr3;
 
-use super::problem::Problem;
-use super::{MAX_LETTERS, balanced, brackets};
+use super::problem::{Problem, balanced};
+use super::{MAX_LETTERS, brackets};
 use crate::Balanced;
 
 /// Whether the text is made of numbers, brackets and separators alone.

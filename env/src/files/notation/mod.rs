@@ -15,6 +15,7 @@
 
 mod alphabet;
 mod brackets;
+mod choice;
 mod expression;
 mod family;
 mod integers;
@@ -24,20 +25,15 @@ mod relators;
 mod script;
 mod typography;
 
+pub use choice::{Commutator, Notation};
 pub(crate) use family::miller_schupp;
 pub(crate) use likeness::{could_be_word, pieces};
-pub use problem::NotationError;
+pub use problem::{MAX_LETTERS, MAX_NESTING, NotationError};
 pub(crate) use script::Script;
 
 use self::alphabet::Alphabet;
-use self::problem::Problem;
+use self::problem::{Problem, balanced, without_empty_relator};
 use crate::{Balanced, Presentation};
-
-/// The most letters in a relator, with its powers written out and before anything cancels.
-pub const MAX_LETTERS: usize = 100_000;
-
-/// The most brackets that may be open at once.
-pub const MAX_NESTING: usize = 64;
 
 /// Reads one presentation of rank 2, in any notation. Its relators are freely reduced, and neither
 /// is empty.
@@ -51,36 +47,8 @@ pub fn parse_relators(r1: &str, r2: &str) -> Result<Presentation, NotationError>
 }
 
 /// The presentation in the type of rank 2, or the error for a place that takes no other.
-#[doc(hidden)]
 pub fn of_rank_2(presentation: &Balanced) -> Result<Presentation, NotationError> {
     presentation.to_presentation().ok_or_else(|| Problem::NotRank2(presentation.rank()).into())
-}
-
-/// What `[u, v]` stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Commutator {
-    /// `u v u⁻¹ v⁻¹`, written `uvUV`.
-    InversesLast,
-    /// `u⁻¹ v⁻¹ u v`, written `UVuv`.
-    InversesFirst,
-}
-
-impl std::str::FromStr for Commutator {
-    type Err = NotationError;
-
-    fn from_str(text: &str) -> Result<Self, NotationError> {
-        match text {
-            "uvUV" => Ok(Self::InversesLast),
-            "UVuv" => Ok(Self::InversesFirst),
-            _ => Err(Problem::CommutatorName.into()),
-        }
-    }
-}
-
-/// The reader of presentations of any rank, with the one choice that a text cannot make itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Notation {
-    commutator: Option<Commutator>,
 }
 
 impl Notation {
@@ -213,15 +181,4 @@ fn among(
     let presentation = read(Some(&declared)).or_else(|problem| read(None).map_err(|_| problem))?;
     Problem::check_balance(declared.rank(), presentation.rank())?;
     Ok(presentation)
-}
-
-/// The presentation on so many generators, among which are all the letters of `relators`.
-fn balanced(generators: usize, relators: &[impl AsRef<[i8]>]) -> Result<Balanced, Problem> {
-    Problem::check_balance(generators, relators.len())?;
-    without_empty_relator(Balanced::new(relators).ok_or(Problem::OtherGroup)?)
-}
-
-fn without_empty_relator(presentation: Balanced) -> Result<Balanced, Problem> {
-    let empty = presentation.relators().position(<[i8]>::is_empty);
-    empty.map_or(Ok(presentation), |index| Err(Problem::EmptyRelator(index + 1)))
 }

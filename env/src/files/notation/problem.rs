@@ -1,8 +1,13 @@
 //! What can be wrong with a written presentation.
 
-use super::{MAX_LETTERS, MAX_NESTING};
 use crate::Balanced;
 use crate::text::excerpt;
+
+/// The most letters in a relator, with its powers written out and before anything cancels.
+pub const MAX_LETTERS: usize = 100_000;
+
+/// The most brackets that may be open at once.
+pub const MAX_NESTING: usize = 64;
 
 const MAX_RANK: usize = Balanced::MAX_RANK;
 
@@ -157,4 +162,18 @@ fn stray(name: &str, known: &[String]) -> String {
         ),
         (name, _) => format!("`{name}` is not among the generators here: {}", known.join(", ")),
     }
+}
+
+/// The presentation on so many generators, among which are all the letters of `relators`.
+pub(super) fn balanced(
+    generators: usize,
+    relators: &[impl AsRef<[i8]>],
+) -> Result<Balanced, Problem> {
+    Problem::check_balance(generators, relators.len())?;
+    without_empty_relator(Balanced::new(relators).ok_or(Problem::OtherGroup)?)
+}
+
+pub(super) fn without_empty_relator(presentation: Balanced) -> Result<Balanced, Problem> {
+    let empty = presentation.relators().position(<[i8]>::is_empty);
+    empty.map_or(Ok(presentation), |index| Err(Problem::EmptyRelator(index + 1)))
 }

@@ -2,8 +2,8 @@
 
 use super::alphabet::Alphabet;
 use super::expression::{Grammar, System, unchained};
-use super::problem::Problem;
-use super::{Notation, balanced, brackets, family};
+use super::problem::{Problem, balanced};
+use super::{Notation, brackets, family};
 use crate::Balanced;
 
 const TRAILING: [char; 4] = [',', ';', ' ', '\t'];

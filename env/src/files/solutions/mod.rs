@@ -22,7 +22,7 @@ use std::io::Read;
 use self::claim::{Claim, Goal, Step};
 pub use self::costs::{Cost, Costs, costs};
 use self::submission::Submission;
-use crate::dataset::{Problem, Row};
+use crate::dataset::Row;
 use crate::proofs::Replay;
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
 use crate::{Balanced, Presentation, Proof, ProofKind, challenge, id};
@@ -48,7 +48,6 @@ pub struct Report {
     /// What the ACC challenge would reject, though it proves what it claims.
     pub warnings: Vec<String>,
     /// From [`check_and_keep`] alone: by the position of a row, its shortest certificate of each kind.
-    #[doc(hidden)]
     pub shortest: BTreeMap<usize, Vec<Proof>>,
 }
 
@@ -68,7 +67,6 @@ const NO_SUCH_ROW: &str = "the input has no row with this id";
 
 impl Fault {
     /// Whether the proof was not replayed, because it is for none of the rows.
-    #[doc(hidden)]
     pub fn is_of_no_row(&self) -> bool {
         self.cause == NO_SUCH_ROW
     }
@@ -86,18 +84,12 @@ impl fmt::Display for Fault {
 ///
 /// If the file cannot be read. An empty one proves nothing, and a bad proof is a [`Fault`].
 pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
-    check_problems(&problems(rows), file)
+    check_lines(rows, Lines::open_or_stdin(file)?)
 }
 
-/// Like [`check`], for presentations of any rank.
-pub fn check_problems(problems: &[Problem], file: &str) -> Result<Report, ReadError> {
-    check_lines(problems, Lines::open_or_stdin(file)?)
-}
-
-/// Like [`check_problems`], and also fills [`Report::shortest`].
-#[doc(hidden)]
-pub fn check_and_keep(problems: &[Problem], file: &str) -> Result<Report, ReadError> {
-    Judge { keeps: true, ..Judge::new(problems) }.read(&mut Lines::open_or_stdin(file)?)
+/// Like [`check`], and also fills [`Report::shortest`].
+pub fn check_and_keep(rows: &[Row], file: &str) -> Result<Report, ReadError> {
+    Judge { keeps: true, ..Judge::new(rows) }.read(&mut Lines::open_or_stdin(file)?)
 }
 
 /// Like [`check`], for a stream of bytes that errors call `name`.
@@ -106,14 +98,10 @@ pub fn check_bytes(
     bytes: impl Read + Send + 'static,
     name: &str,
 ) -> Result<Report, ReadError> {
-    check_lines(&problems(rows), Lines::new(bytes, name)?)
+    check_lines(rows, Lines::new(bytes, name)?)
 }
 
-fn problems(rows: &[Row]) -> Vec<Problem> {
-    rows.iter().map(Problem::from).collect()
-}
-
-fn check_lines(rows: &[Problem], mut lines: Lines) -> Result<Report, ReadError> {
+fn check_lines(rows: &[Row], mut lines: Lines) -> Result<Report, ReadError> {
     Judge::new(rows).read(&mut lines)
 }
 
@@ -138,7 +126,7 @@ fn has_pairs(text: &str) -> bool {
 }
 
 struct Judge<'a> {
-    rows: &'a [Problem],
+    rows: &'a [Row],
     positions: HashMap<&'a str, usize>,
     /// The representative of each class, as its first good witness has it.
     classes: HashMap<String, Presentation>,
@@ -148,7 +136,7 @@ struct Judge<'a> {
 }
 
 impl<'a> Judge<'a> {
-    fn new(rows: &'a [Problem]) -> Self {
+    fn new(rows: &'a [Row]) -> Self {
         let none = vec![false; rows.len()];
         Self {
             rows,
@@ -219,7 +207,7 @@ impl<'a> Judge<'a> {
         let twin = claim.id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
         let position = [Some(&*claim.id), twin].into_iter().find_map(|id| self.positions.get(id?));
         let position = *position.ok_or(NO_SUCH_ROW)?;
-        let Problem { presentation: start, kind: asked, .. } = &self.rows[position];
+        let Row { presentation: start, kind: asked, .. } = &self.rows[position];
         if let Some(other) = claim.relators.as_ref().filter(|&relators| relators != start) {
             let [other, start] = [other, start].map(|words| excerpt(&words.to_string()));
             return Err(format!("the result is for ({other}), but the row is ({start})").into());

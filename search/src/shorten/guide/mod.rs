@@ -72,13 +72,11 @@ impl Guide {
     }
 
     /// The file that [`load`](Self::load) reads.
-    #[doc(hidden)]
     pub fn file(path: &Path) -> PathBuf {
         if path.is_dir() { path.join("model.safetensors") } else { path.to_owned() }
     }
 
     /// The guide that a user names: `built-in`, `formula`, or a path.
-    #[doc(hidden)]
     pub fn named(name: &Path) -> Result<Self, GuideError> {
         match name.to_str() {
             Some("built-in") => Ok(Self::BUILT_IN),

@@ -170,7 +170,7 @@ mod tests {
     use acgym_env::Presentation;
 
     use super::*;
-    use crate::fingerprint::mix;
+    use crate::tables::fingerprint::mix;
 
     fn network() -> Network {
         let size: usize = TENSORS.iter().map(|(_, shape)| shape.iter().product::<usize>()).sum();

@@ -29,7 +29,8 @@ pub(crate) fn differentiate<T: Copy + Sync>(
     config: &PpoConfig,
 ) -> Result<(Losses, Tensor)> {
     if config.normalise_advantages {
-        let (mean, variance) = super::mean_and_variance(samples, |sample| sample.advantage);
+        let (mean, variance) =
+            super::rollout::mean_and_variance(samples, |sample| sample.advantage);
         let scale = 1.0 / (variance.sqrt() + 1e-8);
         samples
             .iter_mut()

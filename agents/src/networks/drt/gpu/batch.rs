@@ -139,7 +139,8 @@ fn sent(
 }
 
 fn lists_every_seam(rules: &Rules) -> bool {
-    rules.action_space() == acgym_env::ActionSpace::Substitution
+    rules.substitutes()
+        && rules.action_count() == 4 * rules.max_length().pow(2)
         && !rules.masks_overflows()
         && !rules.merges_actions()
 }

@@ -1,6 +1,6 @@
 //! What only the GPU's network needs checked. `../tests.rs` checks it along with the others.
 
-use acgym_env::{ActionSpace, EnvConfig, State};
+use acgym_env::{EnvConfig, State};
 use candle_core::{Device, Result, Tensor, Var};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -26,24 +26,19 @@ fn gpu() -> Device {
 #[test]
 fn a_small_network_matches_the_plain_model() -> Result<()> {
     let only = [(Kernels::Auto, gpu())];
-    compare_with_plain(&sized([1, 2, 5, 33, 33, 8]), 12, ActionSpace::Substitution, &only)?;
+    compare_with_plain(&sized([1, 2, 5, 33, 33, 8]), 12, "substitution", &only)?;
     let config = ModelConfig {
         lookahead: true,
         positions: Positions::Absolute,
         ..sized([1, 1, 3, 2, 3, 2])
     };
-    compare_with_plain(&config, 5, ActionSpace::Substitution, &only)
+    compare_with_plain(&config, 5, "substitution", &only)
 }
 
 /// The most shared memory that any config needs.
 #[test]
 fn the_widest_head_matches_on_the_longest_relators() -> Result<()> {
-    compare_with_plain(
-        &sized([1, 1, 64, 2, 2, 2]),
-        63,
-        ActionSpace::Ac14,
-        &[(Kernels::Auto, gpu())],
-    )
+    compare_with_plain(&sized([1, 1, 64, 2, 2, 2]), 63, "ac14", &[(Kernels::Auto, gpu())])
 }
 
 /// A small network, its weights, and states with two samples in each.

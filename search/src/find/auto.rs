@@ -1,0 +1,107 @@
+//! The strongest search: greedy, modulo automorphisms.
+
+use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
+
+use crate::any_rank::elimination::by_elimination;
+use crate::find::best_first::{self, Found};
+use crate::find::goal_table::{self, has_primitive};
+use crate::find::method::Path;
+use crate::find::orbits::Orbits;
+use crate::priority::Length;
+use crate::tables::key::Narrow;
+use crate::tables::memo::Memo;
+use crate::{Attempt, Limits, Method, Outcome, Stop};
+
+/// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
+const HEADROOM: usize = 12;
+
+/// A proof of so many moves for each letter of a long start is as good as a search would find.
+const LINEAR: usize = 4;
+
+/// The most orbits to remember.
+const REMEMBERED: usize = 1 << 18;
+
+/// Greedy search modulo automorphisms, which ends at a primitive relator or at a table of states
+/// near the goal. The certificate has only elementary moves.
+///
+/// A node is an expanded state. Relators of any length are taken, if automorphisms and
+/// substitutions that shorten them bring them within 63 letters.
+///
+/// Presentations in one orbit share a search, so use one `Auto` for many. What it gives for each is
+/// the same as if that had come alone.
+pub struct Auto {
+    limits: Limits,
+    by_orbit: Memo<Found>,
+}
+
+impl Auto {
+    /// The usual budget: a fraction of a second. Few presentations that outlast it yield to more.
+    pub const NODES: u64 = 50_000;
+
+    /// A search within these limits.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, by_orbit: Memo::new(REMEMBERED) }
+    }
+
+    fn shrink_and_search(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
+        let mut lead_in = Derivation::new(start);
+        let shrunk = lead_in.shrink_briefly(self.limits.memory);
+        if let Some(state) = State::from_presentation(lead_in.end()) {
+            return self.search(state).certify(start, lead_in);
+        }
+        // Too long to search, but a primitive relator still finishes it.
+        let shortest = lead_in.end().clone();
+        match shrunk.and_then(|()| lead_in.certify()) {
+            Err(CertifyError::NoPrimitiveRelator) => {
+                Ok(Outcome::stopped(Stop::TooLong, &shortest, 0))
+            }
+            written => Outcome::written(&start.into(), written, &shortest, 0),
+        }
+    }
+
+    fn search_orbit(&self, start: State) -> Found {
+        let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
+        let cap =
+            self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
+        let space = Orbits { cap, priority: Length };
+        let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
+        if let Ok(path) = &mut found.to_goal {
+            path.extend(goal_table::after(path[path.len() - 1]));
+        }
+        found
+    }
+}
+
+impl Method for Auto {
+    fn search(&self, start: State) -> Attempt {
+        if has_primitive(start) {
+            return Attempt {
+                path: Ok(Path::ToPrimitive(Vec::new())),
+                nodes: 0,
+                shortest: start,
+                longest: 0,
+            };
+        }
+        let orbit = start.orbit_representative();
+        let found = self.by_orbit.get_or_compute(orbit, || self.search_orbit(orbit));
+        found.into_attempt(Path::ToPrimitive)
+    }
+
+    fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
+        if let Some(refusal) = Outcome::of_another_group(&start.into()) {
+            return Ok(refusal);
+        }
+        let is_long = State::from_presentation(&start.cyclically_reduced()).is_none();
+        let direct = is_long.then(|| by_elimination(start, self.limits.memory)).flatten();
+        let answer = |found| Outcome::written(&start.into(), found, start.cyclically_reduced(), 0);
+        let Some(direct) = direct else { return self.shrink_and_search(start) };
+        if direct.as_ref().is_ok_and(|it| it.moves().len() <= LINEAR * start.total_length()) {
+            return answer(direct);
+        }
+        let moves =
+            |outcome: &Outcome| outcome.result.as_ref().map_or(usize::MAX, |it| it.moves().len());
+        let (direct, searched) = (answer(direct)?, self.shrink_and_search(start)?);
+        let memory_limited = direct.memory_limited || searched.memory_limited;
+        Ok(Outcome { memory_limited, ..std::cmp::min_by_key(direct, searched, moves) })
+    }
+}

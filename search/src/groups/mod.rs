@@ -1,0 +1,3 @@
+//! Whether the group is trivial at all.
+
+pub(crate) mod coset;
