@@ -11,6 +11,6 @@ scripts/test-python.sh
 
 if skipped=$(grep -o 'skipped: .*, which needs .*' "$log"); then
     echo
-    echo "These tests did not run. docs/architecture.md says where their files come from."
+    echo "These tests did not run. docs/extending.md says where their files come from."
     sort -u <<<"$skipped"
 fi

@@ -47,7 +47,7 @@ fn a_generator_learns_to_trouble_the_solver() {
     let (first, last) = (mean(&returns[..5]), mean(&returns[returns.len() - 5..]));
     assert!(last < 0.8 * first, "the solver's success went from {first} to {last}");
     crate::manual::assert_documents_curves(
-        include_str!("../../docs/generator.md"),
+        include_str!("../../docs/datasets.md"),
         &lab,
         "run",
         &["solver", "held_out"],

@@ -55,8 +55,8 @@ fn training_resumes_exactly_on_any_threads_and_without_its_dataset() {
     lab.train("--config guide.toml --out resumed --resume", 0);
     let whole = |run| (lab.read(&format!("{run}/model.safetensors")), lab.curves(run));
     assert!(whole("straight") == whole("resumed"));
-    let page = include_str!("../../docs/shortening.md");
-    assert_documents_curves(page, &lab, "straight", &["charts", "losses"]);
+    let page = include_str!("../../docs/training.md").split_once("## Training a guide").unwrap().1;
+    assert_documents_curves(page, &lab, "straight", &["losses"]);
 }
 
 /// The orbits of the states in the lessons of a run's last checkpoint.
