@@ -1,13 +1,13 @@
 //! `acgym classify`.
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
+use acgym_env::Relator;
 use acgym_env::dataset::{Rank, Row};
-use acgym_env::{Presentation, Relator, Step, id};
-use acgym_search::{Classes, Limits, classify};
+use acgym_jobs::formats::classes::{jsonl, text};
+use acgym_search::{Limits, classify};
 
 use crate::count;
 use crate::failure::CommandResult;
@@ -49,16 +49,6 @@ enum Format {
     Jsonl,
 }
 
-#[derive(serde::Serialize)]
-struct Json<'a> {
-    version: u32,
-    id: &'a str,
-    relators: &'a Presentation,
-    class: usize,
-    representative: &'a Presentation,
-    witness: &'a [Step],
-}
-
 impl Classify {
     pub fn run(self) -> CommandResult {
         let out = self.out.as_deref();
@@ -78,7 +68,7 @@ impl Classify {
         })?;
         drop(progress);
 
-        let write = if format == Format::Text { text } else { json };
+        let write = if format == Format::Text { text } else { jsonl };
         output::write(out, |out| Ok(write(out, &rows, &classes)?))?;
         let (found, seconds) = (classes.representatives.len(), start.elapsed().as_secs_f64());
         eprintln!("rows: {}, classes: {found} [{seconds:.2} s]", rows.len());
@@ -87,33 +77,4 @@ impl Classify {
         }
         Ok(())
     }
-}
-
-fn text(out: &mut dyn Write, rows: &[Row], classes: &Classes) -> io::Result<()> {
-    let mut members: Vec<_> = rows.iter().zip(&classes.members).collect();
-    members.sort_by_key(|(_, member)| member.class);
-    for members in members.chunk_by(|(_, a), (_, b)| a.class == b.class) {
-        let class = members[0].1.class;
-        writeln!(out, "class {class}: {}", classes.representatives[class])?;
-        for (row, member) in members {
-            writeln!(out, "  {}: {}", id::to_text(&row.id), row.presentation)?;
-            writeln!(out, "    witness {}", serde_json::to_string(member.witness.steps())?)?;
-        }
-        writeln!(out)?;
-    }
-    Ok(())
-}
-
-fn json(out: &mut dyn Write, rows: &[Row], classes: &Classes) -> io::Result<()> {
-    rows.iter().zip(&classes.members).try_for_each(|(row, member)| {
-        let json = Json {
-            version: 1,
-            id: &row.id,
-            relators: &row.pair(),
-            class: member.class,
-            representative: &classes.representatives[member.class],
-            witness: member.witness.steps(),
-        };
-        writeln!(out, "{}", serde_json::to_string(&json)?)
-    })
 }

@@ -6,7 +6,6 @@ use std::path::Path;
 use acgym_agents::experiments::datasets::locate;
 use acgym_env::dataset::{self, Rank, Row};
 use acgym_env::notation::{Commutator, Notation};
-use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
 use crate::train::{failure, notify};
@@ -56,24 +55,5 @@ pub fn warn(warning: impl Display) {
 
 /// Refuses an output that is one of the `inputs`, under any name.
 pub fn protect(output: &Path, inputs: &[impl AsRef<Path>]) -> CommandResult {
-    let is_output = |input: &&Path| output.is_file() && identity(input) == identity(output);
-    match inputs.iter().map(AsRef::as_ref).find(is_output) {
-        None => Ok(()),
-        Some(input) => Err(Failure::bad_input(anyhow!(
-            "{} exists, and is the input {}: choose another --out",
-            output.display(),
-            input.display()
-        ))),
-    }
-}
-
-#[cfg(unix)]
-fn identity(file: &Path) -> Option<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata().ok().map(|found| (found.dev(), found.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(file: &Path) -> Option<std::path::PathBuf> {
-    file.canonicalize().ok()
+    acgym_env::output::protect(output, inputs).map_err(Failure::bad_input)
 }

@@ -2,14 +2,13 @@
 
 use std::path::PathBuf;
 
-use acgym_jobs::merge::{Kind, enumerated, kind, results};
-use acgym_jobs::submission::Summary;
+use acgym_jobs::shards::{Kind, enumerated, kind, results};
 use acgym_jobs::{Format, counted};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
 use crate::output;
-use crate::submission::Split;
+use crate::submission::{self, Split};
 
 /// Join the shards of solve, data enumerate or sweep, if none is missing or cut off
 #[derive(clap::Args)]
@@ -44,9 +43,7 @@ impl Merge {
         }
         match kind {
             Kind::Sweep => out.map_or(Ok(()), output::check_folder)?,
-            Kind::Results => {
-                format = output::format(out, self.format, output::RESULTS)?.unwrap_or(format)
-            }
+            Kind::Results => format = output::results(out, self.format)?.unwrap_or(format),
             Kind::Enumerated => output::require(out, output::CSV)?,
         }
         let parts = self.split.check(format, out, &self.shards)?;
@@ -59,10 +56,7 @@ impl Merge {
                 let records = results::gather(&self.shards, format).map_err(Failure::bad_input)?;
                 output::write(out, |out| Ok(format.write(out, &records)?))?;
                 if format == Format::Submission {
-                    let (mut written, text) = (Summary::default(), records.concat());
-                    written.add(&text);
-                    parts.replace(&text)?;
-                    parts.warn(&written, "its shard");
+                    submission::finish(&parts, &records.concat(), "its shard")?;
                 }
                 counted(records.len(), "result", "results")
             }

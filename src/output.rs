@@ -6,6 +6,7 @@ use std::path::Path;
 use acgym_env::output::{self, extension, is_promise};
 use acgym_jobs::Format;
 use anyhow::{Context, anyhow};
+use clap::ValueEnum;
 
 use crate::failure::{CommandResult, Failure};
 use crate::input::protect;
@@ -13,14 +14,11 @@ use crate::input::protect;
 /// Formats, each with the extensions that ask for it.
 pub type Formats<F> = [(F, &'static [&'static str])];
 
-pub const TEXT: &[&str] = &["txt", "text", "log", "out"];
-pub const JSONL: &[&str] = &["jsonl", "ndjson"];
+pub const TEXT: &[&str] = Format::Text.extensions();
+pub const JSONL: &[&str] = Format::Jsonl.extensions();
 pub const CSV: &[&str] = &["csv"];
-pub const HTML: &[&str] = &["html", "htm"];
-pub const LATEX: &[&str] = &["tex", "latex"];
-
-pub const RESULTS: &Formats<Format> =
-    &[(Format::Text, TEXT), (Format::Jsonl, JSONL), (Format::Html, HTML), (Format::Latex, LATEX)];
+pub const HTML: &[&str] = Format::Html.extensions();
+pub const LATEX: &[&str] = Format::Latex.extensions();
 
 /// The format that the name of `out` or else `--format` asks for, if either does.
 pub fn format<F: Copy + PartialEq>(
@@ -39,12 +37,18 @@ pub fn format<F: Copy + PartialEq>(
         return Ok(named);
     }
     let fitting = formats.iter().filter(|(format, _)| asked.is_none_or(|asked| asked == *format));
-    let fitting = Vec::from_iter(fitting.map(|(_, extensions)| extensions[0]));
+    let fitting = Vec::from_iter(fitting.filter_map(|(_, extensions)| extensions.first().copied()));
     Err(Failure::bad_input(anyhow!(
         "{}: what this writes is not .{extension}: end the name in .{}",
         out.display(),
         if fitting.is_empty() { TEXT[0].to_owned() } else { fitting.join(" or .") }
     )))
+}
+
+/// The same, among the formats of results.
+pub fn results(out: Option<&Path>, asked: Option<Format>) -> CommandResult<Option<Format>> {
+    let formats = Format::value_variants().iter().map(|&format| (format, format.extensions()));
+    format(out, asked, &Vec::from_iter(formats))
 }
 
 /// Refuses a name that promises another format than the only one there is.

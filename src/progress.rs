@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
-use acgym_jobs::batch::Tally;
+use acgym_jobs::run::Tally;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// How often a log file gets a line.
@@ -38,7 +38,7 @@ impl Progress {
         self.bar.set_message(message);
     }
 
-    /// Writes the results of a batch to `out`, and shows how far it is.
+    /// Writes the results of a job to `out`, and shows how far it is.
     pub fn writing_to(mut self, mut out: impl Write) -> impl FnMut(&str, &Tally) -> io::Result<()> {
         move |results, tally| {
             if !results.is_empty() {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use acgym_env::solutions;
-use acgym_jobs::{Format, Settings};
+use acgym_jobs::Format;
 use acgym_search::Outcome;
 use anyhow::anyhow;
 
@@ -57,7 +57,7 @@ impl Show {
                 continue;
             };
             let answer = Outcome::solved(&rows[position].presentation, proof, 0);
-            shown.push(format.record(&rows[position], &answer, &Settings::default()));
+            shown.push(format.entry(&rows[position], &answer));
         }
         if shown.is_empty() {
             return Err(anyhow!("{} holds no certificate to show", self.solutions).into());

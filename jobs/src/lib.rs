@@ -1,24 +1,30 @@
-//! Jobs that solve many rows: running them, the files that they write, and resuming and merging
-//! those files.
+//! What the command line and Python both do with many rows.
+//!
+//! - [`solver`] chooses a method and solves one row. A new method goes there.
+//! - [`run`] works on threads, while the caller shows progress or stops the work.
+//! - [`formats`] writes results. A new format goes there.
+//! - [`job`] puts those three together, and [`resume`] lets a job go on where it was stopped.
+//! - [`shards`] shares the rows among several jobs, and joins what they wrote.
+//! - [`report`] compares runs and searches.
+//!
+//! ```
+//! use acgym_jobs::solver::{Solver, SolverConfig};
+//!
+//! let rows = acgym_env::dataset::load("AK(2)")?;
+//! let solver = Solver::new(SolverConfig::default(), &rows)?;
+//! assert!(solver.solve(&rows[0])?.result.is_ok());
+//! # Ok::<(), anyhow::Error>(())
+//! ```
 
-#![allow(missing_docs)]
-
-pub mod batch;
 mod count;
-mod display;
-mod format;
-mod job;
-pub mod journal;
-pub mod merge;
-pub mod part;
-mod record;
+pub mod formats;
+pub mod job;
 pub mod report;
-mod shard;
-pub mod submission;
-mod unlabelled;
+pub mod resume;
+pub mod run;
+pub mod shards;
+pub mod solver;
 
 pub use self::count::counted;
-pub use self::format::Format;
-pub use self::job::{Job, Proofs};
-pub use self::shard::{InvalidShard, Shard};
-pub use acgym_env::results::{Part, Place, Record, Settings};
+pub use self::formats::Format;
+pub use self::shards::Shard;

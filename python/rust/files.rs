@@ -3,8 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
-use acgym_env::output;
-use acgym_env::text;
+use acgym_env::{output, text};
+use acgym_jobs::Format;
 use pyo3::prelude::*;
 
 use crate::error::value_error;
@@ -18,7 +18,7 @@ pub fn read_lines(py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
 /// Writes JSON Lines, gzipped if the name ends in `.gz`.
 #[pyfunction]
 pub fn write_jsonl(py: Python<'_>, path: PathBuf, text: &str) -> PyResult<()> {
-    let is_other = |it: &str| output::is_promise(it) && !matches!(it, "jsonl" | "ndjson");
+    let is_other = |it: &str| output::is_promise(it) && !Format::Jsonl.extensions().contains(&it);
     if output::extension(&path).is_some_and(|it| is_other(&it)) {
         let rule = "results are JSON Lines, so end the name in .jsonl or .jsonl.gz";
         return Err(value_error(format!("{}: {rule}", path.display())));

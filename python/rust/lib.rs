@@ -13,7 +13,6 @@ mod results;
 mod rows;
 mod sampler;
 mod settings;
-mod solver;
 mod threads;
 
 use pyo3::prelude::*;

@@ -1,36 +1,38 @@
 //! Searching for proofs, and replaying them.
 
 use std::num::NonZero;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant};
-use std::{mem, thread};
 
-use acgym_env::dataset::Row;
 use acgym_env::{Proof, ProofKind, StableMove};
-use acgym_search::{Interrupt, SearchConfig, memory_for_searches};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use acgym_jobs::run;
+use acgym_jobs::solver::{MethodName, Solver, SolverConfig, SolverError};
+use acgym_search::{Outcome, memory_for_searches};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyList;
 
+use crate::error::value_error;
 use crate::model::Model;
-use crate::results::{Found, found};
-use crate::rows::{Relators, Rows, unspell};
+use crate::rows::{Relators, Rows, spell, unspell};
 use crate::settings::{self, Table};
-use crate::solver::Solver;
 use crate::threads;
 
 pyo3::create_exception!(acgym, VerifyError, PyValueError, "The moves are not a certificate.");
-
-/// How long Ctrl-C may wait.
-pub const TICK: Duration = Duration::from_millis(50);
 
 /// The numbers of moves.
 pub type Moves = Vec<u16>;
 
 pub fn numbers(proof: &Proof) -> Moves {
     proof.moves().iter().map(|step| step.id()).collect()
+}
+
+/// The nodes; the steps and the moves, if solved; whether the proof is to be stable; why there is
+/// none, as JSON; the shortest presentation; and the bytes that it had, if they cut it short.
+pub type Found = (u64, Option<usize>, Option<Moves>, bool, String, Relators, Option<usize>);
+
+pub fn found(outcome: &Outcome, kind: ProofKind, memory: Option<usize>) -> Found {
+    let reason = serde_json::json!(outcome.result.as_ref().err()).to_string();
+    let (moves, stable) = (outcome.result.as_ref().ok().map(numbers), kind == ProofKind::Stable);
+    (outcome.nodes, outcome.steps, moves, stable, reason, spell(&outcome.shortest), memory)
 }
 
 /// Raises `VerifyError` unless the moves are a proof: of this kind, or of the one that they can be.
@@ -67,70 +69,36 @@ pub fn solve(
     tick: Py<PyAny>,
 ) -> PyResult<()> {
     let (py, finished) = (finished.py(), finished.unbind());
-    let mut search: SearchConfig = settings::read(&tables.0, "")?;
-    let (workers, usual) = (threads::count(threads, rows.all.len()), search.limits().memory);
-    search.memory.get_or_insert_with(|| usual.min(memory_for_searches(workers) / workers));
-    let stopped = Arc::new(AtomicBool::new(false));
-    let solver = Solver::new(&search, &settings::read(&tables.1, "")?, model, stopped.clone())?;
-    let each = (threads::count(threads, threads::count(None, usize::MAX)) / workers).max(1);
-    let solve = |row: &Row| {
-        let answer = solver.solve(row, &search, each)?;
-        Ok(found(&answer, search.kind_for(row), search.memory.filter(|_| answer.memory_limited)))
-    };
-    let report = |results: Vec<(usize, Found)>| {
-        Python::attach(|py| {
-            results.into_iter().try_for_each(|result| finished.bind(py).append(result))?;
-            py.check_signals()?;
-            tick.call0(py).map(drop)
-        })
-    };
-    py.detach(|| interruptibly(&rows.all, workers, &stopped, solve, report))
-}
-
-/// Solves on other threads, and meanwhile reports on this one. If that raises, as it does after
-/// Ctrl-C, the searches are stopped before the exception goes on.
-fn interruptibly(
-    rows: &[Row],
-    threads: usize,
-    stopped: &AtomicBool,
-    solve: impl Fn(&Row) -> anyhow::Result<Found> + Sync,
-    report: impl Fn(Vec<(usize, Found)>) -> PyResult<()>,
-) -> PyResult<()> {
-    let (next, interrupt) = (AtomicUsize::new(0), Interrupt::default());
-    let work = |results: mpsc::Sender<_>| loop {
-        let index = next.fetch_add(1, Ordering::Relaxed);
-        let result = rows.get(index).and_then(|row| interrupt.heed(|| solve(row)));
-        if result.is_none_or(|result| results.send((index, result)).is_err()) {
-            break;
+    let mut config: SolverConfig = settings::read(&tables.0, "")?;
+    config.network = settings::read(&tables.1, "")?;
+    config.network.model = model.map(|it| it.model.clone());
+    let (at_once, usual) = (threads::count(threads, rows.all.len()), config.limits().memory);
+    config.memory.get_or_insert_with(|| usual.min(memory_for_searches(at_once) / at_once));
+    // A network spreads one row over the cores that no other row has.
+    let is_network = matches!(config.method, MethodName::Policy | MethodName::Beam);
+    let cores = if is_network { threads::count(None, usize::MAX) } else { 1 };
+    let threads = at_once.max(threads::count(threads, cores));
+    let solver = Solver::new(config, &rows.all).map_err(|error| match error {
+        SolverError::StableModel => {
+            value_error("a model of stable moves needs stable=True, and no shorten")
         }
-    };
-    thread::scope(|scope| {
-        let supervise = || {
-            let (sender, results) = mpsc::channel();
-            for sender in std::iter::repeat_n(sender, threads) {
-                thread::Builder::new().spawn_scoped(scope, || work(sender))?;
+        _ => value_error(error),
+    })?;
+
+    let (rows, config) = (Vec::from_iter(rows.all.iter()), solver.config());
+    let report = |outcomes: Vec<(usize, Outcome)>| {
+        Python::attach(|py| {
+            for (at, outcome) in outcomes {
+                let memory = config.memory.filter(|_| outcome.memory_limited);
+                finished
+                    .bind(py)
+                    .append((at, found(&outcome, config.kind_for(rows[at]), memory)))?;
             }
-            let (mut answers, mut checked) = (Vec::new(), Instant::now());
-            loop {
-                match results.recv_timeout(TICK) {
-                    Ok((index, Ok(answer))) => answers.push((index, answer)),
-                    Ok((index, Err(cause))) => {
-                        let message =
-                            format!("row {:?}: the search failed: {cause}", rows[index].id);
-                        return Err(PyRuntimeError::new_err(message));
-                    }
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return report(answers),
-                }
-                if checked.elapsed() >= TICK {
-                    report(mem::take(&mut answers))?;
-                    checked = Instant::now();
-                }
-            }
-        };
-        supervise().inspect_err(|_| {
-            interrupt.raise();
-            stopped.store(true, Ordering::Relaxed);
+            py.check_signals()?;
+            tick.call0(py)?;
+            Ok(())
         })
-    })
+    };
+    py.detach(|| run::rows(&rows, threads, |row| solver.solve(row), report))
+        .map_err(threads::exception)
 }

@@ -4,12 +4,19 @@
 use std::num::NonZero;
 use std::{mem, process, thread};
 
+use pyo3::PyErr;
+use pyo3::exceptions::PyRuntimeError;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 /// As many threads as are wanted, by default one for each core, but no more than there are `jobs`.
 pub fn count(wanted: Option<NonZero<usize>>, jobs: usize) -> usize {
     let wanted = wanted.or_else(|| thread::available_parallelism().ok());
     wanted.map_or(1, NonZero::get).min(jobs).max(1)
+}
+
+/// What stopped work on other threads: an exception in this one, as after Ctrl-C, or a failure.
+pub fn exception(error: anyhow::Error) -> PyErr {
+    error.downcast().unwrap_or_else(|error| PyRuntimeError::new_err(format!("{error:#}")))
 }
 
 /// A pool that starts at first use, and again in each forked process.

@@ -13,7 +13,6 @@
 mod any_rank;
 pub mod bench;
 mod classify;
-mod config;
 pub mod enumerate;
 mod find;
 pub mod groups;
@@ -26,8 +25,13 @@ pub use acgym_env::results::Stop;
 
 pub use self::any_rank::Prover;
 pub use self::classify::{Classes, Member, Round, classify};
-pub use self::config::{MethodName, PriorityName, SearchConfig};
 pub use self::find::*;
 pub use self::outcome::Outcome;
 pub use self::resources::*;
 pub use self::shorten::{Guide, GuideError, Measure, Shortener, guide};
+
+/// Leaves the work at hand, as the built-in searches do, if this thread heeds an [`Interrupt`] that
+/// has been raised.
+pub fn check_interrupt() {
+    resources::interrupt::check();
+}

@@ -4,10 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::io;
 
 use acgym_env::dataset::{self, Row};
-use acgym_env::{Presentation, ProofKind, id};
-use acgym_jobs::{Format, Settings, batch};
+use acgym_env::id;
+use acgym_jobs::job::certify;
 use acgym_search::enumerate::Descent;
-use acgym_search::{Limits, Method, Outcome, Prover, SearchConfig};
 use anyhow::anyhow;
 
 use crate::failure::{CommandResult, Failure};
@@ -33,42 +32,9 @@ impl Certify {
         let wanted = |id: &str| asked.is_empty() || asked.contains(id);
         let loaded = dataset::load_with_origins(&input::located(&self.dataset)?, wanted);
         let (rows, origins) = loaded.map_err(Failure::bad_input)?;
-        let rows: Vec<Row> = self.chosen(&rows)?.into_iter().cloned().collect();
-
-        let descent = Descent::new(Limits::nodes(self.nodes));
-        let [of_row, of_source] = ["descent", "descent of the source"].map(|method| Settings {
-            method: method.into(),
-            options: format!("--nodes {}", self.nodes),
-        });
-        let solve = |id: &str, presentation: &Presentation| {
-            let Some(origin) = origins.get(id) else { return descent.solve(presentation) };
-            let source = descent.solve(&origin.source().pair())?;
-            let Some(certificate) = source.certificate() else {
-                return Ok(Outcome::stopped(
-                    source.result.unwrap_err(),
-                    presentation,
-                    source.nodes,
-                ));
-            };
-            Ok(Outcome::solved(
-                &presentation.into(),
-                origin.certify(&certificate)?.into(),
-                source.nodes,
-            ))
-        };
-        let prover = Prover::new(&SearchConfig::default());
-        let tally = batch::run(
-            &rows.iter().collect::<Vec<_>>(),
-            |row| {
-                let kind = row.kind.unwrap_or(ProofKind::Ordinary);
-                Ok(prover.prove(&row.presentation, kind, |pair| solve(&row.id, pair))?)
-            },
-            |row, answer| {
-                let settings = if origins.contains_key(&row.id) { &of_source } else { &of_row };
-                Format::Jsonl.record(row, answer, settings)
-            },
-            Progress::new(rows.len()).writing_to(io::stdout()),
-        )?;
+        let rows = self.chosen(&rows)?;
+        let write = Progress::new(rows.len()).writing_to(io::stdout());
+        let tally = certify(&rows, &origins, self.nodes, rayon::current_num_threads(), write)?;
         eprintln!("{tally}");
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::io::{self, BufWriter, Write};
 use acgym_env::State;
 use acgym_env::dataset::{Row, write};
 use acgym_jobs::Shard;
-use acgym_jobs::merge::enumerated::{closing, opening};
+use acgym_jobs::shards::enumerated::{closing, opening};
 use acgym_search::Limits;
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
 use flate2::CrcWriter;

@@ -1,10 +1,11 @@
 //! `--from`: proofs to start from.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use acgym_env::dataset::Row;
 use acgym_env::solutions::{self, Fault};
-use acgym_jobs::Proofs;
+use acgym_jobs::job::Earlier;
 
 use crate::count::counted;
 use crate::failure::{CommandResult, Failure};
@@ -12,13 +13,13 @@ use crate::input::warn;
 use crate::verify::{name_of, refuse_faults};
 
 #[derive(clap::Args)]
-pub struct Earlier {
+pub struct Sources {
     /// Start from the shortest proof of each row in these JSONL results or submissions, and search only for the rest
     #[arg(long = "from", value_name = "FILE")]
     files: Vec<String>,
 }
 
-impl Earlier {
+impl Sources {
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.files.iter().map(|file| if file == "-" { "/dev/stdin" } else { file }.into())
     }
@@ -27,14 +28,9 @@ impl Earlier {
         self.files.iter().any(|file| file == "-")
     }
 
-    /// What results record.
-    pub fn flags(&self) -> impl Iterator<Item = String> {
-        self.files.iter().map(|file| format!("--from {file}"))
-    }
-
     /// Replays every proof for one of the `rows`, and fails unless all hold.
-    pub fn read(&self, rows: &[Row]) -> CommandResult<Proofs> {
-        let mut proofs = Proofs::new();
+    pub fn read(&self, rows: &[Row]) -> CommandResult<Earlier> {
+        let mut proofs = HashMap::<_, Vec<_>>::new();
         for file in &self.files {
             let mut report = solutions::check_and_keep(rows, file).map_err(Failure::bad_input)?;
             let strays: Vec<Fault> = report.faults.extract_if(.., |it| it.is_of_no_row()).collect();
@@ -47,6 +43,6 @@ impl Earlier {
                 proofs.entry(rows[position].id.clone()).or_default().extend(kept);
             }
         }
-        Ok(proofs)
+        Ok(Earlier { files: self.files.clone(), proofs })
     }
 }

@@ -81,7 +81,7 @@ impl Letter {
     }
 
     /// The letter with this [`symbol`](Self::symbol).
-    pub fn from_symbol(symbol: char) -> Option<Self> {
+    fn from_symbol(symbol: char) -> Option<Self> {
         Self::ALL.into_iter().find(|letter| letter.symbol() == symbol)
     }
 }

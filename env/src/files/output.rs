@@ -40,6 +40,27 @@ pub fn is_stream(path: &Path) -> bool {
     path.exists() && !path.is_file()
 }
 
+/// Refuses an `output` that is one of the `inputs`, under any name.
+pub fn protect(output: &Path, inputs: &[impl AsRef<Path>]) -> io::Result<()> {
+    let is_output = |input: &&Path| output.is_file() && identity(input) == identity(output);
+    let Some(input) = inputs.iter().map(AsRef::as_ref).find(is_output) else { return Ok(()) };
+    let (output, input) = (output.display(), input.display());
+    Err(io::Error::other(format!(
+        "{output} exists, and is the input {input}: choose another --out"
+    )))
+}
+
+#[cfg(unix)]
+fn identity(file: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    file.metadata().ok().map(|found| (found.dev(), found.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(file: &Path) -> Option<PathBuf> {
+    file.canonicalize().ok()
+}
+
 /// Fails if [`replace`] could not begin.
 pub fn probe(path: &Path) -> io::Result<()> {
     if is_stream(path) { Ok(()) } else { stand_in(&resolved(path)).map(drop) }

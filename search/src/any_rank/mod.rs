@@ -4,12 +4,14 @@ pub(crate) mod elimination;
 mod reduction;
 mod step;
 
+use std::time::Duration;
+
 use acgym_env::{Balanced, Certificate, CertifyError, Presentation, Proof, ProofKind, Rewriting};
 
 use self::reduction::Reduction;
 use self::step::Part;
 use crate::shorten::{Deadline, Shortened};
-use crate::{Auto, Limits, Measure, MethodName, Outcome, SearchConfig, Shortener, Stop};
+use crate::{Limits, Measure, Outcome, Shortener, Stop};
 
 /// Proves presentations of any rank, given a search for those of rank 2.
 ///
@@ -20,10 +22,10 @@ use crate::{Auto, Limits, Measure, MethodName, Outcome, SearchConfig, Shortener,
 /// ```
 /// use acgym_env::ProofKind;
 /// use acgym_env::notation::Notation;
-/// use acgym_search::{Prover, SearchConfig};
+/// use acgym_search::{Auto, Limits, Method, Prover};
 ///
-/// let config = SearchConfig::default();
-/// let (prover, auto) = (Prover::new(&config), config.build()?);
+/// let limits = Limits::nodes(Auto::NODES);
+/// let (prover, auto) = (Prover::new(limits), Auto::new(limits));
 /// let start = Notation::default().parse("<a, b, c | a^2 = b^3, c = ab, ca = bc>")?;
 /// let answer = prover.prove(&start, ProofKind::Stable, |pair| auto.solve(pair))?;
 /// assert_eq!(answer.result.unwrap().kind(), ProofKind::Stable);
@@ -36,12 +38,27 @@ pub struct Prover {
 }
 
 impl Prover {
-    /// A prover with this budget above rank 2, this memory and this shortener.
-    pub fn new(config: &SearchConfig) -> Self {
-        let limits = Limits { nodes: config.nodes.unwrap_or(Auto::NODES), ..config.limits() };
-        let is_brief = config.method == MethodName::Auto && !config.first;
-        let brief = is_brief.then(|| Shortener::brief().with_memory(limits.memory));
-        Self { limits, shortener: config.shortener().or(brief) }
+    /// A prover with this budget above rank 2, and this memory. It keeps the first proof.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, shortener: None }
+    }
+
+    /// The same, but it hands each proof to `shortener`.
+    #[must_use]
+    pub fn with_shortener(self, shortener: Shortener) -> Self {
+        Self { shortener: Some(shortener), ..self }
+    }
+
+    /// The same, but it spends about 10 milliseconds on shortening each proof that it finds.
+    #[must_use]
+    pub fn with_brief_shortener(self) -> Self {
+        self.with_shortener(Shortener::brief().with_memory(self.limits.memory))
+    }
+
+    /// The same, with this much processor time for its shortener.
+    #[must_use]
+    pub fn with_time(self, time: Duration) -> Self {
+        Self { shortener: self.shortener.map(|it| it.with_time(time)), ..self }
     }
 
     /// Looks for a proof of this kind. `solve` may be asked for several presentations of rank 2.
@@ -57,7 +74,14 @@ impl Prover {
     ) -> Result<Outcome, E> {
         let deadline = self.deadline();
         if let Some(pair) = start.to_presentation() {
-            return Ok(self.conclude(start, &pair, solve(&pair)?, kind, deadline)?);
+            let found = solve(&pair)?;
+            let has_work = self.shortener.is_some() || kind == ProofKind::Stable;
+            let Some(first) = has_work.then(|| found.certificate()).flatten() else {
+                return Ok(found);
+            };
+            let last = self.finish(start, &pair, first, kind, deadline)?;
+            let last = last.limited_if(found.memory_limited);
+            return Ok(Outcome { nodes: found.nodes, longest: found.longest, ..last });
         }
         if let Some(refusal) = Outcome::of_another_group(start) {
             return Ok(refusal);
@@ -110,29 +134,24 @@ impl Prover {
         Ok(Outcome::stopped(stop, reduction.shortest().clone(), nodes))
     }
 
-    /// Like [`prove`](Self::prove), but it starts from the shortest of some `earlier` proofs of
-    /// `start` instead of searching, if one will do. Those are shortened only on request.
+    /// The shortest proof of this kind that `earlier` proofs of `start` give, if any will do. They
+    /// are shortened only on request, and not briefly.
     ///
     /// # Errors
     ///
-    /// The same.
-    pub fn improve<E: From<CertifyError>>(
+    /// A path that does not replay, which is a bug.
+    pub fn improve(
         &self,
         start: &Balanced,
         kind: ProofKind,
         earlier: &[Proof],
-        solve: impl Fn(&Presentation) -> Result<Outcome, E>,
-    ) -> Result<Outcome, E> {
+    ) -> Result<Option<Outcome>, CertifyError> {
         let as_it_is =
             earlier.iter().filter(|it| it.kind() == kind).min_by_key(|it| it.moves().len());
         let as_it_is = as_it_is.map(|proof| Outcome::solved(start, proof.clone(), 0));
         let on_request = Self { shortener: self.shortener.filter(|it| !it.is_brief()), ..*self };
-        let converted = on_request.convert(start, earlier, kind, 0).transpose()?;
-        match (as_it_is, converted) {
-            (Some(first), Some(second)) => Ok(self.better(first, second)),
-            (Some(only), None) | (None, Some(only)) => Ok(only),
-            (None, None) => self.prove(start, kind, solve),
-        }
+        let converted = on_request.convert(start, kind, earlier)?;
+        Ok(as_it_is.into_iter().chain(converted).reduce(|first, second| self.better(first, second)))
     }
 
     /// The answer with the shorter proof, and otherwise the first.
@@ -148,48 +167,50 @@ impl Prover {
 
     /// A proof of this kind from the shortest certificate among `proofs` of `start`, if that has
     /// rank 2. One that uses a third generator has no certificate in it.
+    ///
+    /// # Errors
+    ///
+    /// A path that does not replay, which is a bug.
     pub fn convert(
         &self,
         start: &Balanced,
-        proofs: &[Proof],
         kind: ProofKind,
-        nodes: u64,
-    ) -> Option<Result<Outcome, CertifyError>> {
-        let pair = start.to_presentation()?;
+        proofs: &[Proof],
+    ) -> Result<Option<Outcome>, CertifyError> {
+        let Some(pair) = start.to_presentation() else { return Ok(None) };
         let certificates = proofs.iter().filter_map(|proof| {
             let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
             Certificate::from_elementary(&pair, &moves, false).ok()
         });
-        let outcome =
-            Outcome::solved(start, certificates.min_by_key(|it| it.moves().len())?.into(), nodes);
-        Some(self.conclude(start, &pair, outcome, kind, self.deadline()))
+        let shortest = certificates.min_by_key(|it| it.moves().len());
+        shortest.map(|it| self.finish(start, &pair, it, kind, self.deadline())).transpose()
     }
 
     fn deadline(&self) -> Deadline {
         Deadline::after(self.shortener.and_then(|it| it.time()))
     }
 
-    /// The outcome for `start`, which is `pair`, from what a search found.
-    fn conclude(
+    /// Shortens a certificate of `start`, which is `pair`, and writes it as a proof of this kind.
+    /// It is replayed again only if that changes it.
+    fn finish(
         &self,
         start: &Balanced,
         pair: &Presentation,
-        found: Outcome,
+        first: Certificate,
         kind: ProofKind,
         deadline: Deadline,
     ) -> Result<Outcome, CertifyError> {
-        let has_work = self.shortener.is_some() || kind == ProofKind::Stable;
-        let Some(first) = found.certificate().filter(|_| has_work) else { return Ok(found) };
         let Shortened { moves, memory_limited } = self.shortened(pair, &first, kind, deadline)?;
-        let proof = if kind == ProofKind::Ordinary {
-            Ok(Certificate::new(pair, moves)?.into())
-        } else {
-            let mut rewriting = Rewriting::new(start.clone(), usize::MAX);
-            Part::whole(2).play(&mut rewriting, &moves).and_then(|()| rewriting.prove(start, kind))
+        let proof = match kind {
+            ProofKind::Ordinary if moves == first.moves() => Ok(first.into()),
+            ProofKind::Ordinary => Ok(Certificate::new(pair, moves)?.into()),
+            ProofKind::Stable => {
+                let mut rewriting = Rewriting::new(start.clone(), usize::MAX);
+                let played = Part::whole(2).play(&mut rewriting, &moves);
+                played.and_then(|()| rewriting.prove(start, kind))
+            }
         };
-        let outcome = Outcome::written(start, proof, start, found.nodes)?;
-        let outcome = Outcome { longest: found.longest, ..outcome };
-        Ok(outcome.limited_if(found.memory_limited || memory_limited))
+        Ok(Outcome::written(start, proof, start, 0)?.limited_if(memory_limited))
     }
 
     /// The fewest moves that can be found for a proof of this kind.

@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use serde_json::Value;
-
-use super::claim::{Claim, Goal};
 use super::{Fault, replay};
+use crate::results::claim::{self, Claim, Goal};
 use crate::text::{Cause, Lines, Object, ReadError, Record, comment, excerpt, is_filler};
 use crate::{Presentation, ProofKind, ProofSize, notation};
 
@@ -87,11 +85,11 @@ impl Ledger {
     }
 
     fn add(&mut self, object: &Object, line: u64) -> Result<(), Cause> {
-        if object.get(&["solved", "moves"])?.is_none() {
+        if !claim::is_of_search(object)? {
             return Err(format!("there is no `solved`: {NOT_A_RESULT}").into());
         }
         let claim = Claim::from_object(object)?;
-        let position = self.position(search(object)?);
+        let position = self.position(claim::search(object)?);
         let id = object.id()?.unwrap_or_default();
         if let Some(first) = self.lines.insert((position, id.clone()), line) {
             let id = excerpt(&id);
@@ -106,7 +104,7 @@ impl Ledger {
             return Err("a solved result needs its `relators` and `moves`, to be replayed".into());
         };
         let presentation = notation::of_rank_2(start)?;
-        let lacks_steps = object.get(&["steps"])?.is_none();
+        let lacks_steps = !claim::has_steps(object)?;
         if costs.solved.is_empty() {
             costs.lacks_steps = lacks_steps;
         } else if costs.lacks_steps != lacks_steps {
@@ -114,15 +112,11 @@ impl Ledger {
             return Err(format!("the solved result {has} `steps`, unlike those before it").into());
         }
         match replay(start, &claim, claim.kind(None)).and_then(|end| Ok(end.ends_trivial()?)) {
-            Ok(size) => costs.solved.push(Cost {
-                kind: claim.kind(None),
-                size,
-                id,
-                presentation,
-                nodes: count(object, "nodes")?,
-                steps: if lacks_steps { 0 } else { count(object, "steps")? },
-                moves: claim.steps.map_or(0, |moves| moves.len() as u64),
-            }),
+            Ok(size) => {
+                let ((nodes, steps), kind) = (claim::spent(object)?, claim.kind(None));
+                let moves = claim.steps.map_or(0, |moves| moves.len() as u64);
+                costs.solved.push(Cost { id, presentation, nodes, steps, moves, kind, size });
+            }
             Err(cause) => costs.faults.push(Fault { id, line, cause: cause.to_string() }),
         }
         Ok(())
@@ -134,30 +128,4 @@ impl Ledger {
             self.searches.len() - 1
         })
     }
-}
-
-fn search(object: &Object) -> Result<String, Cause> {
-    let mut words = Vec::new();
-    for key in ["method", "options"] {
-        if let Some(value) = object.get(&[key])? {
-            let text = value.as_str().ok_or_else(|| format!("`{key}` is not text"))?;
-            words.extend(text.split_whitespace());
-        }
-    }
-    Ok(words.join(" "))
-}
-
-/// A whole number, also as `6.0` or `"6"`, which is what a trip through a table makes of it.
-fn count(object: &Object, key: &str) -> Result<u64, Cause> {
-    let value = object.get(&[key])?.ok_or_else(|| format!("the solved result has no `{key}`"))?;
-    let number = match value {
-        Value::String(digits) => digits.trim().parse().ok(),
-        _ => value.as_u64().or_else(|| {
-            let is_whole = |number: &f64| number.fract() == 0.0 && (0.0..1e19).contains(number);
-            value.as_f64().filter(is_whole).map(|number| number as u64)
-        }),
-    };
-    number.ok_or_else(|| {
-        format!("`{key}` is {}, not a whole number from 0", excerpt(&value.to_string())).into()
-    })
 }

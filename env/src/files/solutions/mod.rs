@@ -11,7 +11,6 @@
 //! # Ok::<(), dataset::DatasetError>(())
 //! ```
 
-mod claim;
 mod costs;
 mod submission;
 
@@ -19,11 +18,11 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::io::Read;
 
-use self::claim::{Claim, Goal, Step};
 pub use self::costs::{Cost, Costs, costs};
 use self::submission::Submission;
 use crate::dataset::Row;
 use crate::proofs::Replay;
+use crate::results::claim::{Claim, Goal, Step};
 use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
 use crate::{Balanced, Presentation, Proof, ProofKind, challenge, id};
 

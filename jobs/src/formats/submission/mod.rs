@@ -1,0 +1,7 @@
+//! Submissions that the ACC challenge accepts.
+
+mod lines;
+mod parts;
+
+pub(crate) use self::lines::{CUT_SHORT, entry, fit, id, withheld};
+pub use self::parts::Parts;

@@ -1,0 +1,180 @@
+//! Where a job's results wait, so that it can be stopped and go on.
+//!
+//! A journal is JSONL, and grows by whole lines. It is `--out` itself if that is JSONL and only has
+//! to grow. Otherwise it lies beside `--out`, which is written from it once every row is done.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use acgym_env::output;
+use acgym_env::results::Record;
+use anyhow::{Context, bail};
+use rayon::prelude::*;
+
+use super::refusal::refusal;
+use super::stored::{Stored, for_each_result, unpacked};
+use super::unlabelled::Unlabelled;
+use crate::formats::{Format, submission};
+use crate::job::{Job, Left};
+
+/// What may be done with a file that is there already.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Existing {
+    /// It is continued if it is JSONL.
+    Continue,
+    /// So is text or a submission, of which only the proofs can be kept.
+    Resume,
+    /// It is replaced.
+    Discard,
+}
+
+/// The results so far. Each write adds whole lines, or nothing.
+pub struct Journal<'a> {
+    job: &'a Job,
+    path: PathBuf,
+    file: File,
+    target: Option<Target>,
+}
+
+/// An `--out` that is not its own journal.
+struct Target {
+    path: PathBuf,
+    format: Format,
+    /// The file that is there, locked.
+    old: Option<File>,
+    /// Whether that has results to keep.
+    is_continued: bool,
+    /// The user's comments in it.
+    comments: String,
+}
+
+impl<'a> Journal<'a> {
+    /// Where the journal of `out` is, if that needs one of its own.
+    pub fn beside(out: &Path) -> PathBuf {
+        output::resolved(out).with_added_extension("journal")
+    }
+
+    /// The journal of a job that writes `out`, and what the job has still to do.
+    ///
+    /// Nothing is changed unless all that is stored may be continued or replaced.
+    pub fn open(
+        out: &Path,
+        format: Format,
+        existing: Existing,
+        job: &'a Job,
+    ) -> anyhow::Result<(Self, Left<'a>)> {
+        let (name, path) = (out.display(), Self::beside(out));
+        let can_grow = format == Format::Jsonl && !output::is_compressed(out);
+        let old = (can_grow || out.exists()).then(|| lock(out)).transpose()?;
+        let is_empty = !out.metadata().is_ok_and(|there| there.len() > 0);
+        let (mut stored, mut comments, mut whole) = (Stored::new(job), String::new(), 0);
+        let mut is_continued = false;
+        match (old.as_ref().filter(|_| !is_empty), format, existing) {
+            (None, ..) | (.., Existing::Discard) => {}
+            (Some(file), Format::Jsonl, _) => {
+                whole = stored.read(file, out)?;
+                is_continued = true;
+            }
+            (Some(file), Format::Text | Format::Submission, Existing::Resume) => {
+                let found = Unlabelled::read(unpacked(file, out)?, format, &job.rows);
+                let found = found.map_err(|error| refusal(out, &error))?;
+                (stored.to_beat, comments) = (found.proofs, found.comments);
+            }
+            (_, Format::Text | Format::Submission, _) => bail!(
+                "{name} exists: add --resume to solve again and keep its shorter proofs, or \
+                 --overwrite to replace it"
+            ),
+            _ => bail!("{name} exists: add --overwrite to replace it"),
+        }
+
+        let grows = can_grow && !path.exists() && (is_empty || is_continued && !stored.is_stale);
+        let mut journal = match old {
+            Some(file) if grows => Self { job, path: out.to_owned(), file, target: None },
+            old => {
+                let (file, mut own) = (lock(&path)?, stored.clone());
+                whole = match own.read(&file, &path) {
+                    Err(_) if existing == Existing::Discard => 0,
+                    whole => {
+                        stored = own;
+                        whole?
+                    }
+                };
+                let target = Target { path: out.to_owned(), format, old, is_continued, comments };
+                Self { job, path, file, target: Some(target) }
+            }
+        };
+        journal.end_at(whole).with_context(|| format!("cannot write to {name}"))?;
+        let left = job.rows.iter().zip(stored.is_done).filter(|(_, is_done)| !is_done);
+        Ok((journal, Left { rows: left.map(|(row, _)| row).collect(), to_beat: stored.to_beat }))
+    }
+
+    /// Drops a last line that was cut off, or ends one that lacks only its end.
+    fn end_at(&mut self, whole: u64) -> io::Result<()> {
+        match self.file.metadata()?.len() {
+            length if length < whole => self.file.write_all(b"\n"),
+            // Windows does not shorten a file that is open for appending.
+            length if length > whole => {
+                File::options().write(true).open(&self.path)?.set_len(whole)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Writes `--out`, once every row has a result. Gives the text if it is a submission, and the
+    /// journal stays if it has a proof which that leaves out.
+    pub fn finish(self) -> anyhow::Result<Option<String>> {
+        let Self { job, path, file, target } = self;
+        let Some(Target { path: out, format, old, is_continued, comments }) = target else {
+            return Ok(None);
+        };
+        let mut records = Vec::from_iter(job.rows.iter().map(|_| None));
+        let continued = old.as_ref().filter(|_| is_continued).map(|old| (old, &out));
+        for (file, path) in continued.into_iter().chain([(&file, &path)]) {
+            for_each_result(job, unpacked(file, path)?, |position, result, stands| {
+                if stands {
+                    records[position] = Some(result);
+                }
+                Ok(())
+            })?;
+        }
+        let render = |record: Option<Record>| {
+            format.restate(&record.context("the journal was changed meanwhile")?, job.memory())
+        };
+        let texts: Vec<String> = records.into_par_iter().map(render).collect::<Result<_, _>>()?;
+        // Windows does not replace a file that is locked. The journal keeps other jobs out.
+        drop(old);
+        output::replace_text(&out, |out| {
+            out.write_all(comments.as_bytes())?;
+            format.write(out, &texts)
+        })
+        .with_context(|| format!("cannot write to {}", out.display()))?;
+        let text = (format == Format::Submission).then(|| comments + &texts.concat());
+        if text.as_deref().is_none_or(|text| submission::withheld(text).next().is_none()) {
+            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+        }
+        Ok(text)
+    }
+}
+
+impl Write for Journal<'_> {
+    fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
+        let before = self.file.metadata()?.len();
+        self.file.write_all(lines).inspect_err(|_| drop(self.end_at(before)))?;
+        Ok(lines.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn lock(path: &Path) -> anyhow::Result<File> {
+    let file = File::options().read(true).append(true).create(true).open(path);
+    let file = file.with_context(|| format!("cannot write to {}", path.display()))?;
+    // Some clusters' file systems have no locks, which is no reason to refuse the job.
+    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+        bail!("another job is writing to {}", path.display());
+    }
+    Ok(file)
+}

@@ -1,0 +1,193 @@
+//! The settings of a solver, as the command line and Python both give them.
+
+use std::fmt;
+use std::time::Duration;
+
+use acgym_env::dataset::Row;
+use acgym_env::{InvalidSetting, ProofKind, Relator};
+use acgym_search::{Auto, Guide, Limits, Measure, Prover, Shortener};
+use serde::{Deserialize, Serialize};
+
+use super::network::NetworkConfig;
+
+/// A method with its settings. Whatever is `None` has a default.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SolverConfig {
+    /// How to search.
+    pub method: MethodName,
+    /// The budget for a presentation.
+    pub nodes: Option<u64>,
+    /// The most letters in a relator.
+    pub max_length: Option<usize>,
+    /// The most bytes for a presentation.
+    pub memory: Option<usize>,
+    /// The order in which `greedy` tries states.
+    pub priority: Option<PriorityName>,
+    /// Whether `greedy-ac` and `bfs` reduce relators cyclically after each action.
+    pub cyclic: bool,
+    /// What to make fewer in the first proof that is found.
+    pub shorten: Option<Measure>,
+    /// How hard to look for a shorter proof.
+    pub shorten_width: Option<usize>,
+    /// The processor time for a row, in which to look harder and harder for fewer moves.
+    pub seconds: Option<f64>,
+    /// Whether `seconds` is instead the time on the clock for all rows of a job together.
+    #[serde(skip)]
+    pub per_job: bool,
+    /// What guides the search for fewer moves.
+    pub guide: Option<Guide>,
+    /// Whether to keep the first proof of `auto`, which is otherwise shortened briefly.
+    pub first: bool,
+    /// Whether every proof is to be stable, and not only those that their rows ask for.
+    pub stable: bool,
+    /// The settings of `policy` and `beam`.
+    #[serde(skip)]
+    pub network: NetworkConfig,
+}
+
+/// The built-in methods.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum MethodName {
+    /// Greedy search modulo automorphisms, which solves most.
+    #[default]
+    Auto,
+    /// The paper's greedy search with substitutions.
+    Greedy,
+    /// Greedy search on the 12 elementary actions.
+    GreedyAc,
+    /// Breadth-first search on the 12 elementary actions.
+    Bfs,
+    /// A trained network's likeliest action, with no search.
+    Policy,
+    /// Beam search on a trained network's probabilities.
+    Beam,
+}
+
+/// The built-in [priorities](acgym_search::priority).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+pub enum PriorityName {
+    /// Total length.
+    Length,
+    /// The sum of the relators' least lengths under automorphisms.
+    Automorphic,
+    /// Length + 20·S + 2·K, on the blocks of one generator.
+    Blocks,
+}
+
+impl MethodName {
+    /// Refuses the setting `given`, if there is one, unless this is one of the `methods` that use it.
+    pub fn must_be(
+        self,
+        methods: &[Self],
+        given: Option<&'static str>,
+    ) -> Result<(), InvalidSetting> {
+        let Some(key) = given.filter(|_| !methods.contains(&self)) else { return Ok(()) };
+        let methods: Vec<String> = methods.iter().map(spelled).collect();
+        Err(InvalidSetting::new(
+            key,
+            format!("is for the method {}, not {self}", methods.join(" or ")),
+        ))
+    }
+}
+
+impl fmt::Display for MethodName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl SolverConfig {
+    /// Refuses a setting that is out of range, or that would be ignored.
+    pub fn validate(&self) -> Result<(), InvalidSetting> {
+        use MethodName::{Beam, Bfs, Greedy, GreedyAc, Policy};
+        self.method.must_be(&[GreedyAc, Bfs], self.cyclic.then_some("cyclic"))?;
+        self.method.must_be(&[Greedy], self.priority.map(|_| "priority"))?;
+        if self.shorten_width.is_some() && self.shorten.is_none() {
+            return Err(InvalidSetting::new("shorten_width", "needs shorten"));
+        }
+        let for_moves = self.seconds.map(|_| "seconds").or(self.guide.map(|_| "guide"));
+        if let Some(key) = for_moves.filter(|_| self.shorten != Some(Measure::Moves)) {
+            return Err(InvalidSetting::new(key, "needs shorten, and is for moves, not steps"));
+        }
+        if self.first && self.shorten.is_some() {
+            return Err(InvalidSetting::new("first", "cannot go with shorten"));
+        }
+        InvalidSetting::check("seconds", self.seconds.unwrap_or(0.0), 0.0..=1e9)?;
+        InvalidSetting::check("max_length", self.max_length.unwrap_or(1), 1..=Relator::CAPACITY)?;
+        self.method.must_be(&[Policy, Beam], self.network.first_for_both())?;
+        self.method.must_be(&[Beam], self.network.first_for_beam())?;
+        if self.network.seed.is_some() && self.network.noise.is_none() {
+            return Err(InvalidSetting::new("seed", "needs noise"));
+        }
+        Ok(())
+    }
+
+    /// What the search of one presentation may spend.
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::nodes(self.budget().unwrap_or(u64::MAX));
+        limits.max_length = self.max_length;
+        limits.with_memory(self.memory.unwrap_or(limits.memory))
+    }
+
+    /// The kind of proof to look for.
+    pub fn kind_for(&self, problem: &Row) -> ProofKind {
+        ProofKind::stable_if(self.stable || problem.kind == Some(ProofKind::Stable))
+    }
+
+    /// What takes a row to the method, and its proof to the shortener.
+    pub(crate) fn prover(&self) -> Prover {
+        let mut limits = self.limits();
+        limits.nodes = self.nodes.unwrap_or(Auto::NODES);
+        let prover = Prover::new(limits);
+        match self.shortener() {
+            Some(shortener) => prover.with_shortener(shortener),
+            None if self.method == MethodName::Auto && !self.first => prover.with_brief_shortener(),
+            None => prover,
+        }
+    }
+
+    fn shortener(&self) -> Option<Shortener> {
+        let shortener = Shortener::new(self.shorten?).with_memory(self.limits().memory);
+        let shortener = self.shorten_width.map_or(shortener, |width| shortener.with_width(width));
+        let time = self.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let shortener = time.map_or(shortener, |time| shortener.with_time(time));
+        Some(shortener.with_guide(self.guide.unwrap_or(Guide::BUILT_IN)))
+    }
+
+    /// The settings that decide a result, but for the method and its network, as flags of the
+    /// command line. Stored results are matched by this text, so it must stay as it is.
+    pub(super) fn flags(&self) -> impl Iterator<Item = String> {
+        let flags = [
+            self.budget().map(|nodes| format!("--nodes {nodes}")),
+            self.max_length.map(|letters| format!("--max-length {letters}")),
+            self.cyclic.then(|| "--cyclic".to_owned()),
+            self.priority.map(|order| format!("--priority {}", spelled(order))),
+            self.shorten.map(|measure| format!("--shorten={}", spelled(measure))),
+            self.shorten_width.map(|width| format!("--shorten-width {width}")),
+            self.seconds.map(|seconds| format!("--seconds {seconds}")),
+            self.guide.map(|guide| format!("--guide {guide}")),
+            self.first.then(|| "--first".to_owned()),
+            self.stable.then(|| "--stable".to_owned()),
+            self.per_job.then(|| "--per job".to_owned()),
+        ];
+        flags.into_iter().flatten()
+    }
+
+    fn budget(&self) -> Option<u64> {
+        self.nodes.or(match self.method {
+            MethodName::Auto => Some(Auto::NODES),
+            MethodName::Greedy => Some(10_000),
+            MethodName::GreedyAc | MethodName::Bfs => Some(1_000_000),
+            MethodName::Policy | MethodName::Beam => None,
+        })
+    }
+}
+
+fn spelled(name: impl Serialize) -> String {
+    fmt::from_fn(|f| name.serialize(f)).to_string()
+}

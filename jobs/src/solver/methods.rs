@@ -1,0 +1,56 @@
+//! What each name of a method stands for.
+
+use acgym_agents::learning::decode::Decoder;
+use acgym_env::Presentation;
+use acgym_env::dataset::Row;
+use acgym_search::priority::{Automorphic, Blocks};
+use acgym_search::{Auto, Baseline, Greedy, Method, Outcome};
+
+use super::config::{MethodName, PriorityName, SolverConfig};
+use super::error::SolverError;
+use super::network::Player;
+
+/// What searches one presentation.
+pub(super) enum Search {
+    /// A prover brings it rows of any rank.
+    Pair(Box<SolvePair>),
+    /// A model of stable moves takes every rank itself.
+    Stable(Box<dyn Decoder>),
+}
+
+type SolvePair = dyn Fn(&Presentation) -> anyhow::Result<Outcome> + Send + Sync;
+
+/// The method that `config` names, and the flags that results record for it beside the config's.
+pub(super) fn build(
+    config: &SolverConfig,
+    rows: &[Row],
+) -> Result<(Search, Vec<String>), SolverError> {
+    let (limits, cyclic) = (config.limits(), config.cyclic);
+    match config.method {
+        MethodName::Auto => Ok(plain(Auto::new(limits))),
+        MethodName::Greedy => Ok(match config.priority.unwrap_or(PriorityName::Length) {
+            PriorityName::Length => plain(Greedy::new(limits)),
+            PriorityName::Automorphic => plain(Greedy::new(limits).with_priority(Automorphic)),
+            PriorityName::Blocks => plain(Greedy::new(limits).with_priority(Blocks)),
+        }),
+        MethodName::GreedyAc => Ok(plain(Baseline::greedy(limits).with_cyclic_reduction(cyclic))),
+        MethodName::Bfs => Ok(plain(Baseline::breadth_first(limits).with_cyclic_reduction(cyclic))),
+        MethodName::Policy | MethodName::Beam => learned(config, rows),
+    }
+}
+
+fn plain(method: impl Method + Send + 'static) -> (Search, Vec<String>) {
+    (Search::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new())
+}
+
+fn learned(config: &SolverConfig, rows: &[Row]) -> Result<(Search, Vec<String>), SolverError> {
+    let is_beam = config.method == MethodName::Beam;
+    let Player { decoder, is_stable, flags } =
+        config.network.player(is_beam, config.limits(), rows)?;
+    let search = match is_stable {
+        false => Search::Pair(Box::new(move |start| Ok(decoder.solve(&start.into())?))),
+        true if config.stable && config.shorten.is_none() => Search::Stable(decoder),
+        true => return Err(SolverError::StableModel),
+    };
+    Ok((search, flags))
+}
