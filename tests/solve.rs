@@ -208,3 +208,22 @@ fn flags_that_would_do_nothing_are_refused() {
         assert_refused(&solve(folder.path(), &format!("rows.csv {arguments}")), cause);
     }
 }
+
+#[test]
+fn an_error_from_the_caller_stops_searches_that_would_not_end() {
+    use acgym::jobs::run;
+    use acgym::jobs::solver::{MethodName, Solver, SolverConfig};
+
+    let rows = ["AK(3)", "xy, y"].map(|row| acgym::env::dataset::load(row).unwrap().remove(0));
+    for method in [MethodName::Greedy, MethodName::Beam] {
+        let mut config = SolverConfig { method, nodes: Some(u64::MAX), ..SolverConfig::default() };
+        config.network.max_steps = (method == MethodName::Beam).then_some(1 << 30);
+        let solver = Solver::new(config, &rows).unwrap();
+        let stop = |finished: Vec<_>| match finished.first() {
+            Some((position, _)) => Err(anyhow::anyhow!("row {position} is enough")),
+            None => Ok(()),
+        };
+        let stopped = run::rows(&rows.each_ref(), 2, |row| solver.solve(row), stop);
+        assert_eq!(stopped.unwrap_err().to_string(), "row 1 is enough");
+    }
+}

@@ -71,7 +71,7 @@ impl Letter {
     }
 
     /// `x`, `X`, `y` or `Y`.
-    pub const fn symbol(self) -> char {
+    const fn symbol(self) -> char {
         match self {
             Self::X => 'x',
             Self::XInv => 'X',

@@ -92,11 +92,6 @@ impl ReadError {
         Self { line: None, ..self }
     }
 
-    /// The line at fault, from 1.
-    pub fn line(&self) -> Option<u64> {
-        self.line
-    }
-
     /// The kind of failure, if the file could not be opened or its bytes could not be read.
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
         self.cause.downcast_ref().map(io::Error::kind)
