@@ -17,6 +17,7 @@ pub mod enumerate;
 mod find;
 pub mod groups;
 mod outcome;
+mod priority_name;
 mod resources;
 mod shorten;
 mod tables;
@@ -27,6 +28,7 @@ pub use self::any_rank::Prover;
 pub use self::classify::{Classes, Member, Round, classify};
 pub use self::find::*;
 pub use self::outcome::Outcome;
+pub use self::priority_name::PriorityName;
 pub use self::resources::*;
 pub use self::shorten::{Guide, GuideError, Measure, Shortener, guide};
 

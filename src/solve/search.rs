@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use acgym_agents::networks::DeviceKind;
 use acgym_agents::networks::model::Model;
 use acgym_env::{InvalidSetting, Relator};
-use acgym_jobs::solver::{MethodName, NetworkConfig, PriorityName, SolverConfig, SolverError};
-use acgym_search::{Guide, Measure};
+use acgym_jobs::solver::{MethodName, NetworkConfig, SolverConfig, SolverError};
+use acgym_search::{Guide, Measure, PriorityName};
 use anyhow::anyhow;
 
 use crate::count;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use acgym_env::dataset::Row;
 use acgym_env::{InvalidSetting, ProofKind, Relator};
-use acgym_search::{Auto, Guide, Limits, Measure, Prover, Shortener};
+use acgym_search::{Auto, Guide, Limits, Measure, PriorityName, Prover, Shortener};
 use serde::{Deserialize, Serialize};
 
 use super::network::NetworkConfig;
@@ -64,19 +64,6 @@ pub enum MethodName {
     Policy,
     /// Beam search on a trained network's probabilities.
     Beam,
-}
-
-/// The built-in [priorities](acgym_search::priority).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
-#[serde(rename_all = "kebab-case")]
-pub enum PriorityName {
-    /// Total length.
-    Length,
-    /// The sum of the relators' least lengths under automorphisms.
-    Automorphic,
-    /// Length + 20·S + 2·K, on the blocks of one generator.
-    Blocks,
 }
 
 impl MethodName {

@@ -3,10 +3,9 @@
 use acgym_agents::learning::decode::Decoder;
 use acgym_env::Presentation;
 use acgym_env::dataset::Row;
-use acgym_search::priority::{Automorphic, Blocks};
-use acgym_search::{Auto, Baseline, Greedy, Method, Outcome};
+use acgym_search::{Auto, Baseline, Method, Outcome, PriorityName};
 
-use super::config::{MethodName, PriorityName, SolverConfig};
+use super::config::{MethodName, SolverConfig};
 use super::error::SolverError;
 use super::network::Player;
 
@@ -26,21 +25,14 @@ pub(super) fn build(
     rows: &[Row],
 ) -> Result<(Search, Vec<String>), SolverError> {
     let (limits, cyclic) = (config.limits(), config.cyclic);
-    match config.method {
-        MethodName::Auto => Ok(plain(Auto::new(limits))),
-        MethodName::Greedy => Ok(match config.priority.unwrap_or(PriorityName::Length) {
-            PriorityName::Length => plain(Greedy::new(limits)),
-            PriorityName::Automorphic => plain(Greedy::new(limits).with_priority(Automorphic)),
-            PriorityName::Blocks => plain(Greedy::new(limits).with_priority(Blocks)),
-        }),
-        MethodName::GreedyAc => Ok(plain(Baseline::greedy(limits).with_cyclic_reduction(cyclic))),
-        MethodName::Bfs => Ok(plain(Baseline::breadth_first(limits).with_cyclic_reduction(cyclic))),
-        MethodName::Policy | MethodName::Beam => learned(config, rows),
-    }
-}
-
-fn plain(method: impl Method + Send + 'static) -> (Search, Vec<String>) {
-    (Search::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new())
+    let method: Box<dyn Method + Send> = match config.method {
+        MethodName::Auto => Box::new(Auto::new(limits)),
+        MethodName::Greedy => config.priority.unwrap_or(PriorityName::Length).greedy(limits),
+        MethodName::GreedyAc => Box::new(Baseline::greedy(limits).with_cyclic_reduction(cyclic)),
+        MethodName::Bfs => Box::new(Baseline::breadth_first(limits).with_cyclic_reduction(cyclic)),
+        MethodName::Policy | MethodName::Beam => return learned(config, rows),
+    };
+    Ok((Search::Pair(Box::new(move |start| Ok(method.solve(start)?))), Vec::new()))
 }
 
 fn learned(config: &SolverConfig, rows: &[Row]) -> Result<(Search, Vec<String>), SolverError> {

@@ -14,7 +14,7 @@ use acgym_env::dataset::Row;
 use acgym_env::results::Settings;
 use acgym_search::Outcome;
 
-pub use self::config::{MethodName, PriorityName, SolverConfig};
+pub use self::config::{MethodName, SolverConfig};
 pub use self::error::SolverError;
 use self::methods::Search;
 pub use self::network::NetworkConfig;
