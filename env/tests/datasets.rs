@@ -359,9 +359,7 @@ proptest! {
         let line = format!("{}: [3]", id::to_submission(&name));
         let breaks = ['\n', '\r', '\u{1b}', '\u{2028}'];
         prop_assert!(!line.contains(breaks) && !id::to_text(&name).contains(breaks));
-        let file = tempfile::NamedTempFile::new().unwrap();
-        std::fs::write(&file, line).unwrap();
-        let report = acgym_env::solutions::check(&rows, file.path().to_str().unwrap()).unwrap();
+        let report = acgym_env::solutions::check_bytes(&rows, Cursor::new(line), "file").unwrap();
         prop_assert_eq!(report.certified, [true]);
     }
 

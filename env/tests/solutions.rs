@@ -2,14 +2,14 @@
 
 mod reference;
 
+use std::io::Cursor;
+
 use acgym_env::dataset::{self, DatasetError};
-use acgym_env::solutions::{self, Report};
+use acgym_env::solutions::{Report, check_bytes};
 use acgym_env::{Automorphism, Letter, Move, State, VerifyError, Word, verify};
 
 fn check(input: &str, proofs: &str) -> Result<Report, DatasetError> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, proofs).unwrap();
-    solutions::check(&dataset::load(input).unwrap(), file.path().to_str().unwrap())
+    check_bytes(&dataset::load(input).unwrap(), Cursor::new(proofs.to_owned()), "file")
 }
 
 fn witness(steps: &str, representative: &str) -> String {

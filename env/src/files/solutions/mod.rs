@@ -6,12 +6,9 @@
 //! use acgym_env::{dataset, solutions};
 //!
 //! let rows = dataset::load("xy, y")?;
-//! # let file = tempfile::NamedTempFile::new()?;
-//! # let file = file.path().to_str().unwrap();
-//! std::fs::write(file, "0: [3]")?;
-//! let report = solutions::check(&rows, file)?;
+//! let report = solutions::check_bytes(&rows, &b"0: [3]"[..], "my proof")?;
 //! assert!(report.faults.is_empty() && report.certified[0]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), dataset::DatasetError>(())
 //! ```
 
 mod costs;
@@ -19,6 +16,7 @@ mod submission;
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
+use std::io::Read;
 
 pub use self::costs::{Cost, Costs, costs};
 use self::submission::Submission;
@@ -85,12 +83,25 @@ impl fmt::Display for Fault {
 ///
 /// If the file cannot be read. An empty one proves nothing, and a bad proof is a [`Fault`].
 pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
-    Judge::new(rows).read(&mut Lines::open_or_stdin(file)?)
+    check_lines(rows, Lines::open_or_stdin(file)?)
 }
 
 /// Like [`check`], and also fills [`Report::shortest`].
 pub fn check_and_keep(rows: &[Row], file: &str) -> Result<Report, ReadError> {
     Judge { keeps: true, ..Judge::new(rows) }.read(&mut Lines::open_or_stdin(file)?)
+}
+
+/// Like [`check`], for a stream of bytes that errors call `name`.
+pub fn check_bytes(
+    rows: &[Row],
+    bytes: impl Read + Send + 'static,
+    name: &str,
+) -> Result<Report, ReadError> {
+    check_lines(rows, Lines::new(bytes, name)?)
+}
+
+fn check_lines(rows: &[Row], mut lines: Lines) -> Result<Report, ReadError> {
+    Judge::new(rows).read(&mut lines)
 }
 
 const NOT_A_PROOF: &str = "expected a JSON result or a submission line, `id: [6, 4, 2]`, as \
