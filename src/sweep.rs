@@ -22,8 +22,8 @@ use crate::train::{failure, notify, tell};
 /// Train rows × a grid of overrides × seeds, skipping finished runs and resuming the others
 #[derive(clap::Args)]
 #[command(after_help = "Example:
-  acgym sweep --config configs/sweeps/small.toml
-  acgym report runs/small")]
+  acgym sweep --config configs/sweeps/study.toml
+  acgym report runs/study")]
 pub struct Sweep {
     /// The sweep, in TOML
     #[arg(long, value_name = "FILE")]

@@ -39,6 +39,28 @@ impl Desk {
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
 
+    /// A row `name` of runs, whose scores are 0, then 10 short of these, and then these.
+    fn write_row(&self, name: &str, config: &str, scores: &[u64]) {
+        for (seed, &score) in scores.iter().enumerate() {
+            let (folder, config) =
+                (format!("runs/{name}-{seed}"), format!("seed = {seed}\n{config}"));
+            self.write_run(&folder, &config, &[0, score - 10, score], json!({}));
+        }
+    }
+
+    /// The cells in these columns, for each line of the CSV report on `runs`.
+    fn columns(&self, flags: &[&str], names: &str) -> Vec<String> {
+        let lines = self.lines(&[&["report", "runs", "--format", "csv"], flags].concat());
+        // Labels hold commas, and spaces after them.
+        let lines = Vec::from_iter(lines.iter().map(|line| line.replace(", ", " ")));
+        let at = |name| lines[0].split(',').position(|other| other == name).unwrap();
+        let cells = |line: &String| {
+            Vec::from_iter(names.split(' ').map(|name| line.split(',').nth(at(name)).unwrap()))
+                .join(",")
+        };
+        lines[1..].iter().map(cells).collect()
+    }
+
     fn run(&self, arguments: &[&str]) -> Output {
         let mut command = Command::new(env!("CARGO_BIN_EXE_acgym"));
         command.args(arguments).current_dir(&self.0).output().unwrap()
@@ -65,15 +87,24 @@ fn with(mut result: Value, key: &str, value: Value) -> Value {
     result
 }
 
-/// The tip and the height of each bar.
-fn bars(svg: &str) -> Vec<(&str, f64)> {
-    fn between<'a>(line: &'a str, start: &str, end: char) -> Option<&'a str> {
-        line.split_once(start)?.1.split(end).next()
-    }
-    let bar = |line| {
-        Some((between(line, "<title>", '<')?, between(line, "height=\"", '"')?.parse().ok()?))
-    };
-    svg.lines().filter_map(bar).collect()
+/// The lines of a picture that draw this element in this colour.
+fn shapes<'a>(svg: &'a str, element: &str, colour: &str) -> Vec<&'a str> {
+    svg.lines().filter(|line| line.starts_with(element) && line.contains(colour)).collect()
+}
+
+/// The colours of the first two series.
+const BLUE: &str = "#0072B2";
+const RED: &str = "#D55E00";
+
+/// The numbers in an attribute.
+fn numbers(shape: &str, name: &str) -> Vec<f64> {
+    let value = shape.split_once(&format!(" {name}=\"")).unwrap().1.split('"').next().unwrap();
+    value.split([' ', ',']).filter_map(|number| number.parse().ok()).collect()
+}
+
+/// The points of each curve in this colour, with that of the legend last.
+fn curves(svg: &str, colour: &str) -> Vec<Vec<f64>> {
+    shapes(svg, "<polyline", colour).iter().map(|line| numbers(line, "points")).collect()
 }
 
 #[test]
@@ -86,11 +117,11 @@ fn the_histogram_is_logarithmic_and_has_a_bar_for_the_unsolved() {
     assert_eq!(desk.lines(&["report", "a.jsonl"])[1], "223 23 16 11.00 11.00 a");
 
     let svg = desk.read("report/nodes.svg");
-    let (tips, heights): (Vec<&str>, Vec<f64>) = bars(&svg).into_iter().unzip();
-    let last = format!("{} to {} nodes: 1", 1_u64 << 63, u64::MAX);
-    assert_eq!(tips, ["0 to 1 nodes: 2", "16 to 31 nodes: 20", &last, "unsolved: 200"]);
+    let bars = [BLUE, "#707070"].map(|colour| shapes(&svg, "<rect", colour)).concat();
+    let heights = Vec::from_iter(bars.iter().map(|bar| numbers(bar, "height")[0]));
+    assert!(["\n2\n", "\n20\n", "\n200\n", "unsolved"].iter().all(|label| svg.contains(label)));
     let [two, twenty, one, two_hundred] = heights[..] else { panic!("{heights:?}") };
-    assert!(one > 5.0 && two > one && ((twenty - two) - (two_hundred - twenty)).abs() < 0.3);
+    assert!(one > 25.0 && two > one && ((twenty - two) - (two_hundred - twenty)).abs() <= 2.0);
 }
 
 #[test]
@@ -113,10 +144,8 @@ fn lengths_are_compared_on_shared_presentations_and_in_each_unit() {
         ]
     );
     let svg = desk.read("new/folder/lengths.svg");
-    let curves = svg.lines().filter(|line| line.contains("stroke-width=\"2\""));
-    let curves: Vec<&str> = curves.filter_map(|line| line.split('"').nth(1)).collect();
-    let [a_steps, b_steps, a_moves, b_moves, _, _] = curves[..] else { panic!("{svg}") };
-    assert!(a_steps == b_steps && a_moves != b_moves);
+    let (a, b) = (curves(&svg, BLUE), curves(&svg, RED));
+    assert!(a.len() == 3 && a[0] == b[0] && a[1] != b[1]);
 }
 
 #[test]
@@ -180,14 +209,8 @@ fn results_without_steps_are_compared_in_moves_alone() {
     desk.write("b.jsonl", &[with(solved("b", 2, 1, 7), "steps", json!(null))]);
     let table = desk.lines(&["report", "a.jsonl", "b.jsonl", "--format", "csv"]);
     assert_eq!(table[1..], ["a,1,1,5,2.00,2.00", "b,1,1,7,,4.00"]);
-    // Two in the legend, two of moves, and one of steps.
-    assert_eq!(desk.read("report/lengths.svg").matches("stroke-width=\"2\"").count(), 5);
-}
-
-/// The points of each element of this name that is not a line of the grid.
-fn shapes<'a>(svg: &'a str, element: &str) -> Vec<&'a str> {
-    let lines = svg.lines().filter(|line| line.starts_with(element) && !line.contains("h=\"1\""));
-    lines.filter_map(|line| line.split('"').nth(1)).collect()
+    let svg = desk.read("report/lengths.svg");
+    assert_eq!([BLUE, RED].map(|colour| curves(&svg, colour).len()), [3, 2]);
 }
 
 #[test]
@@ -205,20 +228,81 @@ fn runs_are_grouped_over_seeds_and_the_unfinished_are_left_out() {
     let table = desk.lines(&["report", "runs", "runs/a-1"]);
     assert_eq!(
         table[0],
-        "| Method | Solved (seen) | Of | Held out | Seeds | Steps | Time | Unfinished |"
+        "| Method | Solved (seen) | Range | Of | Held out | Seeds | Steps | Time | Unfinished |"
     );
     assert_eq!(
         table[2..4],
         [
-            "| a (reward.kind=clipped_length) | 700.0 (600–800) | 640 | 12.5 (10–15) | 0, 1 | 200 | 30 s | seed 2 at step 100 |",
-            "| b (reward.kind=sparse) | 400 | 640 | - | 0 | 200 | 30 s | - |",
+            "| a (reward.kind=clipped_length) | 700.0 ± 1270.6 | 600–800 | 640 | 12.5 ± 31.8 | 0, 1 | 200 | 30 ± 0 s | seed 2 at step 100 |",
+            "| b (reward.kind=sparse) | 400 | - | 640 | - | 0 | 200 | 30 s | - |",
         ]
     );
-    // The plot is 274 high from 318 up, for scores from 0 to 800.
+    assert_eq!(table[7], "| b (reward.kind=sparse) | −300 |");
+    assert!(table.contains(&"Too few seeds: one gives no interval.".into()));
+
+    // The band runs through 200, 800, 600 and 0, and the two means through 100, 700 and 400, 400.
     let svg = desk.read("report/curves.svg");
-    assert_eq!(shapes(&svg, "<polygon")[0], "400.0,249.5 730.0,44.0 730.0,112.5 400.0,318.0");
-    assert_eq!(shapes(&svg, "<polyline")[1], "400.0,181.0 730.0,181.0");
+    let band = numbers(shapes(&svg, "<polygon", BLUE)[0], "points");
+    let points = [&band[..], &curves(&svg, BLUE)[0], &curves(&svg, RED)[0]].concat();
+    let score = |point: &[f64]| 100.0 * (8.0 * (band[7] - point[1]) / (band[7] - band[3])).round();
+    let scores = Vec::from_iter(points.chunks(2).map(score));
+    assert_eq!(scores, [200.0, 800.0, 600.0, 0.0, 100.0, 700.0, 400.0, 400.0]);
     assert!(svg.contains("2 seeds, without 1 unfinished"));
+}
+
+#[test]
+fn rows_have_intervals_and_differences_from_a_baseline_on_the_same_benchmark() {
+    let desk = Desk::new();
+    desk.write_row("a", "", &[610, 604, 610]);
+    desk.write_row("b", "ppo.gamma = 0.5", &[604, 611, 598, 607, 590]);
+    desk.write_row("c", "starts.pinned = 'ms1190'", &[20, 30]);
+    let flags = ["--baseline", "b"];
+    // The figures are SciPy's.
+    let names = "solved_low solved_high solved_diff solved_diff_low solved_diff_high solved_iqm";
+    assert_eq!(
+        desk.columns(&flags, names),
+        ["599.395,616.605,6,-4.36,16.36,", "591.799,612.201,,,,603", "-38.531,88.531,,,,"]
+    );
+    let text = desk.lines(&["report", "runs"]).join("\n");
+    for part in ["| −6.0 ± 10.4 |", "Few seeds: with 2", "other presentations than the baseline's"]
+    {
+        assert!(text.contains(part), "{text}");
+    }
+    desk.write_row("a", "", &[700; 5]);
+    assert_eq!(desk.columns(&flags, "solved_improvement solved_improvement_low")[0], "1,0.643");
+
+    let runs = desk.read("report/runs.csv");
+    let runs = Vec::from_iter(runs.lines());
+    assert!(
+        runs[0].starts_with(
+            "method,seed,ppo.gamma,starts.pinned,finished,steps,benchmark_rows,solved,"
+        )
+    );
+    assert!(runs.len() == 13 && runs[7].ends_with(",1,0.5,ms640,true,300,640,611,,,30,runs/b-1"));
+}
+
+#[test]
+fn seeds_that_never_reach_the_goal_make_its_mean_a_bound() {
+    let desk = Desk::new();
+    desk.write_row("a", "", &[600, 610, 620]);
+    desk.write_row("b", "ppo.gamma = 0.5", &[615, 599]);
+    desk.write_row("c", "ppo.gamma = 0.6", &[630, 640]);
+    let names = "reach_runs reach_mean reach_at_least reach_diff";
+    let expected = ["3,233.333,233.333,", "1,,250,", "2,200,200,-33.333"];
+    assert_eq!(desk.columns(&["--reach", "600"], names), expected);
+    assert!(desk.read("report/runs.csv").contains(",599,,,,30,false,runs/b-1"));
+    assert_eq!(desk.columns(&["--reach", "benchmark/path_length=600"], names), expected);
+    assert!(desk.lines(&["report", "runs", "--reach", "600"])[3].contains("| ≥ 250 (1 of 2) |"));
+}
+
+#[test]
+fn latex_sets_labels_as_text() {
+    let desk = Desk::new();
+    desk.write_run("[a]_1 & 5% \\γ猫", "seed = 0", &[5], json!({}));
+    let lines = desk.lines(&["report", ".", "--format", "latex"]);
+    let row = r"{[}a]\_1 \& 5\% \textbackslash{}$\gamma${[}U+732B] & 5 & 640 & 0 & 100 & 30 s \\";
+    assert!(lines.contains(&row.into()), "{lines:?}");
+    assert_eq!(lines.last().unwrap(), r"\end{document}");
 }
 
 #[test]
@@ -239,7 +323,7 @@ fn a_score_is_not_held_out_if_the_run_started_from_a_model_that_cannot_say() {
             "{table:?}"
         );
         let csv = desk.lines(&["report", name, "--format", "csv"]);
-        assert!(csv[1].contains(",640,,,,") && csv[1].ends_with(",12,12,12"), "{csv:?}");
+        assert!(csv[1].contains(",640,,,,") && csv[1].contains(",30,0,12,12,12,"), "{csv:?}");
         let svg = desk.read("report/curves.svg");
         assert!(svg.contains("unverified/solved") && !svg.contains("held_out"));
     }
@@ -254,7 +338,7 @@ fn path_lengths_of_runs_get_a_panel_for_each_unit() {
     let svg = desk.read("report/curves.svg");
     let (steps, moves) = svg.split_once("path_length, in elementary moves").unwrap();
     assert!(steps.contains("path_length, in substitution steps") && !svg.contains("NaN"));
-    assert_eq!([steps, moves].map(|panel| shapes(panel, "<polygon").len()), [1, 1]);
+    assert_eq!([steps, moves].map(|panel| shapes(panel, "<polygon", "#").len()), [1, 1]);
 }
 
 #[test]
@@ -285,6 +369,11 @@ fn bad_runs_are_named_and_a_line_being_written_is_not_bad() {
     refused(&["new"], "summary.json has format version 2");
     desk.write_run("run", "seed = 0", &[1], json!({}));
     refused(&["run", "--curve", "solved"], "they have benchmark/path_length, benchmark/solved");
+    refused(&["run", "--reach", "solved=3"], "no run has a curve \"solved\"");
+    refused(&["run", "--reach", "NaN"], "expected a score");
+    refused(&["run", "--baseline", "walk"], "not one of the rows:\n  run");
+    refused(&["run", "--test", "gone.csv"], "gone.csv");
+    refused(&["run", "--test", "AK(3)"], "model.safetensors");
     refused(&["run", "run/metrics.jsonl"], "apart");
     let cut = desk.read("run/metrics.jsonl") + "{\"version\":1,\"st";
     fs::write(desk.0.path().join("run/metrics.jsonl"), format!("{cut}\n{cut}")).unwrap();

@@ -138,6 +138,48 @@ fn a_folder_made_with_other_settings_is_refused() {
 }
 
 #[test]
+fn a_higher_budget_continues_the_finished_runs_of_an_older_sweep() {
+    let (lab, more) = (lab(SWEEP), "--set ppo.total_steps=1152");
+    sweep(&lab, &format!("--out whole {more}"), 0);
+    sweep(&lab, "--out a", 0);
+    let list = String::from_utf8(lab.read("a/sweep.json")).unwrap();
+    assert!(list.contains(r#","steps":768"#));
+    lab.write("a/sweep.json", list.replace(r#","steps":768"#, ""));
+    lab.acgym("merge a --out b", 0);
+
+    // Until every run has gone on, the others are in no figure and no merge.
+    let said = sweep(&lab, &format!("--out a --shard 0/2 {more}"), 0);
+    assert_says(&said, &["resuming from step 768", "2 trained"]);
+    assert_says(&printed(&lab, "report a")[3], &["seed 1 at step 768; seed 3 at step 768"]);
+    for job in ["merge a", "merge b a --out joined"] {
+        assert_says(&lab.acgym(job, 2), &["elementary/seed-3 is cut off at step 768"]);
+    }
+    assert_says(&sweep(&lab, "--out a", 2), &["holds a run with ppo.total_steps = 1152"]);
+
+    // As if killed between writing the new config and the new summary.
+    let config = format!("{}/config.toml", RUNS[1]);
+    lab.write(&format!("b/{config}"), lab.read(&format!("whole/{config}")));
+    sweep(&lab, &format!("--out b --shard 1/2 {more}"), 0);
+    lab.acgym("merge b a --out joined", 0);
+    for run in RUNS {
+        lab.assert_same_run(&format!("whole/{run}"), &format!("joined/{run}"));
+    }
+    assert_says(&sweep(&lab, &format!("--out joined {more}"), 0), &["4 finished before"]);
+}
+
+#[test]
+fn a_run_that_is_annealed_twice_is_not_averaged_with_one_that_was_not() {
+    let text = "config = '../tiny.toml'\nset.ppo.anneal_learning_rate = true\nseeds = ";
+    let lab = lab(&format!("{text}[0]"));
+    sweep(&lab, "--set ppo.total_steps=768", 0);
+    lab.write("sweeps/s.toml", format!("{text}[0, 1]"));
+    assert_says(&sweep(&lab, "", 0), &["warning", "the learning rate falls to 0", "2 trained"]);
+    let table = printed(&lab, "report runs/s");
+    assert!(table[2].starts_with("| tiny (annealed again from step 768) |"), "{table:?}");
+    assert!(table[3].starts_with("| tiny |"), "{table:?}");
+}
+
+#[test]
 fn every_config_is_checked_before_any_run_starts() {
     let lab = lab("");
     let axis = format!("{:?}", Vec::from_iter(1..=101));

@@ -4,6 +4,7 @@
 //! - [`tasks`] sets up the algorithm that it chooses, on the rows that [`datasets`] provides.
 //! - [`run`] carries that out in a run folder.
 //! - [`sweep`] carries out many runs from one file, and gathers their scores.
+//! - [`skill`] scores a run's final model.
 
 pub mod bench;
 pub mod config;
@@ -13,7 +14,6 @@ mod error;
 mod gpu_traffic;
 mod inputs;
 pub mod run;
-#[allow(missing_docs)]
 pub mod skill;
 pub mod sweep;
 pub mod tasks;

@@ -11,6 +11,7 @@ use super::TrainError;
 use super::decode::{self, Decoding};
 use super::ppo::trial::{Player, Round};
 use crate::networks::model::Model;
+use crate::networks::policy::Network;
 
 /// Rows that an episode can start from, under the rules of a model.
 #[derive(Clone, Copy)]
@@ -36,8 +37,12 @@ impl Benchmark<'_> {
     /// The rows that the model's likeliest action solves within the steps of an episode, and the
     /// states that it evaluates to find out. Each proof is replayed.
     pub fn policy_score(self) -> Result<(usize, u64), TrainError> {
-        let Self { rows, model } = self;
-        let (network, limits) = (model.network(Default::default())?, Limits::nodes(u64::MAX));
+        self.score_of(self.model.network(Default::default())?)
+    }
+
+    /// The same for any network that plays by the model's rules.
+    pub fn score_of(self, network: Box<dyn Network<i8>>) -> Result<(usize, u64), TrainError> {
+        let (Self { rows, model }, limits) = (self, Limits::nodes(u64::MAX));
         let decoding = Decoding::Likeliest { max_steps: model.env().max_steps as usize };
         let mut decoder = decode::decoder(model, network, decoding, limits)?;
         decoder.play_together(rows, rows.len())?;

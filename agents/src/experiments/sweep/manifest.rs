@@ -15,12 +15,14 @@ const FORMAT: Format = Format { format: "acgym sweep", version: 1 };
 const FILE: &str = "sweep.json";
 const LOCK_FILE: &str = "sweep.lock";
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) struct Listed {
     pub label: String,
     pub seed: u64,
     /// Within the sweep's folder, which can therefore be moved.
     pub folder: String,
+    /// Its budget, as the sweep last had it. Older files do not say.
+    pub steps: Option<u64>,
 }
 
 #[derive(PartialEq, Eq, Serialize, Deserialize)]
@@ -42,6 +44,15 @@ impl Manifest {
             true => Ok(Some(manifest)),
             false => Err(FileError::malformed(&path, "it lists a run outside its folder")),
         }
+    }
+
+    /// Takes the higher budget of each run, and says whether `other` lists the same runs.
+    pub fn join(&mut self, mut other: Self) -> bool {
+        for (ours, theirs) in self.runs.iter_mut().zip(&mut other.runs) {
+            ours.steps = ours.steps.max(theirs.steps);
+            theirs.steps = ours.steps;
+        }
+        *self == other
     }
 
     /// Refuses a folder of other files, and one with a run that this list would leave out.

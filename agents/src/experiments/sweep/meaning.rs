@@ -19,6 +19,8 @@ const INCIDENTAL: [&str; 5] =
 #[derive(Clone, Debug)]
 pub(super) struct Meaning {
     settings: BTreeMap<String, Value>,
+    /// The keys of the budgets of steps and of seconds.
+    limits: [String; 2],
     pub inputs: Inputs,
     /// A checksum of the rows that a solver's run has stored, which tells apart even the runs that
     /// did not record their inputs.
@@ -29,7 +31,32 @@ impl Meaning {
     pub fn new(config: &Config, inputs: Inputs) -> Self {
         let mut settings = config.settings();
         settings.retain(|key, _| !INCIDENTAL.contains(&&**key) && config.ignores(key).is_none());
-        Self { settings, inputs, rows: None }
+        let [steps, seconds] = match config.task.as_str() {
+            "solver" | "generator" => ["ppo", "ppo"],
+            "imitation" => ["pretrain", "ppo"],
+            task => [task, task],
+        };
+        let limits = [format!("{steps}.total_steps"), format!("{seconds}.max_seconds")];
+        Self { settings, limits, inputs, rows: None }
+    }
+
+    /// The budget of steps, if the task has one.
+    pub fn budget(&self) -> Option<u64> {
+        self.value(&self.limits[0])?.as_integer()?.try_into().ok()
+    }
+
+    /// Whether so many steps or seconds use up a budget.
+    pub fn is_spent(&self, steps: u64, seconds: f64) -> bool {
+        let most_seconds = self.value(&self.limits[1]).and_then(Value::as_float);
+        Some(steps) >= self.budget() || most_seconds.is_some_and(|most| seconds >= most)
+    }
+
+    /// Makes `steps` the budget if it is higher, and says whether it was.
+    pub fn raise_budget(&mut self, steps: Option<u64>) -> bool {
+        let higher = steps.filter(|&steps| self.budget().is_some_and(|now| now < steps));
+        let Some(steps) = higher else { return false };
+        self.settings.insert(self.limits[0].clone(), steps.cast_signed().into());
+        true
     }
 
     /// Of the run in `folder`, which has this config.
@@ -55,7 +82,7 @@ impl Meaning {
             && self.rows.zip(other.rows).is_none_or(|(ours, theirs)| ours == theirs)
     }
 
-    pub fn value(&self, key: &str) -> Option<&Value> {
+    fn value(&self, key: &str) -> Option<&Value> {
         self.settings.get(key)
     }
 

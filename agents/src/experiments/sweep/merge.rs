@@ -20,9 +20,9 @@ pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, RunError>
         Manifest::read(folder)?.ok_or_else(|| RunError::folder(folder, "is not a sweep's folder"))
     };
     let Some((first, others)) = folders.split_first() else { return Ok(0) };
-    let manifest = read(first)?;
+    let mut manifest = read(first)?;
     for other in others {
-        if read(other)? != manifest {
+        if !manifest.join(read(other)?) {
             let cause = format!("holds another sweep than {}", first.display());
             return Err(RunError::folder(other, cause));
         }
@@ -44,28 +44,32 @@ pub fn merge(folders: &[PathBuf], out: Option<&Path>) -> Result<usize, RunError>
     Ok(sources.len())
 }
 
-/// Where each run is finished.
+/// Where each run is finished, at the sweep's latest budget.
 fn finished(manifest: &Manifest, folders: &[PathBuf]) -> Result<Vec<PathBuf>, RunError> {
     let (mut sources, mut lacking, mut rows) = (Vec::new(), Vec::new(), HashMap::new());
     for run in &manifest.runs {
-        let mut begun = Vec::new();
+        let (mut done, mut furthest) = (None, None);
         for folder in folders.iter().map(|folder| folder.join(&run.folder)) {
-            begun.extend(Score::read(&folder)?.map(|score| (folder, score)));
+            let Some(score) = Score::read(&folder)? else { continue };
+            furthest = furthest.max(Some(score.steps));
+            if score.finished && done.is_none() {
+                let mut settings = Meaning::of_run(&folder, &read_config(&folder)?)?;
+                done = (!settings.raise_budget(run.steps)).then_some((folder, settings));
+            }
         }
-        let Some((source, _)) = begun.iter().find(|(_, score)| score.finished) else {
-            lacking.push(match begun.iter().map(|(_, score)| score.steps).max() {
+        let Some((source, settings)) = done else {
+            lacking.push(match furthest {
                 Some(steps) => format!("\n  {} is cut off at step {steps}", run.folder),
                 None => format!("\n  {} is missing", run.folder),
             });
             continue;
         };
-        let settings = Meaning::of_run(source, &read_config(source)?)?;
         let (shared, first) = rows.entry(&run.label).or_insert((settings.clone(), source.clone()));
         if !shared.agrees_with(&settings) {
             let cause = format!("has other settings than {}, or other rows", first.display());
-            return Err(RunError::folder(source, cause));
+            return Err(RunError::folder(&source, cause));
         }
-        sources.push(source.clone());
+        sources.push(source);
     }
     if lacking.is_empty() {
         return Ok(sources);

@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Trial;
 use super::manifest::Listed;
 use super::meaning::Meaning;
 use super::record::plain;
+use super::trial::Trial;
 use crate::experiments::config::entry::{self, Entry};
 use crate::experiments::config::layer::Layer;
 use crate::experiments::config::{Config, Experiment, FileKind};
@@ -71,8 +71,8 @@ pub(super) fn trials(
     for round in 0..plan.seeds.len().max(1) {
         for (label, home, experiment, meaning) in &variants {
             let seed = plan.seeds.get(round).copied().unwrap_or(experiment.config().seed);
-            let listed =
-                Listed { label: label.clone(), seed, folder: format!("{home}/seed-{seed}") };
+            let (label, steps) = (label.clone(), meaning.budget());
+            let listed = Listed { label, seed, folder: format!("{home}/seed-{seed}"), steps };
             let experiment = experiment.with(|config| config.seed = seed);
             let (folder, meaning) = (folder.join(&listed.folder), Arc::clone(meaning));
             trials.push(Trial { folder, listed, experiment, meaning });

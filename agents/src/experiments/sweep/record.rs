@@ -8,7 +8,6 @@ use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::Value;
 
-use super::Stage;
 use crate::FileError;
 use crate::experiments::config::{Config, Experiment};
 use crate::experiments::error::RunError;
@@ -30,6 +29,8 @@ pub struct Score {
     pub benchmark_solved: usize,
     /// The rows in the benchmark.
     pub benchmark_rows: usize,
+    /// The seen score of the walk with no network in as many steps, if the run took it.
+    pub control_solved: Option<usize>,
     /// The rows of the held-out set that the model solves, if the run has such a set.
     pub held_out_solved: Option<usize>,
     /// The same in its place, if the run started from a model whose training rows are not known.
@@ -52,10 +53,6 @@ impl Score {
             self.unverified_solved = self.held_out_solved.take();
         }
         self
-    }
-
-    pub(super) fn stage(self) -> Stage {
-        if self.finished { Stage::Finished } else { Stage::Unfinished(self.steps) }
     }
 }
 
@@ -95,7 +92,7 @@ pub(super) fn plain(value: &Value) -> String {
 }
 
 /// For each tag, its value at each count of steps.
-pub(crate) type Curves = BTreeMap<String, BTreeMap<u64, f64>>;
+pub type Curves = BTreeMap<String, BTreeMap<u64, f64>>;
 
 pub(super) fn read_curves(folder: &Path, is_unverified: bool) -> Result<Curves, FileError> {
     #[derive(Deserialize)]

@@ -1,13 +1,13 @@
-//! The scores and curves of runs, gathered over their seeds.
+//! Finding runs, and grouping those that differ only in their seeds.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
-use super::manifest::Manifest;
+use super::manifest::{Listed, Manifest};
 use super::meaning::Meaning;
-pub use super::record::Score;
-use super::record::{Curves, read_config, read_curves};
-use crate::experiments::config::Config;
+pub use super::record::{Curves, Score};
+use super::record::{plain, read_config, read_curves};
+use crate::experiments::config::{Config, Settings};
 use crate::experiments::error::RunError;
 use crate::experiments::run::CONFIG_FILE;
 use crate::files;
@@ -18,33 +18,8 @@ const MAX_DEPTH: usize = 4;
 /// A label names at most this many settings, unless it needs more to be told apart.
 const MAX_LABEL_KEYS: usize = 3;
 
-/// The mean and the range of some numbers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Spread {
-    /// Their mean.
-    pub mean: f64,
-    /// The least.
-    pub min: f64,
-    /// The greatest.
-    pub max: f64,
-}
-
-impl Spread {
-    /// Nothing if there are no numbers, or if one is missing.
-    pub fn of(numbers: impl Iterator<Item = Option<f64>>) -> Option<Self> {
-        let numbers: Vec<f64> = numbers.collect::<Option<_>>()?;
-        Some(Self {
-            min: numbers.iter().copied().reduce(f64::min)?,
-            max: numbers.iter().copied().reduce(f64::max)?,
-            mean: numbers.iter().sum::<f64>() / numbers.len() as f64,
-        })
-    }
-}
-
 /// One run of a [`Group`].
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Member {
     /// The run folder.
     pub folder: PathBuf,
@@ -52,63 +27,68 @@ pub struct Member {
     pub seed: u64,
     /// Nothing if the run has not begun.
     pub score: Option<Score>,
+    /// Nothing if a sweep's run has not begun.
+    pub config: Option<Config>,
+    /// If it is finished, the steps at which a higher budget lifted its annealed learning rate.
+    lifts: Vec<u64>,
 }
 
 impl Member {
-    /// Whether the run has reached its budget.
+    /// Whether the run has reached its budget, and any higher one that its sweep has since been given.
     pub fn is_finished(&self) -> bool {
         self.score.is_some_and(|score| score.finished)
+    }
+
+    /// The curves of its `metrics.jsonl`.
+    pub fn curves(&self) -> Result<Curves, RunError> {
+        let is_unverified = self.score.is_some_and(|score| score.unverified_solved.is_some());
+        Ok(read_curves(&self.folder, is_unverified)?)
+    }
+
+    /// The settings that its task uses, each as `--set` takes it.
+    pub fn settings(&self) -> BTreeMap<String, String> {
+        let Some(config) = &self.config else { return BTreeMap::new() };
+        let used = config.settings().into_iter().filter(|(key, _)| config.ignores(key).is_none());
+        used.map(|(key, value)| (key, plain(&value))).collect()
+    }
+
+    fn find_lifts(&self) -> Result<Vec<u64>, RunError> {
+        let anneals = |config: &Config| {
+            config.ppo.anneal_learning_rate || ["imitation", "guide"].contains(&&*config.task)
+        };
+        if !self.is_finished() || !self.config.as_ref().is_some_and(anneals) {
+            return Ok(Vec::new());
+        }
+        let rates = self.curves()?.remove("charts/learning_rate").unwrap_or_default();
+        let pairs = rates.iter().zip(rates.values().skip(1));
+        Ok(pairs.filter(|((_, rate), next)| next > rate).map(|((&step, _), _)| step).collect())
+    }
+
+    /// Whether both can be samples of one figure. A second run with one seed is no new sample, and
+    /// a run that was annealed twice is not the one that its config gives.
+    fn goes_with(&self, other: &Self) -> bool {
+        let is_twin = self.seed == other.seed && self.score.and(other.score).is_some();
+        !is_twin && (self.lifts == other.lifts || !self.is_finished() || !other.is_finished())
     }
 }
 
 /// Runs that differ only in their seeds: one row of the table.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Group {
     /// As the sweep has it, or else made from the folders' names.
     pub label: String,
     /// The runs, by seed.
     pub members: Vec<Member>,
-    /// Of any member that has begun.
-    config: Option<Config>,
+    /// Nothing while none of them has begun.
+    meaning: Option<Meaning>,
     is_listed: bool,
 }
 
 impl Group {
-    /// Whether an action is an elementary move, so that path lengths are not in substitutions.
-    pub fn is_elementary(&self) -> bool {
-        self.config.as_ref().is_some_and(|config| !config.substitutes())
-    }
-
-    /// A figure over the finished runs, if there are some and each has it.
-    pub fn spread(&self, figure: impl Fn(Score) -> Option<f64>) -> Option<Spread> {
-        let finished = self.members.iter().filter(|member| member.is_finished());
-        Spread::of(finished.map(|member| member.score.and_then(&figure)))
-    }
-
-    /// The runs that [`curves`](Self::curves) is over: the finished ones, or while there are none,
-    /// those that are under way.
-    pub fn drawn(&self) -> impl Iterator<Item = &Member> {
-        let any_finished = self.members.iter().any(Member::is_finished);
-        self.members.iter().filter(move |member| match any_finished {
-            true => member.is_finished(),
-            false => member.score.is_some(),
-        })
-    }
-
-    /// Each curve of `metrics.jsonl` by its tag, at the steps at which every drawn run has a point.
-    pub fn curves(&self) -> Result<BTreeMap<String, Vec<(u64, Spread)>>, RunError> {
-        let read = |member: &Member| {
-            let is_unverified = member.score.is_some_and(|it| it.unverified_solved.is_some());
-            read_curves(&member.folder, is_unverified)
-        };
-        let mut runs: Vec<Curves> = self.drawn().map(read).collect::<Result<_, _>>()?;
-        runs.retain(|curves| !curves.is_empty());
-        let curves = runs.first().into_iter().flatten().map(|(tag, points)| {
-            let spread = |step| Spread::of(runs.iter().map(|run| run.get(tag)?.get(step).copied()));
-            (tag.clone(), points.keys().filter_map(|step| Some((*step, spread(step)?))).collect())
-        });
-        Ok(curves.collect())
+    /// Whether a setting means the same in both groups. A file counts by what it held.
+    pub fn shares(&self, key: &str, other: &Self) -> bool {
+        let both = self.meaning.as_ref().zip(other.meaning.as_ref());
+        both.is_some_and(|(ours, theirs)| ours.differences(theirs).all(|other| other != key))
     }
 }
 
@@ -121,23 +101,24 @@ pub fn gather(folders: &[PathBuf]) -> Result<Vec<Group>, RunError> {
             return Err(RunError::folder(folder, "holds no run and no sweep"));
         }
     }
-    let (mut groups, settings): (Vec<Group>, Vec<_>) = gathering.groups.into_iter().unzip();
+    let mut groups = gathering.groups;
     for group in &mut groups {
         group.members.sort_by_key(|member| member.seed);
         if !group.is_listed {
             group.label = shared_name(&group.members);
         }
+        if let Some(run) = group.members.iter().find(|run| !run.lifts.is_empty()) {
+            let steps = Vec::from_iter(run.lifts.iter().map(u64::to_string)).join(", ");
+            group.label += &format!(" (annealed again from step {steps})");
+        }
     }
-    let labels: Vec<String> = (0..groups.len()).map(|at| label(at, &groups, &settings)).collect();
+    let labels: Vec<String> = groups.iter().map(|group| label(group, &groups)).collect();
     Ok(groups.into_iter().zip(labels).map(|(group, label)| Group { label, ..group }).collect())
 }
 
-/// Of a group. Nothing while none of its runs has begun.
-type Shared = Option<Meaning>;
-
 #[derive(Default)]
 struct Gathering {
-    groups: Vec<(Group, Shared)>,
+    groups: Vec<Group>,
     seen: HashSet<PathBuf>,
 }
 
@@ -146,13 +127,13 @@ impl Gathering {
     fn visit(&mut self, folder: &Path, depth: usize) -> Result<bool, RunError> {
         if let Some(manifest) = Manifest::read(folder)? {
             for run in manifest.runs {
-                self.add(folder.join(run.folder), Some(run.label), run.seed)?;
+                self.add(folder.join(&run.folder), Some(run))?;
             }
             return Ok(true);
         }
         let has = |name: &str| folder.join(name).exists();
         if has("summary.json") || (has(CONFIG_FILE) && has("checkpoints")) {
-            return self.add(folder.to_owned(), None, 0).map(|()| true);
+            return self.add(folder.to_owned(), None).map(|()| true);
         }
         let (mut names, mut found) = (files::names_in(folder)?, false);
         names.sort();
@@ -162,44 +143,40 @@ impl Gathering {
         Ok(found)
     }
 
-    /// `label` and `seed` are what a sweep lists the run as.
-    fn add(&mut self, folder: PathBuf, label: Option<String>, seed: u64) -> Result<(), RunError> {
+    fn add(&mut self, folder: PathBuf, listed: Option<Listed>) -> Result<(), RunError> {
         // A run that is named twice, as by a pattern and by its sweep, counts once.
         if !self.seen.insert(folder.canonicalize().unwrap_or_else(|_| folder.clone())) {
             return Ok(());
         }
-        let score = Score::read(&folder)?;
-        let config =
-            (score.is_some() || label.is_none()).then(|| read_config(&folder)).transpose()?;
+        let (score, is_listed) = (Score::read(&folder)?, listed.is_some());
+        let Listed { label, seed, steps, .. } = listed.unwrap_or_default();
+        let config = (score.is_some() || !is_listed).then(|| read_config(&folder)).transpose()?;
         let seed = config.as_ref().map_or(seed, |config| config.seed);
-        let score =
-            score.zip(config.as_ref()).map(|(score, config)| score.vouched(&folder, config));
-        let settings =
+        let mut meaning =
             config.as_ref().map(|config| Meaning::of_run(&folder, config)).transpose()?;
-        let new = Group {
-            is_listed: label.is_some(),
-            label: label.unwrap_or_default(),
-            members: vec![Member { folder, seed, score }],
-            config,
-        };
-        // A second run with one seed is no new sample, and so gets a row of its own.
-        let is_twin = |old: &Member| old.seed == seed && old.score.and(score).is_some();
-        let fits = |(group, shared): &&mut (Group, Shared)| {
-            (group.is_listed, &group.label) == (new.is_listed, &new.label)
-                && shared.as_ref().zip(settings.as_ref()).is_none_or(|(a, b)| a.agrees_with(b))
-                && !group.members.iter().any(is_twin)
+        let is_raised = meaning.as_mut().is_some_and(|meaning| meaning.raise_budget(steps));
+        let score = score.zip(config.as_ref()).map(|(score, config)| Score {
+            finished: score.finished && !is_raised,
+            ..score.vouched(&folder, config)
+        });
+        let mut new = Member { folder, seed, score, config, lifts: Vec::new() };
+        new.lifts = new.find_lifts()?;
+        let fits = |group: &&mut Group| {
+            let both = group.meaning.as_ref().zip(meaning.as_ref());
+            (group.is_listed, &group.label) == (is_listed, &label)
+                && both.is_none_or(|(old, new)| old.agrees_with(new))
+                && group.members.iter().all(|old| old.goes_with(&new))
         };
         match self.groups.iter_mut().find(fits) {
-            Some((group, shared)) => {
+            Some(group) => {
                 // Shards with a folder each list every run, and have begun only their own.
                 group.members.retain(|old| old.seed != seed || old.score.is_some());
                 if group.members.iter().all(|old| old.seed != seed) {
-                    group.members.extend(new.members);
+                    group.members.push(new);
                 }
-                group.config = group.config.take().or(new.config);
-                *shared = shared.take().or(settings);
+                group.meaning = group.meaning.take().or(meaning);
             }
-            None => self.groups.push((new, settings)),
+            None => self.groups.push(Group { label, members: vec![new], meaning, is_listed }),
         }
         Ok(())
     }
@@ -223,11 +200,10 @@ fn shared_name(members: &[Member]) -> String {
 }
 
 /// A group's name, with what tells it from the others where the name may not.
-fn label(at: usize, groups: &[Group], settings: &[Shared]) -> String {
-    let group = &groups[at];
+fn label(group: &Group, groups: &[Group]) -> String {
     let differences = |among: &dyn Fn(&Group) -> bool| -> Vec<String> {
-        let Some(own) = &settings[at] else { return Vec::new() };
-        let others = || groups.iter().zip(settings).filter(|it| among(it.0)).flat_map(|it| it.1);
+        let Some(own) = &group.meaning else { return Vec::new() };
+        let others = || groups.iter().filter(|it| among(it)).flat_map(|it| &it.meaning);
         let keys: BTreeSet<&str> = others().flat_map(|other| own.differences(other)).collect();
         keys.into_iter().map(|key| own.mark(key, others())).collect()
     };

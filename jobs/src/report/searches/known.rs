@@ -1,21 +1,20 @@
 //! Results beside known lengths: the ratio, the ties and the wins, and a picture of every row.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
-use crate::counted;
 use acgym_env::dataset::KnownLengths;
 use acgym_env::solutions::Cost;
 use acgym_env::{ProofKind, challenge, id};
+use anyhow::Result;
+use plotters::prelude::*;
 
 use super::series::Series;
-use super::svg::{Axis, Style, Svg};
-use super::table::Table;
+use crate::count::counted;
+use crate::report::chart::{self, INK, LINE, PIXEL};
+use crate::report::table::Table;
 
-const TITLE: &str = "Moves in each proof, against the fewest known";
-const ACROSS: [f64; 2] = [70.0, 735.0];
-const UP: [f64; 2] = [430.0, 50.0];
-const LEGEND: f64 = 494.0;
-const LINE: f64 = 20.0;
+const HEIGHT: i32 = 440;
 
 /// One series on the rows that are listed.
 pub struct Matched<'a> {
@@ -69,54 +68,46 @@ impl<'a> Matched<'a> {
     }
 }
 
-pub fn table(all: &[Matched], known: &KnownLengths) -> Table {
+pub fn table(all: &[Matched]) -> Table {
     let rows = all.iter().map(|it| {
-        let cells = vec![
-            it.series.rows().to_string(),
-            (it.series.solved.len() - it.faults.len()).to_string(),
-            it.pairs.len().to_string(),
-            it.ratio().map(|ratio| format!("{ratio:.3}")).unwrap_or_default(),
-            it.count(Ordering::Equal).to_string(),
-            it.count(Ordering::Less).to_string(),
-            it.new.to_string(),
+        let count = |count: usize| Some(count.to_string());
+        let cells = [
+            ("rows", count(it.series.rows())),
+            ("solved", count(it.series.solved.len() - it.faults.len())),
+            ("compared", count(it.pairs.len())),
+            ("ratio", it.ratio().map(|ratio| format!("{ratio:.3}"))),
+            ("ties", count(it.count(Ordering::Equal))),
+            ("wins", count(it.count(Ordering::Less))),
+            ("new", count(it.new)),
         ];
-        (it.series.label.clone(), cells)
+        (it.series.label.clone(), cells.map(|(heading, cell)| (heading.into(), cell)).into())
     });
-    let note = format!(
-        "The ratio is the geometric mean of moves over known moves. Rows with a known length: {}.",
-        known.count()
-    );
-    Table {
-        header: ("search", vec!["rows", "solved", "compared", "ratio", "ties", "wins", "new"]),
-        rows: rows.collect(),
-        notes: vec![note],
-    }
+    Table { corner: "search".into(), rows: rows.collect() }
 }
 
-pub fn draw(all: &[Matched]) -> String {
+pub fn draw(all: &[Matched]) -> Result<String> {
     let pairs = || all.iter().flat_map(|it| &it.pairs);
     let least = pairs().flatten().min().map_or(1.0, |&moves| moves.max(1) as f64);
     let least = 10_f64.powf(least.log10().floor());
     let [most_known, most] =
         [0, 1].map(|side| pairs().map(|it| it[side] as f64).fold(10.0 * least, f64::max));
-    let across = Axis::logarithmic(least, most_known, ACROSS);
-    let up = Axis::logarithmic(least, most.max(most_known), UP);
 
-    let mut svg = Svg::new(TITLE, LEGEND + LINE * all.len() as f64);
-    svg.text((ACROSS[0], 26.0), Style::Heading, TITLE);
-    svg.text((20.0, UP[0].midpoint(UP[1])), Style::Upright, "moves");
-    let below = (ACROSS[0].midpoint(ACROSS[1]), UP[0] + 36.0);
-    svg.text(below, Style::Centred, "known moves: a dot on the line is a tie, and below it a win");
-    svg.frame(&across, &up);
-    svg.rule([least, most_known].map(|moves| (across.at(moves), up.at(moves))));
-    for (index, it) in all.iter().enumerate() {
-        let mut pairs = it.pairs.clone();
-        pairs.sort_unstable();
-        pairs.dedup();
-        svg.scatter(pairs.iter().map(|&[x, y]| (across.at(x as f64), up.at(y as f64))), index);
-        let y = LEGEND + LINE * index as f64;
-        svg.dot((ACROSS[0] + 4.0, y - 4.0), index);
-        svg.text((ACROSS[0] + 16.0, y), Style::Left, &id::to_text(&it.series.label));
-    }
-    svg.finish()
+    chart::picture(HEIGHT + LINE * (all.len() as i32 + 3), |mut area| {
+        chart::heading(&mut area, "Moves in each proof, against the fewest known")?;
+        let name = "known moves: a dot on the line is a tie, and below it a win";
+        let across = ((least..most_known).log_scale(), name);
+        let up = ((least..most.max(most_known)).log_scale(), "moves");
+        let axes = chart::plot(&chart::take(&mut area, HEIGHT), across, up)?;
+        let plot = axes.plotting_area();
+        let ties = [least, most_known].map(|moves| (moves, moves));
+        plot.draw(&PathElement::new(ties, INK.stroke_width(PIXEL as u32)))?;
+        for (index, it) in all.iter().enumerate() {
+            let style = chart::colour(index).mix(0.6).filled();
+            for &[known, ours] in BTreeSet::from_iter(&it.pairs) {
+                plot.draw(&Circle::new((known as f64, ours.max(1) as f64), 5 * PIXEL / 2, style))?;
+            }
+            chart::key(&mut area, index, false, &id::to_text(&it.series.label))?;
+        }
+        Ok(())
+    })
 }

@@ -4,8 +4,7 @@ use std::collections::HashSet;
 
 use acgym_env::Presentation;
 use acgym_env::solutions::{self, Cost, Costs};
-
-use super::ReportError;
+use anyhow::{Result, ensure};
 
 /// As many as the pictures can tell apart.
 const MAX_SERIES: usize = 21;
@@ -15,6 +14,8 @@ pub struct Series {
     pub label: String,
     pub solved: Vec<Cost>,
     pub unsolved: usize,
+    /// What is wrong with the first certificate that does not replay.
+    pub fault: Option<String>,
     lacks_steps: bool,
 }
 
@@ -24,23 +25,16 @@ impl Series {
     }
 }
 
-pub fn load(inputs: &[String]) -> Result<Vec<Series>, ReportError> {
+pub fn load(inputs: &[String]) -> Result<Vec<Series>> {
     let mut all: Vec<(&str, Costs)> = Vec::new();
     for (position, input) in inputs.iter().enumerate() {
         let name = if input == "-" { "standard input" } else { input };
-        if inputs[..position].contains(input) {
-            return Err(ReportError::BadInput(format!("{name} is given twice")));
-        }
-        for costs in solutions::costs(input)? {
-            if let Some(fault) = costs.faults.first() {
-                return Err(ReportError::BadProof(format!("{name}, {fault}")));
-            }
-            all.push((name, costs));
-        }
-        if all.len() > MAX_SERIES {
-            let error = format!("{name}: a report holds at most {MAX_SERIES} searches in all");
-            return Err(ReportError::BadInput(error));
-        }
+        ensure!(!inputs[..position].contains(input), "{name} is given twice");
+        all.extend(solutions::costs(input)?.into_iter().map(|costs| (name, costs)));
+        ensure!(
+            all.len() <= MAX_SERIES,
+            "{name}: a report holds at most {MAX_SERIES} searches in all"
+        );
     }
     let label = |(file, Costs { search, .. }): &(&str, Costs)| {
         let namesakes = all.iter().filter(|(_, other)| other.search == *search).count();
@@ -51,8 +45,9 @@ pub fn load(inputs: &[String]) -> Result<Vec<Series>, ReportError> {
         }
     };
     let labels: Vec<String> = all.iter().map(label).collect();
-    let series = labels.into_iter().zip(all).map(|(label, (_, costs))| Series {
+    let series = labels.into_iter().zip(all).map(|(label, (file, costs))| Series {
         label,
+        fault: costs.faults.first().map(|fault| format!("{file}, {fault}")),
         solved: costs.solved,
         unsolved: costs.unsolved,
         lacks_steps: costs.lacks_steps,
