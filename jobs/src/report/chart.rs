@@ -108,7 +108,9 @@ where
         .x_label_area_size(40 * PIXEL)
         .y_label_area_size((LEFT - 12) * PIXEL)
         .build_cartesian_2d(across, up)?;
-    let tick = |value: &f64| short(*value, 10);
+    // On an axis that crosses zero, the tick there may be off by a rounding error.
+    let noise = (-1e-9 * chart.y_range().start).max(0.0);
+    let tick = |value: &f64, noise| short(if value.abs() < noise { 0.0 } else { *value }, 10);
     chart
         .configure_mesh()
         .x_labels(9)
@@ -118,8 +120,8 @@ where
         .axis_style(INK.stroke_width(PIXEL as u32))
         .set_all_tick_mark_size(4 * PIXEL)
         .label_style(font(12, FontStyle::Normal))
-        .x_label_formatter(&tick)
-        .y_label_formatter(&tick)
+        .x_label_formatter(&|value| tick(value, 0.0))
+        .y_label_formatter(&|value| tick(value, noise))
         .x_desc(across_name)
         .y_desc(up_name)
         .draw()?;

@@ -5,6 +5,7 @@ use super::text::abridged;
 const OPENING: &str = r"% Each table is one center environment, and needs graphicx alone, to shrink if it is too wide.
 \documentclass{article}
 \usepackage{graphicx}
+\usepackage[margin=2cm]{geometry}
 \begin{document}
 ";
 

@@ -82,7 +82,7 @@ fn curves(group: &Group) -> Result<BTreeMap<String, Curve>> {
     let curves = runs.first().into_iter().flatten().map(|(tag, points)| {
         let spread = |steps: &u64| {
             // An axis needs a range that is finite.
-            let value = |run: &Curves| Some(run.get(tag)?.get(steps)?.clamp(-1e300, 1e300));
+            let value = |run: &Curves| Some(run.get(tag)?.get(steps)?.clamp(-1e100, 1e100));
             let values = runs.iter().map(value).collect::<Option<Vec<f64>>>()?;
             let [min, max] = [Statistics::min(&values), Statistics::max(&values)];
             Some(Spread { steps: *steps as f64, mean: values.mean(), min, max })
@@ -135,9 +135,10 @@ impl Panel<'_> {
         let least = points().map(|point| point.min).reduce(f64::min).unwrap_or(0.0);
         let greatest = points().map(|point| point.max).reduce(f64::max).unwrap_or(1.0);
         // A flat curve needs some room too.
-        let is_flat = greatest - least <= 1e-9 * greatest.abs().max(1e-3);
-        let margin = if is_flat { greatest.abs().max(1e-3) } else { greatest - least } / 25.0;
-        let up = (least - margin..greatest + margin, "");
+        let size = if greatest.abs() < 1e-9 { 1.0 } else { greatest.abs() };
+        let margin = if greatest - least > 1e-6 * size { greatest - least } else { size } / 25.0;
+        let is_near_zero = (0.0..greatest / 4.0).contains(&least);
+        let up = (if is_near_zero { 0.0 } else { least - margin }..greatest + margin, "");
         let axes = chart::plot(area, (0.0..last, "environment steps"), up)?;
         let plot = axes.plotting_area();
 
