@@ -87,18 +87,20 @@ fn differences(study: &Study, row: &Row) -> Cells {
 
 /// In the figure's unit, with the margin of the interval if there is one.
 fn written(figure: Figure, estimate: Estimate) -> String {
+    // No seed has a say in the control of a test.
+    let margin = estimate.margin().filter(|_| figure != TestControl);
     let (size, decimals, unit) = match (figure, estimate.value) {
         (SuccessRate, _) => (0.01, 1, "%"),
         (Seconds, ..600.0) => (1.0, 0, " s"),
         (Seconds, ..7200.0) => (60.0, 0, " min"),
         (Seconds, _) => (3600.0, 1, " h"),
-        (_, value) => (1.0, usize::from(estimate.interval.is_some() || value.fract() != 0.0), ""),
+        (_, value) => (1.0, usize::from(margin.is_some() || value.fract() != 0.0), ""),
     };
     let number = |number: f64| match figure {
         Reach => short(number, 3),
         _ => format!("{:.decimals$}", number / size),
     };
-    let margin = estimate.margin().map(|margin| format!(" ± {}", number(margin)));
+    let margin = margin.map(|margin| format!(" ± {}", number(margin)));
     format!("{}{}{unit}", number(estimate.value), margin.unwrap_or_default())
 }
 
