@@ -1,5 +1,7 @@
 //! The contract of the vector environment, for every action space.
 
+#[path = "environment/formula.rs"]
+mod formula;
 mod reference;
 
 use acgym_env::reward::{RewardConfig, Sparse};

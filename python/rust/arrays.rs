@@ -96,7 +96,6 @@ impl Environments {
         let env: EnvConfig = settings::read_table(&env, "")?;
         let reward: RewardConfig = settings::read_table(&reward, "reward.")?;
         let settings = serde_json::json!({ "env": env, "reward": reward }).to_string();
-        reward.build().map_err(value_error)?;
         let rows = rows.playable(py, &env)?;
         let skipped = rows.skipped.clone();
         let mut threads = Threads::new(threads::count(threads, env.num_envs / ENVS_PER_THREAD));

@@ -215,7 +215,9 @@ impl Episodes {
             .map(|(env, action)| batch.legal_actions(env).binary_search(action).is_err())
             .collect();
 
-        self.env.step(actions)?;
+        if let Some(error) = self.env.step(actions).err() {
+            self.abandon_if_at_fault(error)?;
+        }
         let (engine, batch, ended) = (&self.env, self.env.batch(), self.ended());
         let seats = self.seats.par_iter_mut().enumerate().with_min_len(ENVS_PER_THREAD);
         let results = seats.map(|(env, seat)| {
@@ -236,6 +238,19 @@ impl Episodes {
             }
         });
         Ok(results.collect())
+    }
+
+    /// Ends every episode, unless the rewards that are not finite all came where none was running.
+    fn abandon_if_at_fault(&mut self, error: StepError) -> Result<(), StepError> {
+        let mut paid = self.seats.iter().zip(self.env.batch().rewards());
+        if paid.all(|(seat, reward)| seat.end.is_some() || reward.is_finite()) {
+            return Ok(());
+        }
+        for (env, seat) in self.seats.iter_mut().enumerate() {
+            seat.end = Some(self.env.presentation(Which::Running(env)));
+            (seat.history.origin, seat.history.actions) = (None, Vec::new());
+        }
+        Err(error)
     }
 
     /// The environments whose episodes the latest step ended.

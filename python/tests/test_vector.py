@@ -81,11 +81,12 @@ def every_switch_and_reward():
     """Asked of the library, so that a new one is tested as soon as it exists."""
     defaults = acgym.Env(dataset=ROWS).settings["env"]
     with pytest.raises(ValueError, match="expected one of") as refusal:
-        acgym.Env(dataset=ROWS, reward="?")
+        acgym.Env(dataset=ROWS, reward="which")
     kinds = re.findall(r"`(\w+)`", str(refusal.value))
     assert "sparse" in kinds
     switches = [{key: not value} for key, value in defaults.items() if isinstance(value, bool)]
-    return switches + [{"reward": kind} for kind in kinds]
+    rewards = [kind for kind in kinds if kind not in ("formula", "function")]
+    return switches + [{"reward": reward} for reward in [*rewards, "solved - moves"]]
 
 
 @pytest.mark.filterwarnings("ignore:skipped")

@@ -98,6 +98,10 @@ impl Train {
         if let Err(error) = trained {
             let advice = match error.has_diverged() {
                 false => format!("The last good checkpoint in {way_on}"),
+                true if error.is_of_the_reward() => format!(
+                    "Mend the reward, and start a new run; `--set start_from={folder}` takes the \
+                     weights from step {steps}"
+                ),
                 true => format!(
                     "Training has diverged, and would again if it were resumed. Start a new run \
                      with a lower learning rate; `--set start_from={folder}` takes a solver's \

@@ -8,6 +8,7 @@ mod decoding;
 mod devices;
 mod extends;
 mod folder;
+mod formula;
 mod generator;
 mod guide;
 mod held_out;

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use acgym_env::InvalidSetting;
+use acgym_env::vector::StepError;
 
 use crate::FileError;
 use crate::learning::TrainError;
@@ -81,7 +82,12 @@ impl RunError {
 
     /// Whether the run's own numbers stopped it, as they would again if it were resumed.
     pub fn has_diverged(&self) -> bool {
-        matches!(self, Self::Training(TrainError::NotFinite(_)))
+        matches!(self, Self::Training(TrainError::NotFinite(_))) || self.is_of_the_reward()
+    }
+
+    /// Whether those numbers were rewards.
+    pub fn is_of_the_reward(&self) -> bool {
+        matches!(self, Self::Training(TrainError::Step(StepError::NotFinite(_))))
     }
 
     /// Whether the fault lies in what was asked for, rather than in carrying it out.

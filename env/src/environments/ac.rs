@@ -171,6 +171,22 @@ impl<S: Position> AcEnv<S> {
         }
     }
 
+    /// Tells of the first step that was not made because its reward is not finite.
+    fn check_rewards(&self, actions: &[Action]) -> Result<(), StepError> {
+        let rewards = self.batch.rewards();
+        // With no early exit, this is vectorised.
+        if rewards.iter().fold(true, |all, reward| all & reward.is_finite()) {
+            return Ok(());
+        }
+        let env = rewards.iter().take_while(|reward| reward.is_finite()).count();
+        let (episode, action) = (&self.running[env], actions[env]);
+        let (before, step) = (episode.position(), episode.steps() + 1);
+        let after = self.game.rules.apply(before, action).unwrap_or_else(|| before.clone());
+        Err(StepError::NotFinite(format!(
+            "at step {step} of an episode, where action {action} leads from ({before}) to ({after})"
+        )))
+    }
+
     /// Moves the episodes that have ended to `finished`, and leaves spare ones in their place.
     fn retire(&mut self) {
         self.finished_len = 0;
@@ -245,12 +261,13 @@ impl<S: Position> VecEnv for AcEnv<S> {
     fn step(&mut self, actions: &[Action]) -> Result<&Batch<i8>, StepError> {
         self.spec().check(actions)?;
         self.noops = self.stepper.step(&self.game, &mut self.running, actions, &mut self.batch);
+        let checked = self.check_rewards(actions);
         self.retire();
         if self.finished_len > 0 {
             self.restart();
             self.explore();
         }
-        Ok(&self.batch)
+        checked.map(|()| &self.batch)
     }
 
     fn batch(&self) -> &Batch<i8> {

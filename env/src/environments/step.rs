@@ -72,9 +72,14 @@ impl<S: Position> Game<S> {
             Some(made) if !waits => made.normal(rules),
             _ => before.clone(),
         };
-        let step = Transition::new(rules, episode, after);
+        let step = Transition::new(rules, episode, after).by(action);
         let solved = step.is_solved();
         *slot.reward = self.reward.reward(&step);
+        if !slot.reward.is_finite() {
+            // The episode stays where it is, so that the error can tell of this step.
+            (*slot.terminated, *slot.truncated) = (false, false);
+            return false;
+        }
         let has_moved = episode.advance(action, step.into_after(), *slot.reward, solved);
         // After a no-op the buffers are right as they stand.
         if has_moved {

@@ -31,7 +31,8 @@ class Env(gymnasium.Env[NDArray[np.int8], int | np.integer[Any]]):
 
     Args:
         dataset: What episodes start from, uniformly: a `Dataset` or its source.
-        reward: The ``[reward]`` table of a config, just its ``kind``, or a function of a `Step`.
+        reward: The ``[reward]`` table of a config, its ``kind``, a formula, or a function of
+            a `Step`.
         render_mode: ``"rgb_array"`` for pictures. With ``"ansi"`` or None, `render` gives text.
         **settings: The keys of the ``[env]`` table, such as ``action_space`` and ``max_steps``.
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from acgym import _native
 from acgym._dataset import Dataset, Relators, Source
 from acgym._picture import picture
-from acgym._reward import Reward, RewardFunction, Step, rewards_of
+from acgym._reward import Reward, RewardFunction, Step, reward_table, rewards_of
 from acgym._settings import table, thread_count
 
 # Version 2 adds pinned rows, the adaptive sampler and reward functions.
@@ -44,22 +44,15 @@ class Episodes:
         reward: Reward,
         threads: int | None,
     ) -> None:
-        self.function: RewardFunction | None = None
-        if callable(reward):
-            self.function, reward = reward, None
+        self.function: RewardFunction | None = reward if callable(reward) else None
+        reward = {} if callable(reward) else reward_table(reward)
         # For the function: the latest observations, and which episodes ended with them.
         self.latest: tuple[NDArray[np.int8], NDArray[np.bool_]] | None = None
         self.pinned = Dataset([])
-        if isinstance(reward, str):
-            reward = {"kind": reward}
-        if not isinstance(reward, Mapping | None):
-            raise TypeError(
-                f"reward is the name of a kind, a dict or a function, not {type(reward)}"
-            )
         self.dataset = Dataset(dataset)
         self.threads = thread_count(threads)
         self.native = _native.Environments(
-            self.dataset._rows, table(env), table(reward or {}), self.threads
+            self.dataset._rows, table(env), table(reward), self.threads
         )
 
     def warn_of_skipped_rows(self) -> None:

@@ -33,6 +33,18 @@ RewardFunction: TypeAlias = Callable[[Step], ArrayLike]
 Reward: TypeAlias = Mapping[str, Any] | str | RewardFunction | None
 
 
+def reward_table(reward: Mapping[str, Any] | str | None) -> dict[str, Any]:
+    """The ``[reward]`` table that a name, a formula or a dict stands for."""
+    if isinstance(reward, str):
+        reward = {"kind" if reward.isidentifier() else "formula": reward}
+    if not isinstance(reward, Mapping | None):
+        raise TypeError(
+            f"reward is the name of a kind, a dict, a formula or a function, not {type(reward)}"
+        )
+    reward = dict(reward or {})
+    return {"kind": "formula"} | reward if "formula" in reward else reward
+
+
 def rewards_of(function: RewardFunction, step: Step) -> NDArray[np.float64]:
     rewards = np.asarray(function(step))
     if rewards.dtype.kind not in "biuf":

@@ -17,8 +17,10 @@ use crate::networks::model::MODEL_FILE;
 pub const AC1M: &str = "ac1m";
 
 /// The settings that choose a part, and so decide which other keys there are.
-const CHOICES: [&str; 4] = [TASK, "env.action_space", "reward.kind", "model.kind"];
+const CHOICES: [&str; 4] = [TASK, "env.action_space", REWARD, "model.kind"];
+const FORMULA: &str = "reward.formula";
 const TASK: &str = "task";
+const REWARD: &str = "reward.kind";
 
 /// A valid [`Config`] or [`Recipe`](crate::experiments::datasets::Recipe), and where each of its settings came from.
 #[derive(Clone, Debug)]
@@ -26,6 +28,8 @@ pub struct Experiment<C = Config> {
     config: C,
     file: PathBuf,
     places: BTreeMap<String, String>,
+    /// The number of the last layer that set each key.
+    layer_of: BTreeMap<String, usize>,
     /// Those of all its layers.
     files: Vec<PathBuf>,
 }
@@ -62,8 +66,8 @@ impl<C: Settings> Experiment<C> {
         }
         reader.config.settle(&|key| reader.layer_of.get(key).copied());
         let settings = reader.config.settings();
-        let experiment =
-            Self { config: reader.config, file: file.to_owned(), places: reader.places, files };
+        let Reader { config, places, layer_of, .. } = reader;
+        let experiment = Self { config, file: file.to_owned(), places, layer_of, files };
         for (key, place) in &experiment.places {
             if let Some(reason) =
                 experiment.config.ignores(key).filter(|_| settings.contains_key(key))
@@ -122,6 +126,11 @@ impl<C: Settings> Experiment<C> {
         RunError::Unreadable(error.into()).at(format!("{}: {key}", self.place(key)))
     }
 
+    /// Whether `key` was set in an earlier file than `other`, or only `other` was set.
+    pub(crate) fn is_set_before(&self, key: &str, other: &str) -> bool {
+        self.layer_of.get(key) < self.layer_of.get(other)
+    }
+
     /// Where `key` was set, or just the file if it has its default.
     pub(crate) fn place(&self, key: &str) -> String {
         self.places.get(key).cloned().unwrap_or_else(|| self.file.display().to_string())
@@ -153,7 +162,7 @@ impl<C: Settings> Reader<C> {
                 entries.push(entry.clone());
             }
         }
-        entries.sort_by_key(|entry| !CHOICES.contains(&entry.name.as_str()));
+        entries.sort_by_key(|it| (!CHOICES.contains(&it.name.as_str()), it.name != FORMULA));
         entries.into_iter().try_for_each(|entry| self.set(entry))?;
         for source in self.config.paths() {
             anchor(source, &[&layer.folder, Path::new("")]);
@@ -161,7 +170,24 @@ impl<C: Settings> Reader<C> {
         Ok(())
     }
 
+    /// A formula chooses its own kind of reward, unless another is chosen along with it.
+    fn make_way_for(&mut self, formula: &Entry) -> Result<(), RunError> {
+        let settings = self.config.settings();
+        match settings.get(REWARD).filter(|_| !settings.contains_key(&formula.name)) {
+            None => Ok(()),
+            Some(kind) if self.layer_of.get(REWARD) == Some(&self.layers) => {
+                Err(formula.refuse(format!("would not be used, since {REWARD} is {kind}")))
+            }
+            Some(_) => {
+                self.set(Entry { name: REWARD.into(), value: "formula".into(), ..formula.clone() })
+            }
+        }
+    }
+
     fn set(&mut self, entry: Entry) -> Result<(), RunError> {
+        if entry.name == FORMULA {
+            self.make_way_for(&entry)?;
+        }
         let Entry { name: key, place, value, is_untyped, .. } = entry;
         let settings = self.config.settings();
         let Some(current) = settings.get(&key) else {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use acgym_env::reward::RewardConfig;
 use acgym_env::starts::Sampler;
-use acgym_env::{EnvConfig, InvalidSetting, OwnSettings, Position, Rules};
+use acgym_env::{Balanced, EnvConfig, InvalidSetting, OwnSettings, Position, Rules};
 use candle_core::{DType, Device, Tensor};
 use serde::{Deserialize, Serialize};
 use toml::Value;
@@ -142,7 +142,10 @@ impl Config {
     /// Checks every setting that can be judged without reading a dataset.
     pub fn validate(&self) -> Result<(), InvalidSetting> {
         self.env.validate()?;
-        self.reward.build()?;
+        match self.env.is_stable() {
+            true => drop(self.reward.build_for::<Balanced>()?),
+            false => drop(self.reward.build()?),
+        }
         self.model.validate()?;
         self.generator.validate()?;
         self.solver.validate()?;

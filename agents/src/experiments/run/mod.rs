@@ -21,7 +21,7 @@ pub(crate) use self::training::Training;
 use super::config::Experiment;
 pub use super::error::{Notice, RunError};
 use super::inputs::{Checksums, Inputs};
-use crate::learning::Budget;
+use crate::learning::{Budget, TrainError};
 pub use crate::networks::model::MODEL_FILE;
 
 /// The name of the resolved config in a run folder.
@@ -107,7 +107,11 @@ impl Run {
         let mut last_save = Instant::now();
         while !self.training.summary().finished && report(self.training.progress()).is_continue() {
             let before = self.training.progress().steps;
-            let Some(mut point) = self.training.update(report)? else { break };
+            let update = self.training.update(report);
+            if let Err(RunError::Training(TrainError::Step(_))) = update {
+                self.save()?;
+            }
+            let Some(mut point) = update? else { break };
             point.extend(self.training.score(before)?);
             let Summary { steps, updates, seconds, .. } = self.training.summary();
             self.curves.append(steps, updates, seconds, &point)?;

@@ -166,7 +166,8 @@ impl Training {
     }
 
     /// Makes one update, unless `report` breaks. Then all is as it was before, so an interrupt need
-    /// not wait for the update to end, and a resumed run repeats exactly what was cut short.
+    /// not wait for the update to end, and a resumed run repeats exactly what was cut short. That
+    /// holds too after a [`TrainError::Step`].
     pub fn update(&mut self, report: Report<'_>) -> Result<Option<Point>, RunError> {
         let (progress, standing) = (self.progress(), self.standing());
         let optimiser = self.algorithm.optimiser().snapshot()?;
@@ -176,10 +177,12 @@ impl Training {
             scoreboard: self.scoreboard.as_mut(),
             report: Some(&mut |steps, solved| report(Progress { steps, solved, ..progress })),
         });
-        if let Err(TrainError::Interrupted) = update {
+        if let Err(TrainError::Interrupted | TrainError::Step(_)) = update {
             self.algorithm.optimiser().restore(optimiser)?;
             self.algorithm.rewind(state)?;
             self.restore_standing(standing)?;
+        }
+        if let Err(TrainError::Interrupted) = update {
             return Ok(None);
         }
         let (update, seconds) = (update?, start.elapsed().as_secs_f64());

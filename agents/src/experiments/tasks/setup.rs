@@ -3,13 +3,14 @@
 use std::path::Path;
 use std::rc::Rc;
 
+use acgym_env::reward::RewardConfig;
 use acgym_env::{AcEnv, InvalidSetting, Position, Presentation, State};
 use candle_core::Device;
 use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::experiments::config::{Config, Experiment};
+use crate::experiments::config::{Config, Experiment, Settings};
 use crate::experiments::datasets::StartRows;
 use crate::experiments::error::{Notice, RunError};
 use crate::files::{self, Format};
@@ -75,6 +76,7 @@ impl<'a> Setup<'a> {
 
     /// The same for any kind of state, such as that of `env.action_space = "stable"`.
     pub fn environments_of<S: Position>(&mut self) -> Result<AcEnv<S>, RunError> {
+        self.check_bonus();
         let rows = self.rows(|setup| StartRows::<S>::load(setup.experiment, setup.notify))?;
         let (config, pinned) = (self.config(), rows.pinned_states(self.config())?);
         self.taken.held_out = rows.held_out.clone();
@@ -95,6 +97,20 @@ impl<'a> Setup<'a> {
     /// Tells the user of a setting that is allowed, but can hardly be meant.
     pub fn warn(&mut self, doubt: &InvalidSetting) {
         (self.notify)(Notice::Warning(self.experiment.blame(doubt).to_string()));
+    }
+
+    /// Warns a new run of a bonus that was given along with a formula which does not name it.
+    fn check_bonus(&mut self) {
+        let (experiment, settings) = (self.experiment, self.config().settings());
+        let formula = settings.get("reward.formula").and_then(|formula| formula.as_str());
+        if formula.is_some_and(|formula| !formula.contains("bonus"))
+            && self.stored.is_none()
+            && self.config().reward.bonus != RewardConfig::default().bonus
+            && !experiment.is_set_before("reward.bonus", "reward.formula")
+        {
+            let cause = "is not paid: a formula is the whole reward, and this one has no `bonus`";
+            self.warn(&InvalidSetting::new("reward.bonus", cause));
+        }
     }
 
     pub(super) fn status(&mut self, status: String) {

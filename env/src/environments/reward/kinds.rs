@@ -1,4 +1,6 @@
 //! The built-in rewards. A length is that of all the relators together.
+//!
+//! Those that do arithmetic round once, at the end, and so agree to the bit with a formula.
 
 use super::{Reward, Transition};
 use crate::Position;
@@ -49,16 +51,16 @@ impl<S: Position> Reward<S> for Sparse {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct LengthChange {
     /// The reward for solving.
-    pub bonus: f32,
+    pub bonus: f64,
     /// The `γ` of the shaping term.
-    pub discount: f32,
+    pub discount: f64,
 }
 
 impl<S: Position> Reward<S> for LengthChange {
     fn reward(&self, step: &Transition<'_, S>) -> f32 {
         let [before, after] = [step.length_before(), step.length_after()]
-            .map(|length| S::GOAL_LENGTH as f32 - length as f32);
-        (if step.is_solved() { self.bonus } else { self.discount * after }) - before
+            .map(|length| S::GOAL_LENGTH as f64 - length as f64);
+        ((if step.is_solved() { self.bonus } else { self.discount * after }) - before) as f32
     }
 }
 
@@ -89,12 +91,13 @@ impl Reward for Automorphic {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moves {
     /// The reward for solving.
-    pub bonus: f32,
+    pub bonus: f64,
 }
 
 impl<S: Position> Reward<S> for Moves {
     fn reward(&self, step: &Transition<'_, S>) -> f32 {
-        Sparse { bonus: self.bonus }.reward(step) - step.moves().unwrap_or(0).max(1) as f32
+        let cost = step.moves().unwrap_or(0).max(1) as f64;
+        (self.bonus * f64::from(step.is_solved()) - cost) as f32
     }
 
     fn counts_moves(&self) -> bool {

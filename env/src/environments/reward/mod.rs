@@ -4,6 +4,7 @@
 //! [`AcEnv::new`](crate::AcEnv::new) as `examples/custom_reward.rs` does.
 
 mod config;
+mod formula;
 mod kinds;
 mod registry;
 mod transition;

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::LazyLock;
 
+use super::formula::Formula;
 use super::{
     Automorphic, ClippedLength, Length, LengthChange, Moves, Penalised, Reward, RewardConfig,
     Sparse,
@@ -20,10 +21,11 @@ static REWARDS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     add_at_any_rank(&registry, "length", |(), table| Ok(Length { bonus: table.bonus as f32 }));
     add_at_any_rank(&registry, "sparse", |(), table| Ok(Sparse { bonus: table.bonus as f32 }));
     add_at_any_rank(&registry, "length_change", |(), table| {
-        Ok(LengthChange { bonus: table.bonus as f32, discount: table.discount as f32 })
+        Ok(LengthChange { bonus: table.bonus, discount: table.discount })
     });
     add(&registry, "automorphic", |(), table| Ok(Automorphic { bonus: table.bonus as f32 }));
-    add_at_any_rank(&registry, "moves", |(), table| Ok(Moves { bonus: table.bonus as f32 }));
+    add_at_any_rank(&registry, "moves", |(), table| Ok(Moves { bonus: table.bonus }));
+    add_at_any_rank(&registry, "formula", Formula::new);
     registry
 });
 
@@ -77,6 +79,7 @@ impl RewardConfig {
             let cause = format!("is {}, which is for two generators, not stable moves", self.kind);
             return Err(InvalidSetting::new("reward.kind", cause));
         };
+        base.check()?;
         Ok(match (self.cycle_penalty as f32, self.noop_penalty as f32) {
             (0.0, 0.0) => *base,
             (cycle, noop) => Box::new(Penalised { base: *base, cycle, noop }),

@@ -1,10 +1,11 @@
 //! What a reward is, and what it sees.
 
-use crate::{Episode, Position, Rules, State};
+use crate::vector::Action;
+use crate::{Episode, InvalidSetting, Position, Rules, State};
 
 /// Scores a step. It sees all it needs in the [`Transition`], so it has no state to checkpoint.
 pub trait Reward<S = State>: Send + Sync {
-    /// The reward for one step.
+    /// The reward for one step. One that is not finite is an error of the step.
     fn reward(&self, step: &Transition<'_, S>) -> f32;
 
     /// Whether an episode is solved as soon as a relator is primitive.
@@ -15,6 +16,11 @@ pub trait Reward<S = State>: Send + Sync {
     /// Whether it needs [`Transition::moves`], and so cannot be used with automorphisms.
     fn counts_moves(&self) -> bool {
         false
+    }
+
+    /// Refuses settings of its own that make no sense for this kind of state.
+    fn check(&self) -> Result<(), InvalidSetting> {
+        Ok(())
     }
 }
 
@@ -30,6 +36,10 @@ impl<S, R: Reward<S> + ?Sized> Reward<S> for Box<R> {
     fn counts_moves(&self) -> bool {
         (**self).counts_moves()
     }
+
+    fn check(&self) -> Result<(), InvalidSetting> {
+        (**self).check()
+    }
 }
 
 /// One step of one environment.
@@ -37,7 +47,8 @@ impl<S, R: Reward<S> + ?Sized> Reward<S> for Box<R> {
 pub struct Transition<'a, S = State> {
     rules: &'a Rules<S>,
     episode: &'a Episode<S>,
-    after: S,
+    pub(super) after: S,
+    pub(super) action: Option<Action>,
     solved: bool,
 }
 
@@ -46,7 +57,13 @@ impl<'a, S: Position> Transition<'a, S> {
     /// test of a reward needs.
     #[inline]
     pub fn new(rules: &'a Rules<S>, episode: &'a Episode<S>, after: S) -> Self {
-        Self { rules, episode, solved: after.is_goal(rules), after }
+        Self { rules, episode, solved: after.is_goal(rules), after, action: None }
+    }
+
+    /// The same step, as `action` made it.
+    #[inline]
+    pub(crate) fn by(self, action: Action) -> Self {
+        Self { action: Some(action), ..self }
     }
 
     /// The episode up to the state before the step.

@@ -33,7 +33,8 @@ pub trait VecEnv {
     /// Starts a new episode everywhere. The seed and the actions fix everything that follows.
     fn reset(&mut self, seed: u64) -> &Batch<Self::Token>;
 
-    /// Takes one action in each environment. After an error nothing has changed.
+    /// Takes one action in each environment. If the actions are refused nothing has changed; after
+    /// any other error, reset or restore.
     fn step(&mut self, actions: &[Action]) -> Result<&Batch<Self::Token>, StepError>;
 
     /// The result of the latest reset or step.
@@ -78,7 +79,7 @@ pub trait Resumable: VecEnv {
 #[error("the saved environments do not fit these settings and datasets")]
 pub struct SnapshotMismatch;
 
-/// Why [`VecEnv::step`] made no step.
+/// Why [`VecEnv::step`] failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StepError {
@@ -98,6 +99,9 @@ pub enum StepError {
         /// The size of the action space.
         actions: usize,
     },
+    /// A reward is infinite or NaN, at the step that this describes.
+    #[error("the reward is not finite {0}")]
+    NotFinite(String),
     /// The environments could not work the step out, for this reason.
     #[error("{0}")]
     Failed(String),
