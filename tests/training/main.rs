@@ -24,6 +24,7 @@ mod skill;
 mod stops;
 mod stored;
 mod sweeps;
+mod tensorboard;
 mod writing;
 
 #[path = "../../env/tests/reference/mod.rs"]

@@ -1,5 +1,7 @@
 //! A solver's score: counts for the curves, and the best solution of each benchmark row.
 
+use std::collections::BTreeMap;
+
 use acgym_env::dataset::Row;
 use acgym_env::results::Record;
 use acgym_env::starts::Start;
@@ -19,6 +21,9 @@ pub(crate) struct Solution {
     #[serde(default)]
     substitutions: Option<usize>,
 }
+
+/// Whole numbers in increasing order, each with how often it came.
+pub(crate) type Histogram = Vec<(usize, usize)>;
 
 /// Sums over one update.
 #[derive(Default)]
@@ -51,12 +56,15 @@ pub(crate) struct Scoreboard {
     latest: Vec<bool>,
     paths_found: Option<usize>,
     counts: Counts,
+    /// How many episodes of this update were solved in each number of actions.
+    path_lengths: BTreeMap<usize, usize>,
 }
 
 impl Scoreboard {
     pub fn new(rows: Vec<Row>, kind: ProofKind) -> Self {
         let (best, latest) = (vec![None; rows.len()], vec![false; rows.len()]);
-        Self { rows, kind, best, latest, paths_found: None, counts: Counts::default() }
+        let (counts, path_lengths) = Default::default();
+        Self { rows, kind, best, latest, paths_found: None, counts, path_lengths }
     }
 
     pub fn benchmark(&self) -> &[Row] {
@@ -90,6 +98,7 @@ impl Scoreboard {
             *self.latest.get_mut(row).ok_or(SnapshotMismatch)? = true;
         }
         (self.best, self.counts) = (best, Counts::default());
+        self.path_lengths.clear();
         Ok(())
     }
 
@@ -132,6 +141,7 @@ impl Scoreboard {
         counts.returns += f64::from(reward);
         counts.solved += solved;
         counts.solved_actions += solved_in.unwrap_or(0) as f64;
+        solved_in.inspect(|&actions| *self.path_lengths.entry(actions).or_default() += 1);
         let Start::Pinned(row) = start else { return None };
         *self.latest.get_mut(row)? = solved_in.is_some();
         let (actions, best) = (solved_in?, self.best.get(row)?);
@@ -153,6 +163,16 @@ impl Scoreboard {
             ("benchmark/success_rate", mastered as f64 / rows as f64),
             ("benchmark/paths_found", self.paths_found.map_or(f64::NAN, |paths| paths as f64)),
             ("benchmark/path_length", best_actions as f64 / solved as f64),
+        ]
+    }
+
+    /// The lengths whose means are the two `path_length` curves.
+    pub fn take_histograms(&mut self) -> [(&'static str, Histogram); 2] {
+        let mut best = BTreeMap::new();
+        self.best.iter().flatten().for_each(|it| *best.entry(it.actions).or_default() += 1);
+        [
+            ("charts/path_lengths", Vec::from_iter(std::mem::take(&mut self.path_lengths))),
+            ("benchmark/path_lengths", Vec::from_iter(best)),
         ]
     }
 

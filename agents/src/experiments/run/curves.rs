@@ -1,38 +1,53 @@
-//! `metrics.jsonl`, and the TensorBoard event file that mirrors it.
+//! `metrics.jsonl` and `histograms.jsonl`, and the TensorBoard event file that mirrors them.
 //!
 //! The JSON is the record. On opening, it is cut back to the checkpoint and the event file is made
 //! again from it, so no step is ever drawn twice.
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use protobuf::Message;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use tensorboard_proto::event::{Event, SessionLog_SessionStatus};
-use tensorboard_rs::record_writer::RecordWriter;
 
+use super::events;
 use super::scores::HELD_OUT;
+use super::summary::Summary;
 use crate::FileError;
+use crate::experiments::config::Config;
 use crate::files;
+use crate::learning::scoreboard::Histogram;
 
 const VERSION: u32 = 1;
 pub(super) const METRICS_FILE: &str = "metrics.jsonl";
+const HISTOGRAMS_FILE: &str = "histograms.jsonl";
 const EVENTS_PREFIX: &str = "events.out.tfevents.";
 const EVENTS_SUFFIX: &str = ".acgym";
 
-/// One line of `metrics.jsonl`.
+/// One line of either file.
 #[derive(Serialize, Deserialize)]
-struct Point {
+struct Point<T> {
     version: u32,
     step: u64,
     update: u64,
     seconds: f64,
     wall_time: f64,
     #[serde(flatten)]
-    scalars: BTreeMap<String, f64>,
+    values: BTreeMap<String, T>,
+}
+
+impl<T: Serialize> Point<T> {
+    fn new(run: &Summary, values: impl IntoIterator<Item = (&'static str, T)>) -> Self {
+        let values = values.into_iter().map(|(tag, value)| (tag.to_owned(), value)).collect();
+        let (step, update, seconds) = (run.steps, run.updates, run.seconds);
+        Self { version: VERSION, step, update, seconds, wall_time: now(), values }
+    }
+
+    fn line(&self) -> String {
+        serde_json::to_string(self).expect("a point has string keys") + "\n"
+    }
 }
 
 /// A file that is only appended to.
@@ -49,26 +64,14 @@ impl Log {
         Ok(Self { file, path })
     }
 
-    fn append(&mut self, bytes: &[u8]) -> Result<(), FileError> {
-        self.file.write_all(bytes).map_err(FileError::io("write", &self.path))
-    }
-}
-
-pub(super) struct Curves {
-    metrics: Log,
-    events: Log,
-    /// The last value on each curve.
-    latest: BTreeMap<String, f64>,
-}
-
-impl Curves {
-    /// Keeps the points up to `steps`, and goes on from there. `held_out` is the tag of the score on
-    /// `held_out.dataset`, which older runs called held out even where that was not known.
-    pub fn open(folder: &Path, steps: u64, held_out: &str) -> Result<Self, FileError> {
-        let path = folder.join(METRICS_FILE);
+    /// Keeps the points up to `steps`, and tells of each. See [`Curves::open`].
+    fn cut_back<T: DeserializeOwned>(
+        path: PathBuf,
+        (steps, held_out): (u64, &str),
+        mut hear: impl FnMut(Point<T>),
+    ) -> Result<Self, FileError> {
         let old = if path.exists() { files::read(&path)? } else { Vec::new() };
-        let (mut kept, mut events, mut last) = (Vec::new(), opening_events(), 0);
-        let mut latest = BTreeMap::new();
+        let (mut kept, mut last) = (Vec::new(), 0);
         // What follows the checkpoint's line may be cut short, so it is not even parsed.
         for (index, line) in old.split_inclusive(|&byte| byte == b'\n').enumerate() {
             if last >= steps || !line.ends_with(b"\n") {
@@ -78,18 +81,53 @@ impl Curves {
                 FileError::malformed(&path, format!("line {} is damaged: {error}", index + 1))
             };
             let line = String::from_utf8_lossy(line).replace(HELD_OUT, held_out);
-            let point: Point = serde_json::from_str(&line).map_err(malformed)?;
+            let point: Point<T> = serde_json::from_str(&line).map_err(malformed)?;
             if point.version > VERSION {
                 return Err(FileError::TooNew { path, version: point.version });
             }
             last = point.step;
             if last <= steps {
                 kept.extend(line.bytes());
-                point.write_event(&mut events);
-                latest.extend(point.scalars);
+                hear(point);
             }
         }
-        let metrics = Log::replace(path, &kept)?;
+        Self::replace(path, &kept)
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> Result<(), FileError> {
+        self.file.write_all(bytes).map_err(FileError::io("write", &self.path))
+    }
+
+    fn sync(&self) -> Result<(), FileError> {
+        self.file.sync_data().map_err(FileError::io("write", &self.path))
+    }
+}
+
+pub(super) struct Curves {
+    metrics: Log,
+    histograms: Log,
+    events: Log,
+    /// The last value on each curve.
+    latest: BTreeMap<String, f64>,
+}
+
+impl Curves {
+    /// Keeps the points up to `steps`, and goes on from there. `held_out` is the tag of the score on
+    /// `held_out.dataset`, which older runs called held out even where that was not known.
+    pub fn open(
+        folder: &Path,
+        config: &Config,
+        steps: u64,
+        held_out: &str,
+    ) -> Result<Self, FileError> {
+        let (mut records, mut latest) = (events::opening(config, now()), BTreeMap::new());
+        let metrics = Log::cut_back(folder.join(METRICS_FILE), (steps, held_out), |point| {
+            records.extend(events::scalars(point.step, point.wall_time, &point.values));
+            latest.extend(point.values);
+        })?;
+        let histograms = Log::cut_back(folder.join(HISTOGRAMS_FILE), (steps, held_out), |point| {
+            records.extend(events::histograms(point.step, point.wall_time, &point.values));
+        })?;
 
         // Earlier event files are emptied, and not removed: a running TensorBoard that reads them in
         // Python never goes on from a file that has gone.
@@ -101,26 +139,32 @@ impl Curves {
         }
         // A new name, because a running TensorBoard keeps its place in a file that it knows.
         let name = format!("{EVENTS_PREFIX}{:.6}{EVENTS_SUFFIX}", now());
-        Ok(Self { metrics, events: Log::replace(folder.join(name), &events)?, latest })
+        Ok(Self { metrics, histograms, events: Log::replace(folder.join(name), &records)?, latest })
     }
 
-    /// Appends one update's point to both files. Scalars that are not finite are left out.
+    /// Appends one update's point, and gives its line. Scalars that are not finite are left out.
     pub fn append(
         &mut self,
-        step: u64,
-        update: u64,
-        seconds: f64,
-        scalars: &[(&str, f64)],
-    ) -> Result<(), FileError> {
-        let finite = scalars.iter().filter(|(_, value)| value.is_finite());
-        let scalars = finite.map(|&(tag, value)| (tag.to_owned(), value)).collect();
-        let point = Point { version: VERSION, step, update, seconds, wall_time: now(), scalars };
-        let line = serde_json::to_string(&point).expect("a point has string keys") + "\n";
+        run: &Summary,
+        scalars: Vec<(&'static str, f64)>,
+    ) -> Result<String, FileError> {
+        let point = Point::new(run, scalars.into_iter().filter(|(_, value)| value.is_finite()));
+        let line = point.line();
         self.metrics.append(line.as_bytes())?;
-        let mut event = Vec::new();
-        point.write_event(&mut event);
-        self.latest.extend(point.scalars);
-        self.events.append(&event)
+        self.events.append(&events::scalars(point.step, point.wall_time, &point.values))?;
+        self.latest.extend(point.values);
+        Ok(line)
+    }
+
+    /// Appends one update's histograms.
+    pub fn append_histograms(
+        &mut self,
+        run: &Summary,
+        histograms: impl IntoIterator<Item = (&'static str, Histogram)>,
+    ) -> Result<(), FileError> {
+        let point = Point::new(run, histograms);
+        self.histograms.append(point.line().as_bytes())?;
+        self.events.append(&events::histograms(point.step, point.wall_time, &point.values))
     }
 
     /// The last value on a curve.
@@ -130,38 +174,8 @@ impl Curves {
 
     /// Puts the record on disk, as it must be before a checkpoint counts on it.
     pub fn sync(&self) -> Result<(), FileError> {
-        self.metrics.file.sync_data().map_err(FileError::io("write", &self.metrics.path))
+        self.metrics.sync().and_then(|()| self.histograms.sync())
     }
-}
-
-impl Point {
-    fn write_event(&self, records: &mut Vec<u8>) {
-        let mut event =
-            Event { wall_time: self.wall_time, step: self.step.cast_signed(), ..Event::new() };
-        for (tag, &value) in &self.scalars {
-            let summary = tensorboard_rs::summary::scalar(tag, value as f32);
-            summary.value.into_iter().for_each(|value| event.mut_summary().value.push(value));
-        }
-        write_record(&event, records);
-    }
-}
-
-/// The file's version, and a "start" that makes a running TensorBoard forget the earlier file.
-fn opening_events() -> Vec<u8> {
-    let [mut version, mut start] = [(); 2].map(|()| Event { wall_time: now(), ..Event::new() });
-    version.set_file_version("brain.Event:2".into());
-    start.mut_session_log().status = SessionLog_SessionStatus::START;
-    let mut records = Vec::new();
-    write_record(&version, &mut records);
-    write_record(&start, &mut records);
-    records
-}
-
-fn write_record(event: &Event, records: &mut Vec<u8>) {
-    let bytes = event.write_to_bytes().map_err(io::Error::from);
-    bytes
-        .and_then(|bytes| RecordWriter::new(records).write(&bytes))
-        .expect("memory takes any write");
 }
 
 fn now() -> f64 {

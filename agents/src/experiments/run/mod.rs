@@ -3,6 +3,7 @@
 mod checkpoint;
 mod control;
 mod curves;
+mod events;
 mod folder;
 mod resume;
 mod scores;
@@ -80,7 +81,7 @@ impl Run {
             }
         };
         let saved = training.summary();
-        let curves = Curves::open(out, saved.steps, training.held_out_tag())?;
+        let curves = Curves::open(out, &training.config, saved.steps, training.held_out_tag())?;
         folder.write(CONFIG_FILE, &training.config.to_toml())?;
         let mut run = Self { folder, training, curves, saved };
         run.write_results()?;
@@ -104,6 +105,15 @@ impl Run {
         &mut self,
         report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<(), RunError> {
+        self.train_with_metrics(report, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, and `updated` gets each new line of `metrics.jsonl`, and may break too.
+    pub fn train_with_metrics(
+        &mut self,
+        report: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+        updated: &mut dyn FnMut(String) -> ControlFlow<()>,
+    ) -> Result<(), RunError> {
         let mut last_save = Instant::now();
         while !self.training.summary().finished && report(self.training.progress()).is_continue() {
             let before = self.training.progress().steps;
@@ -113,8 +123,13 @@ impl Run {
             }
             let Some(mut point) = update? else { break };
             point.extend(self.training.score(before)?);
-            let Summary { steps, updates, seconds, .. } = self.training.summary();
-            self.curves.append(steps, updates, seconds, &point)?;
+            let summary = self.training.summary();
+            if let Some(scoreboard) = &mut self.training.scoreboard {
+                self.curves.append_histograms(&summary, scoreboard.take_histograms())?;
+            }
+            if updated(self.curves.append(&summary, point)?).is_break() {
+                break;
+            }
             if last_save.elapsed().as_secs_f64() >= self.training.config.run.checkpoint_seconds {
                 self.save()?;
                 last_save = Instant::now();
