@@ -1,4 +1,5 @@
-//! Lists every file under `configs/`, so that `acgym init` has them all built in.
+//! Lists every file under `configs/`, with its text, for a program to have built in. The Python
+//! package links to this script and to that folder.
 
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
@@ -6,12 +7,11 @@ use std::{env, fs, io};
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=configs");
     let mut files = Vec::new();
-    list("configs", &mut files)?;
+    list("", &mut files)?;
     files.sort();
     let entry = |file: &String| {
-        format!(
-            "({file:?}, include_bytes!(concat!(env!(\"CARGO_MANIFEST_DIR\"), '/', {file:?}))),\n"
-        )
+        let path = format!("concat!(env!(\"CARGO_MANIFEST_DIR\"), \"/configs/\", {file:?})");
+        format!("({file:?}, include_str!({path})),\n")
     };
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     fs::write(
@@ -20,18 +20,19 @@ fn main() -> io::Result<()> {
     )
 }
 
+/// `folder` is below `configs/`, and ends in a slash unless it is empty.
 fn list(folder: &str, files: &mut Vec<String>) -> io::Result<()> {
-    for entry in fs::read_dir(folder)? {
-        let name = entry?.file_name().to_string_lossy().into_owned();
-        let path = format!("{folder}/{name}");
+    for entry in fs::read_dir(Path::new("configs").join(folder))? {
+        let entry = entry?;
+        let name = entry.file_name().to_string_lossy().into_owned();
         // What editors and file managers leave.
-        if name.starts_with(['.', '#']) || name.ends_with('~') {
+        if name.starts_with(['.', '#']) {
             continue;
         }
-        if Path::new(&path).is_dir() {
-            list(&path, files)?;
-        } else {
-            files.push(path);
+        if entry.path().is_dir() {
+            list(&format!("{folder}{name}/"), files)?;
+        } else if name.ends_with(".toml") {
+            files.push(format!("{folder}{name}"));
         }
     }
     Ok(())

@@ -9,8 +9,8 @@ use anyhow::{Context, anyhow};
 
 use crate::failure::{CommandResult, Failure};
 
-/// Each file under `configs/`, with its path.
-const SHIPPED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
+/// The path of each config below `configs/`, and its text.
+pub const SHIPPED: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
 
 /// Write the shipped configs to configs/, and keep any file that is already there
 #[derive(clap::Args)]
@@ -23,16 +23,14 @@ pub struct Init {
 
 impl Init {
     pub fn run(self) -> CommandResult {
-        let (folder, mut log) = (self.folder.unwrap_or_default(), String::new());
-        let mut homes = SHIPPED.iter().flat_map(|(name, _)| Path::new(name).ancestors().skip(1));
-        if let Some(file) = homes.find_map(|home| {
-            Some(folder.join(home).components().collect::<PathBuf>()).filter(|path| path.is_file())
-        }) {
+        let (folder, mut log) = (self.folder.unwrap_or_default().join("configs"), String::new());
+        let paths = Vec::from_iter(SHIPPED.iter().map(|(name, _)| folder.join(name)));
+        let mut homes = paths.iter().flat_map(|path| path.ancestors().skip(1));
+        if let Some(file) = homes.find(|home| home.is_file()) {
             return Err(Failure::bad_input(anyhow!("{} is not a folder", file.display())));
         }
-        for (name, contents) in SHIPPED {
-            let path = folder.join(name);
-            let done = write_new(&path, contents)
+        for (path, (_, text)) in paths.iter().zip(SHIPPED) {
+            let done = write_new(path, text.as_bytes())
                 .with_context(|| format!("cannot write {}", path.display()))?;
             log += &format!("{}: {done}\n", path.display());
         }

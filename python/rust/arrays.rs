@@ -96,6 +96,7 @@ impl Environments {
         let env: EnvConfig = settings::read_table(&env, "")?;
         let reward: RewardConfig = settings::read_table(&reward, "reward.")?;
         let settings = serde_json::json!({ "env": env, "reward": reward }).to_string();
+        reward.check_function(false).map_err(value_error)?;
         let rows = rows.playable(py, &env)?;
         let skipped = rows.skipped.clone();
         let mut threads = Threads::new(threads::count(threads, env.num_envs / ENVS_PER_THREAD));

@@ -15,6 +15,7 @@ mod sampler;
 mod settings;
 mod solver;
 mod threads;
+mod train;
 
 use pyo3::prelude::*;
 
@@ -36,6 +37,8 @@ mod _native {
     use super::results::{page, read_result};
     #[pymodule_export]
     use super::rows::{Rows, parse, parse_relators, parse_row};
+    #[pymodule_export]
+    use super::train::{shipped, train};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -82,7 +82,7 @@ def every_switch_and_reward():
     defaults = acgym.Env(dataset=ROWS).settings["env"]
     with pytest.raises(ValueError, match="expected one of") as refusal:
         acgym.Env(dataset=ROWS, reward="which")
-    kinds = re.findall(r"`(\w+)`", str(refusal.value))
+    kinds = re.findall(r"`(\w+)`", str(refusal.value))[1:]
     assert "sparse" in kinds
     switches = [{key: not value} for key, value in defaults.items() if isinstance(value, bool)]
     rewards = [kind for kind in kinds if kind not in ("formula", "function")]

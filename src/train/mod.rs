@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::experiments::config::Experiment;
+use acgym_agents::experiments::config::{Experiment, ship};
 use acgym_agents::experiments::run::{CONFIG_FILE, Notice, Run, RunError, Summary};
 use acgym_agents::learning::generator::HeldOut;
 use anyhow::anyhow;
@@ -23,7 +23,7 @@ use crate::failure::{CommandResult, Failure};
     after_help = "Example:\n  train --config configs/drt_quick.toml --set reward.kind=sparse"
 )]
 pub struct Train {
-    /// The experiment, in TOML [default with --resume: the run's own]
+    /// The experiment: a TOML file, or the name of a shipped one, such as drt_cpu [default with --resume: the run's own]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// Override a setting; strings need no quotes
@@ -62,6 +62,7 @@ impl Train {
 
     /// `suffix` ends the name of the default folder.
     fn run_in(self, suffix: &str) -> CommandResult {
+        ship(crate::init::SHIPPED);
         let (config, out) = self.paths(suffix)?;
         let experiment = Experiment::load(&config, &self.overrides).map_err(Failure::bad_input)?;
         let signals = Signals::catch()?;

@@ -26,6 +26,20 @@ fn a_chain_is_read_from_its_far_end_and_the_run_stands_alone() {
 }
 
 #[test]
+fn a_shipped_config_needs_no_file_but_never_stands_in_for_one() {
+    let lab = Lab::new();
+    let small = "--set env.num_envs=2 --set starts.pinned=AK(2) --set starts.dataset= \
+                 --set ppo.rollout_steps=8 --set ppo.total_steps=1";
+    lab.write("mine.toml", "extends = 'rewards/sparse'");
+    lab.train(&format!("--config mine.toml {small}"), 0);
+    let config = String::from_utf8(lab.read("runs/mine/config.toml")).unwrap();
+    assert_says(&config, &["kind = \"sparse\"", "least_rotation = true"]);
+    lab.train(&format!("--config rewards/sparse {small}"), 0);
+    assert_eq!(lab.read("runs/sparse/config.toml"), config.as_bytes());
+    assert_says(&lab.train("--config configs/drt_quick.toml", 2), &["configs/drt_quick.toml"]);
+}
+
+#[test]
 fn a_kind_can_be_swapped_alone() {
     let lab = Lab::new();
     lab.write("base.toml", "[reward]\nkind = 'clipped_length'\nbonus = 5.0\nclip = 3.0");

@@ -36,6 +36,8 @@ fn nothing_that_is_given_with_it_is_silently_unused() {
     assert_says(&said, &["reward.formula would not be used, since reward.kind is \"sparse\""]);
     let said = lab.train(&format!("{job} --set reward.bonus=5 --set ppo.total_steps=1"), 0);
     assert_says(&said, &["warning: --set reward.bonus=5: reward.bonus is not paid"]);
+    let said = lab.train("--config tiny.toml --set reward.kind=function --out python", 2);
+    assert_says(&said, &["reward.kind is function, and a config cannot hold one"]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::actions::registry::action_space;
 use super::memory::Memory;
 use super::step::{GROUP, Game, Stepper};
-use crate::reward::Reward;
+use crate::reward::{Reward, RewardFunction, Steps};
 use crate::starts::Starts;
 use crate::vector::{
     Action, Batch, LegalList, Recalled, Resumable, Slot, SnapshotMismatch, Spec, StepError, VecEnv,
@@ -31,6 +31,7 @@ use crate::{
 pub struct AcEnv<S = State> {
     game: Game<S>,
     stepper: Arc<dyn Stepper<S>>,
+    function: Option<RewardFunction>,
     starts: Starts<S>,
     memory: Option<Memory<S>>,
     /// How many environments start midway, the last ones, and the steps of their episodes.
@@ -89,6 +90,7 @@ impl<S: Position> AcEnv<S> {
         let mut env = Self {
             game: Game { rules, reward, max_steps: config.max_steps },
             stepper,
+            function: None,
             starts,
             memory: None,
             exploring: (0, 0),
@@ -123,6 +125,12 @@ impl<S: Position> AcEnv<S> {
         }
         let memory = Some(Memory::new(self.starts.pinned_rows()));
         Ok(Self { memory, exploring: (exploring_envs, exploring_steps), ..self })
+    }
+
+    /// Adds what `function` gives, if there is one, to every step's rewards.
+    #[must_use]
+    pub fn paid_by(self, function: Option<RewardFunction>) -> Self {
+        Self { function, ..self }
     }
 
     /// How many pinned rows it has a path from, if it is [`remembering`](Self::remembering) them.
@@ -185,6 +193,20 @@ impl<S: Position> AcEnv<S> {
         Err(StepError::NotFinite(format!(
             "at step {step} of an episode, where action {action} leads from ({before}) to ({after})"
         )))
+    }
+
+    /// Adds the function's rewards, while the batch still shows where the step has led.
+    fn pay(&mut self, before: Option<Vec<i8>>, actions: &[Action]) -> Result<(), StepError> {
+        let Some((function, before)) = self.function.as_ref().zip(before) else { return Ok(()) };
+        let (after, width) = (self.batch.observations().to_vec(), self.spec().observation_len);
+        let noop = before.chunks(width).zip(after.chunks(width)).map(|(a, b)| a == b).collect();
+        let solved = self.running.iter().map(Episode::is_solved).collect();
+        let steps = Steps { before, actions: actions.to_vec(), after, solved, noop };
+        for (env, reward) in function.call(steps)?.into_iter().enumerate() {
+            *self.batch.slot(env).reward += reward;
+            self.running[env].pay(reward);
+        }
+        Ok(())
     }
 
     /// Moves the episodes that have ended to `finished`, and leaves spare ones in their place.
@@ -260,8 +282,9 @@ impl<S: Position> VecEnv for AcEnv<S> {
 
     fn step(&mut self, actions: &[Action]) -> Result<&Batch<i8>, StepError> {
         self.spec().check(actions)?;
+        let before = self.function.as_ref().map(|_| self.batch.observations().to_vec());
         self.noops = self.stepper.step(&self.game, &mut self.running, actions, &mut self.batch);
-        let checked = self.check_rewards(actions);
+        let checked = self.check_rewards(actions).and_then(|()| self.pay(before, actions));
         self.retire();
         if self.finished_len > 0 {
             self.restart();

@@ -98,6 +98,11 @@ impl<S: Position> Episode<S> {
         has_moved
     }
 
+    /// Adds to the reward of the latest step.
+    pub(super) fn pay(&mut self, reward: f32) {
+        self.total_reward += reward;
+    }
+
     pub(super) fn save(&self) -> SavedEpisode<S> {
         let Self { start, steps, total_reward, .. } = *self;
         SavedEpisode {

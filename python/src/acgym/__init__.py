@@ -1,4 +1,4 @@
-"""Gymnasium environments and proof search for the Andrews-Curtis conjecture.
+"""Gymnasium environments, a trainer and proof search for the Andrews-Curtis conjecture.
 
 Importing this package registers ``acgym/Substitution-v0``, ``acgym/Elementary-v0`` and
 ``acgym/Stable-v0``.
@@ -16,6 +16,7 @@ from acgym._moves import apply, canonical, children, describe, states, whitehead
 from acgym._native import VERSION, VerifyError
 from acgym._proofs import Interrupted, Result, solve, solve_all, verify
 from acgym._reward import Step
+from acgym._train import Run, train
 from acgym._vector import VectorEnv
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Proof",
     "Result",
     "Row",
+    "Run",
     "Step",
     "VectorEnv",
     "VerifyError",
@@ -40,6 +42,7 @@ __all__ = [
     "solve",
     "solve_all",
     "states",
+    "train",
     "verify",
     "whitehead",
     "write_results",

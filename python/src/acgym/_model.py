@@ -11,14 +11,18 @@ from acgym import _native
 from acgym._settings import thread_count
 
 
+def limit_candle_threads() -> None:
+    """Candle's own threads would compete with ours, and a forked process would wait for them."""
+    os.environ["CANDLE_NUM_THREADS"] = "1"
+
+
 class Model:
     """The built-in model, or that of a file or a run folder. It runs on the CPU."""
 
     def __init__(self, path: str | os.PathLike[str] | None = None) -> None:
         if path is not None:
             os.stat(os.fspath(path))  # So that a missing file is an OSError.
-        # Candle's own threads would compete with ours.
-        os.environ.setdefault("CANDLE_NUM_THREADS", "1")
+        limit_candle_threads()
         self._native = _native.Model(path)
 
     @property

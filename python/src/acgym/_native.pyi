@@ -22,8 +22,10 @@ __all__ = [
     "parse_row",
     "read_lines",
     "read_result",
+    "shipped",
     "solve",
     "states",
+    "train",
     "verify",
     "write_jsonl",
 ]
@@ -91,6 +93,7 @@ def states(relators: _Relators, moves: list[int]) -> list[_Relators]: ...
 def parse(text: str, commutator: str | None) -> _Relators: ...
 def parse_relators(relators: _Relators, commutator: str | None) -> _Relators: ...
 def parse_row(relators: _Relators) -> _Relators: ...
+def shipped() -> list[str]: ...
 def solve(
     rows: Rows,
     tables: tuple[dict[str, str], dict[str, str]],
@@ -98,6 +101,14 @@ def solve(
     threads: int | None,
     finished: list[tuple[int, _Found]],
     tick: Callable[[], None],
+) -> None: ...
+def train(
+    config: str | os.PathLike[str],
+    overrides: list[str],
+    out: str | os.PathLike[str],
+    resume: bool,
+    threads: int | None,
+    listener: object,
 ) -> None: ...
 def verify(relators: _Relators, moves: list[int], stable: bool | None) -> None: ...
 def write_jsonl(path: str | os.PathLike[str], text: str) -> None: ...

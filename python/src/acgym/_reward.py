@@ -53,6 +53,13 @@ def rewards_of(function: RewardFunction, step: Step) -> NDArray[np.float64]:
         raise ValueError(
             f"the reward function must give the shape {step.solved.shape}, not {rewards.shape}"
         )
-    if not np.isfinite(rewards).all():
-        raise ValueError("the reward function gave an infinity or a NaN")
-    return rewards.astype(np.float64)
+    rewards = rewards.astype(np.float64)
+    # The trainer holds rewards in 32 bits.
+    finite = np.abs(rewards) <= np.finfo(np.float32).max
+    if not finite.all():
+        env = finite.argmin()
+        raise ValueError(
+            f"the reward function gave {rewards[env]}, where action {step.action[env]} leads from "
+            f"{step.before[env].tolist()} to {step.after[env].tolist()}"
+        )
+    return rewards

@@ -5,6 +5,7 @@ use std::path::Path;
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::shipped;
 use crate::experiments::error::RunError;
 
 /// A longer file is not a config, and is refused unread.
@@ -102,6 +103,9 @@ fn with_plain_spaces(text: &str) -> String {
 /// The text of a config. A blank one is refused unless `may_be_blank`: what a failed save leaves
 /// must not start the longest job that there is.
 pub(crate) fn read(file: &Path, may_be_blank: bool) -> Result<String, RunError> {
+    if let Some(text) = shipped::text(file) {
+        return Ok(text.to_owned());
+    }
     if file.metadata().is_ok_and(|metadata| metadata.len() > MAX_BYTES) {
         return Err(RunError::invalid(&file.display().to_string(), "a config is at most 1 MiB"));
     }

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::entry::{self, Entry};
+use super::shipped;
 use crate::experiments::error::RunError;
 
 /// The key that names the file which a config starts from.
@@ -63,7 +64,7 @@ impl Layer {
         if entry.text()?.is_empty() {
             return Err(entry.refuse("must name a file"));
         }
-        let file = self.folder.join(entry.text()?);
+        let file = shipped::locate(&self.folder, entry.text()?.as_ref());
         match entry::read(&file, false) {
             Ok(text) => Ok((file, text)),
             Err(error) => Err(error.at(format!("{}: {key}", entry.place))),

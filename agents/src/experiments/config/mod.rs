@@ -6,6 +6,7 @@ mod held_out;
 pub(crate) mod layer;
 pub(crate) mod reader;
 mod settings;
+mod shipped;
 mod swaps;
 mod tables;
 
@@ -13,4 +14,5 @@ pub(crate) use self::confusion::FileKind;
 pub use self::held_out::HeldOutConfig;
 pub use self::reader::Experiment;
 pub(crate) use self::settings::{PathSetting, Settings};
+pub use self::shipped::ship;
 pub use self::tables::{Config, RunConfig, StartsConfig};

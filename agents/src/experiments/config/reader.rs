@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use acgym_env::InvalidSetting;
+use acgym_env::reward::RewardFunction;
 use toml::{Table, Value};
 
 use super::entry::{self, Entry};
 use super::layer::{EXTENDS, Layer};
-use super::{Config, PathSetting, Settings};
+use super::{Config, PathSetting, Settings, shipped};
 use crate::experiments::error::RunError;
 use crate::learning::TrainError;
 use crate::networks::model::MODEL_FILE;
@@ -32,11 +33,22 @@ pub struct Experiment<C = Config> {
     layer_of: BTreeMap<String, usize>,
     /// Those of all its layers.
     files: Vec<PathBuf>,
+    pub(crate) function: Option<RewardFunction>,
+}
+
+impl Experiment {
+    /// Gives it the reward that `reward.kind = "function"` stands for.
+    #[must_use]
+    pub fn paid_by(self, function: RewardFunction) -> Self {
+        Self { function: Some(function), ..self }
+    }
 }
 
 impl<C: Settings> Experiment<C> {
     /// Reads a file and those that it `extends`, and then applies `overrides` of the form `KEY=VALUE`.
+    /// The name of a [shipped](super::ship) config will do for a file.
     pub fn load(file: &Path, overrides: &[String]) -> Result<Self, RunError> {
+        let file = &shipped::locate(Path::new(""), file);
         Self::parse(&entry::read(file, !overrides.is_empty())?, file, overrides)
     }
 
@@ -67,7 +79,8 @@ impl<C: Settings> Experiment<C> {
         reader.config.settle(&|key| reader.layer_of.get(key).copied());
         let settings = reader.config.settings();
         let Reader { config, places, layer_of, .. } = reader;
-        let experiment = Self { config, file: file.to_owned(), places, layer_of, files };
+        let experiment =
+            Self { config, file: file.to_owned(), places, layer_of, files, function: None };
         for (key, place) in &experiment.places {
             if let Some(reason) =
                 experiment.config.ignores(key).filter(|_| settings.contains_key(key))

@@ -45,7 +45,14 @@ impl Contents {
 /// A run folder that no other process can lock until this is dropped or the process dies.
 pub(super) struct Folder {
     pub path: PathBuf,
-    _lock: File,
+    lock: File,
+}
+
+impl Drop for Folder {
+    /// Closing the file is not enough if a process that was forked meanwhile still has it open.
+    fn drop(&mut self) {
+        let _ = self.lock.unlock();
+    }
 }
 
 impl Folder {
@@ -57,7 +64,7 @@ impl Folder {
             Ok(()) => {
                 files::remove_partial(path)?;
                 files::remove_partial(&path.join("checkpoints"))?;
-                Ok(Self { path: path.to_owned(), _lock: lock })
+                Ok(Self { path: path.to_owned(), lock })
             }
             Err(TryLockError::WouldBlock) => Err(RunError::InUse(path.to_owned())),
             Err(TryLockError::Error(error)) => Err(FileError::io("lock", &lock_path)(error).into()),

@@ -56,6 +56,13 @@ fn check_unchanged(experiment: &Experiment, mut began: Config, out: &Path) -> Re
     };
     match now.differences(&began).find(|(key, ..)| !may_change(key)) {
         None => Ok(()),
+        Some((key, _, then)) if key == "reward.function" => Err(RunError::folder(
+            out,
+            format!(
+                "was trained with {then}, and the reward function has changed since, or a value \
+                 that it refers to. If it is the same reward, set {key} to {then}"
+            ),
+        )),
         Some((key, now, then)) => {
             let cause = format!(
                 "{key} is {now}, but the run in {0} has {then}; `--resume --out {0}` alone keeps a run's settings",

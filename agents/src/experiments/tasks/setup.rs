@@ -76,6 +76,8 @@ impl<'a> Setup<'a> {
 
     /// The same for any kind of state, such as that of `env.action_space = "stable"`.
     pub fn environments_of<S: Position>(&mut self) -> Result<AcEnv<S>, RunError> {
+        let function = self.experiment.function.clone();
+        self.config().reward.check_function(function.is_some())?;
         self.check_bonus();
         let rows = self.rows(|setup| StartRows::<S>::load(setup.experiment, setup.notify))?;
         let (config, pinned) = (self.config(), rows.pinned_states(self.config())?);
@@ -84,7 +86,7 @@ impl<'a> Setup<'a> {
         self.trains_on(&config.starts.pinned, pinned.par_iter().filter_map(S::to_pair));
         self.trains_on(&config.starts.dataset, rows.dataset.par_iter().filter_map(S::to_pair));
         self.taken.scoreboard = Some(Scoreboard::new(rows.benchmark(), S::PROOF));
-        Ok(rows.environments(config)?)
+        Ok(rows.environments(config)?.paid_by(function))
     }
 
     /// The network of `[model]`, and the device to put its weights on. The run takes the

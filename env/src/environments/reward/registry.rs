@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::LazyLock;
 
 use super::formula::Formula;
+use super::function::Placeholder;
 use super::{
     Automorphic, ClippedLength, Length, LengthChange, Moves, Penalised, Reward, RewardConfig,
     Sparse,
@@ -26,6 +27,7 @@ static REWARDS: LazyLock<Registry<Build>> = LazyLock::new(|| {
     add(&registry, "automorphic", |(), table| Ok(Automorphic { bonus: table.bonus as f32 }));
     add_at_any_rank(&registry, "moves", |(), table| Ok(Moves { bonus: table.bonus }));
     add_at_any_rank(&registry, "formula", Formula::new);
+    add_at_any_rank(&registry, "function", |name: Placeholder, _| Ok(name));
     registry
 });
 
