@@ -49,6 +49,15 @@ fn opens_and_goes_on(lab: &Lab) {
 }
 
 #[test]
+fn version_1_histograms_are_kept() {
+    let (lab, stored) = (with_stored("run-v3"), include_bytes!("../fixtures/histograms-v1.jsonl"));
+    lab.write("run/histograms.jsonl", stored);
+    lab.train("--resume --out run --set ppo.total_steps=144", 0);
+    assert!(lab.read("run/histograms.jsonl").starts_with(stored));
+    assert_eq!(lab.json_lines("run/histograms.jsonl").len(), 3);
+}
+
+#[test]
 fn a_run_keeps_the_defaults_that_it_was_made_with() {
     let lab = with_stored("run-v1");
     let config = String::from_utf8(lab.read("run/config.toml")).unwrap();
