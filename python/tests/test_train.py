@@ -114,6 +114,7 @@ def test_a_fingerprint_follows_code_and_values_but_not_layout():
         of(plain.replace("*", "+"), **usual),
         of(plain, **usual | {"g": lambda x: x + 2}),
         of(plain, **usual | {"W": SimpleNamespace(x=2)}),
+        *(of(plain, **usual | {"W": type("W", (), {"x": it})}) for it in (1, 2)),
         *(fingerprint(functools.partial(length, weight=np.full(2, it))) for it in (1, 2)),
     ]
     assert len(set(others)) == len(others)

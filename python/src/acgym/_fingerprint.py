@@ -49,9 +49,14 @@ def _contents(value: object) -> Iterator[object]:
         yield from (value.__func__, value.__self__)
     elif isinstance(value, functools.partial):
         yield from (value.func, *value.args, value.keywords)
+    elif isinstance(value, FunctionType) and "site-packages" in value.__code__.co_filename:
+        yield value.__qualname__  # A library's caches and versions are not the reward.
     elif isinstance(value, FunctionType):
         yield from (value.__code__, value.__defaults__, value.__kwdefaults__)
-        yield from map(value.__globals__.get, _names(value.__code__))
+        for outside in map(value.__globals__.get, _names(value.__code__)):
+            yield outside
+            if isinstance(outside, ModuleType | type):  # As in `settings.WEIGHT`.
+                yield from map(vars(outside).get, value.__code__.co_names)
         for cell in value.__closure__ or ():
             with contextlib.suppress(ValueError):  # It is not yet assigned.
                 yield cell.cell_contents
