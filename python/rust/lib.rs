@@ -14,6 +14,7 @@ mod rows;
 mod sampler;
 mod settings;
 mod threads;
+mod train;
 
 use pyo3::prelude::*;
 
@@ -35,6 +36,8 @@ mod _native {
     use super::results::{page, read_result};
     #[pymodule_export]
     use super::rows::{Rows, parse, parse_relators, parse_row};
+    #[pymodule_export]
+    use super::train::{shipped, train};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
