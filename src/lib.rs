@@ -34,6 +34,7 @@ use clap::{Parser, Subcommand};
 
 pub use {acgym_agents as agents, acgym_env as env, acgym_jobs as jobs, acgym_search as search};
 
+use crate::failure::CommandResult;
 use crate::threads::Threads;
 
 #[cfg(doctest)]
@@ -79,7 +80,7 @@ enum Command {
 /// It sets environment variables that size the thread pools, so call it before any thread starts.
 pub fn run() -> ExitCode {
     let Acgym { command, threads } = Acgym::parse();
-    failure::exit_status(threads.run(|| match command {
+    execute(threads, || match command {
         Command::Train(train) => train.run(),
         Command::Sweep(sweep) => sweep.run(),
         Command::Pretrain(pretrain) => pretrain.run(),
@@ -94,7 +95,12 @@ pub fn run() -> ExitCode {
         Command::Bench(bench) => bench.run(),
         Command::Init(init) => init.run(),
         Command::Completions(completions) => completions.run(),
-    }))
+    })
+}
+
+fn execute(threads: Threads, command: impl FnOnce() -> CommandResult + Send) -> ExitCode {
+    acgym_agents::experiments::config::ship(init::SHIPPED);
+    failure::exit_status(threads.run(command))
 }
 
 /// Train an agent with PPO. The same as `acgym train`.
@@ -110,5 +116,5 @@ struct TrainAlone {
 /// The `main` of the `train` binary.
 pub fn train_main() -> ExitCode {
     let TrainAlone { train, threads } = TrainAlone::parse();
-    failure::exit_status(threads.run(|| train.run()))
+    execute(threads, || train.run())
 }

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use acgym_agents::experiments::config::{Experiment, ship};
+use acgym_agents::experiments::config::Experiment;
 use acgym_agents::experiments::run::{CONFIG_FILE, Notice, Run, RunError, Summary};
 use acgym_agents::learning::generator::HeldOut;
 use anyhow::anyhow;
@@ -62,7 +62,6 @@ impl Train {
 
     /// `suffix` ends the name of the default folder.
     fn run_in(self, suffix: &str) -> CommandResult {
-        ship(crate::init::SHIPPED);
         let (config, out) = self.paths(suffix)?;
         let experiment = Experiment::load(&config, &self.overrides).map_err(Failure::bad_input)?;
         let signals = Signals::catch()?;

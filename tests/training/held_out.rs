@@ -30,6 +30,9 @@ fn no_episode_starts_in_a_held_out_orbit() {
     let job = format!("--config tiny.toml --out run --set held_out.dataset={DISGUISED}");
     assert_says(&lab.train(&job, 2), &["held_out.dataset is not held out", "\"ak2\""]);
 
+    let said = lab.train(&format!("{job} --set starts.exploring_envs=1"), 2);
+    assert_says(&said, &["held_out.dataset would not be held out"]);
+
     let job = format!("{job} --set starts.pinned=");
     let said = lab.train(&format!("{job} --set starts.dataset=AK(2)"), 2);
     assert_says(&said, &["all lie in the orbits"]);

@@ -47,12 +47,7 @@ fn each_reference_run_is_what_its_config_gives() {
 
 #[test]
 fn every_key_is_documented_with_its_default() {
-    let pages = [
-        include_str!("../../docs/configs.md"),
-        include_str!("../../docs/generator.md"),
-        include_str!("../../docs/shortening.md"),
-    ]
-    .concat();
+    let pages = include_str!("../../docs/configs.md");
     let [game, guide] = ["generator", "guide"].map(|task| {
         let mut config = Config::default();
         config.task = task.into();

@@ -89,7 +89,10 @@ fn a_report_counts_ties_wins_and_new_proofs() {
             lab.printed(&format!("report results.jsonl --known known.csv --format csv {flags}"));
         assert!(text.ends_with(expected), "{text}");
     }
-    assert_eq!(String::from_utf8(lab.read("report/known.svg")).unwrap().matches("<circle").count(), 4);
+    assert_eq!(
+        String::from_utf8(lab.read("report/known.svg")).unwrap().matches("<circle").count(),
+        4
+    );
 
     for (table, cause) in [
         ("id,best\na,1\n", "no header with a column `record`"),

@@ -123,9 +123,8 @@ impl<'a> Test<'a> {
         }
         self.controls.extend(known.is_none().then_some((rules, control)));
         // A lineage has the orbits of datasets' rows of rank 2, and none of the starts met on the way.
-        let is_whole = model.lineage().is_complete()
-            && !model.env().is_stable()
-            && config.starts.exploring_envs == 0;
+        let is_whole =
+            model.lineage().is_complete() && !model.env().is_stable() && !config.starts.explores();
         let unseen = if is_whole { Exposure::HeldOut } else { Exposure::Unverified };
         let exposure = self.overlap(model.lineage()).unwrap_or(unseen);
         Ok(Some(Grade { solved, control, exposure }))

@@ -73,6 +73,11 @@ impl Lineage {
         self.starts.push(Source { name: name.display().to_string(), extent });
     }
 
+    /// Records that episodes also started from states that no dataset lists.
+    pub fn add_unlisted(&mut self) {
+        self.is_complete = false;
+    }
+
     /// This, and then `later`.
     pub fn then(&self, later: &Self) -> Self {
         let new = later.starts.iter().filter(|source| !self.starts.contains(source));

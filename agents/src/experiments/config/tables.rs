@@ -121,6 +121,13 @@ impl Default for StartsConfig {
     }
 }
 
+impl StartsConfig {
+    /// Whether episodes may start at states that are in no dataset.
+    pub fn explores(&self) -> bool {
+        self.exploring_envs > 0 && !self.pinned.is_empty()
+    }
+}
+
 /// The `[run]` table.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -165,6 +172,11 @@ impl Config {
         )?;
         if !self.held_out.dataset.is_empty() && self.env.is_stable() {
             let cause = "needs two generators, and so another action space than stable";
+            return Err(InvalidSetting::new("held_out.dataset", cause));
+        }
+        if !self.held_out.dataset.is_empty() && self.starts.explores() {
+            let cause = "would not be held out: exploring starts from whatever states it meets. \
+                         Set starts.exploring_envs = 0";
             return Err(InvalidSetting::new("held_out.dataset", cause));
         }
         if self.task == "generator" && self.ppo.replay_steps > 0 {

@@ -142,7 +142,7 @@ impl Training {
         if !self.ancestry.is_complete() {
             let doubt = blame(format!(
                 "may not be held out: {parent} does not say all that it was trained on, as \
-                 imported and older models do not. So the score on it is called unverified"
+                 imported, older and exploring models do not. So the score on it is called unverified"
             ));
             notify(Notice::Warning(doubt.to_string()));
         }

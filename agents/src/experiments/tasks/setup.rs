@@ -85,6 +85,9 @@ impl<'a> Setup<'a> {
         // Only rows of rank 2 have orbits.
         self.trains_on(&config.starts.pinned, pinned.par_iter().filter_map(S::to_pair));
         self.trains_on(&config.starts.dataset, rows.dataset.par_iter().filter_map(S::to_pair));
+        if config.starts.explores() {
+            self.taken.lineage.add_unlisted();
+        }
         self.taken.scoreboard = Some(Scoreboard::new(rows.benchmark(), S::PROOF));
         Ok(rows.environments(config)?.paid_by(function))
     }
