@@ -1,6 +1,6 @@
 //! The verifier, and the reader of files of proofs.
 
-mod reference;
+use crate::reference;
 
 use std::io::Cursor;
 

@@ -1,6 +1,6 @@
 //! The built-in sets against the reference data, and files as people save them.
 
-mod reference;
+use crate::reference;
 
 use std::collections::BTreeSet;
 use std::io::{Cursor, Read, Write};

@@ -8,7 +8,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::{Value, json};
 
-use super::{ROWS, config, presentation, single, state};
+use crate::environment::{ROWS, config, presentation, single, state};
 
 fn table(settings: Value) -> RewardConfig {
     serde_json::from_value(settings).unwrap()

@@ -22,7 +22,7 @@ fn verify(rows: &str, proofs: &str) -> (i32, String, String) {
 
 #[test]
 fn results_of_version_1_verify() {
-    let (status, out, err) = verify(ROWS, include_str!("fixtures/results-v1.jsonl"));
+    let (status, out, err) = verify(ROWS, include_str!("../fixtures/results-v1.jsonl"));
     let summary = "1 certificate verified: 1 of 4 rows proved AC-trivial, 2 reported unsolved\n";
     assert_eq!((status, out.as_str()), (0, summary), "{err}");
 }

@@ -152,8 +152,8 @@ fn a_shard_resumes_its_own_file_and_no_other() {
 fn stored_shards_merge_also_as_windows_saves_them() {
     let cluster = Cluster::new();
     for (stored, rows) in [
-        (include_str!("fixtures/shard-v1.jsonl"), 1),
-        (include_str!("fixtures/shard-v1.csv"), 1 + 4),
+        (include_str!("../fixtures/shard-v1.jsonl"), 1),
+        (include_str!("../fixtures/shard-v1.csv"), 1 + 4),
     ] {
         cluster.write("clean", stored);
         let text = format!("\u{feff}{}\r\n", stored.replace('\n', "\r\n"));

@@ -29,7 +29,7 @@ fn equivalent_rows_share_a_class_and_their_witnesses_verify() {
     assert_eq!(json!(classes), json!([0, 2, 2, 1, 1]));
     assert_eq!(results[0]["representative"], json!(["x", "y"]));
 
-    for results in [&lines, include_str!("fixtures/classes-v1.jsonl")] {
+    for results in [&lines, include_str!("../fixtures/classes-v1.jsonl")] {
         fs::write(folder.join("classes.jsonl"), results).unwrap();
         assert!(acgym(folder, "verify rows.csv classes.jsonl").contains("5 witnesses verified"));
     }

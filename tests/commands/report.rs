@@ -345,7 +345,7 @@ fn path_lengths_of_runs_get_a_panel_for_each_unit() {
 fn a_stored_sweep_opens_and_its_labels_stay_text() {
     let desk = Desk::new();
     desk.write_run("sweep/b/seed-0", "seed = 0", &[5], json!({}));
-    let stored = include_str!("fixtures/sweep-v1.json");
+    let stored = include_str!("../fixtures/sweep-v1.json");
     fs::write(desk.0.path().join("sweep/sweep.json"), stored).unwrap();
     let table = desk.lines(&["report", "sweep"]);
     assert_eq!(table[2], r"| =\<b\> \| x_y | 5 | 640 | 0 | 100 | 30 s | - |");

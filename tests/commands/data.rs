@@ -153,7 +153,7 @@ fn bad_input_prints_nothing_and_exits_with_2() {
 
 #[test]
 fn the_examples_of_the_manual_mean_what_it_says() {
-    let manual = include_str!("../docs/notation.md");
+    let manual = include_str!("../../docs/notation.md");
     let examples = manual.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
     let table = stdout(&["data", "show", "-"], examples);
     let rows: Vec<&str> = table.lines().skip(1).collect();

@@ -1,6 +1,6 @@
 //! The packed arithmetic against plain words, and against the authors' environment.
 
-mod reference;
+use crate::reference;
 
 use acgym_env::{
     Certificate, Letter, Move, Presentation, Relator, State, Substitution, Word, verify,

@@ -129,7 +129,7 @@ fn results_saved_again_on_windows_are_kept() {
 #[test]
 fn version_1_results_are_resumed_and_not_searched_again() {
     let folder = tempfile::tempdir().unwrap();
-    let stored = include_str!("fixtures/results-v1.jsonl");
+    let stored = include_str!("../fixtures/results-v1.jsonl");
     fs::write(folder.path().join("out.jsonl"), stored).unwrap();
     let output = solve(folder.path(), "rows.csv --method greedy --nodes 500 --out out.jsonl");
     assert!(String::from_utf8_lossy(&output.stderr).contains("3 of 4 rows are finished"));
@@ -142,7 +142,7 @@ fn version_1_results_are_resumed_and_not_searched_again() {
 fn other_files_are_never_overwritten_unasked() {
     let folder = tempfile::tempdir().unwrap();
     let out = folder.path().join("out");
-    let stored = include_str!("fixtures/results-v1.jsonl");
+    let stored = include_str!("../fixtures/results-v1.jsonl");
     for (held, arguments, cause) in [
         (stored, "rows.csv --nodes 7", "line 1: a result of another search"),
         (stored, "rows.csv --nodes 7 --resume", "line 1: a result of another search"),

@@ -55,7 +55,7 @@ fn a_result_says_which_kind_of_proof_it_holds() {
     let summary = "3 certificates and 1 stable certificate verified: 3 of 5 rows proved AC-trivial \
                    and 1 of 5 rows proved stably AC-trivial, 1 reported unsolved\n";
     assert_eq!(desk.verify(results, 0), summary);
-    assert_eq!(desk.verify(include_str!("fixtures/results-v2.jsonl"), 0), summary);
+    assert_eq!(desk.verify(include_str!("../fixtures/results-v2.jsonl"), 0), summary);
 
     let [text, _] = desk.run("solve rows --stable", 0);
     assert_eq!((text.matches("solved stably").count(), text.matches("(empty)").count()), (4, 4));

@@ -1,8 +1,6 @@
 //! The contract of the vector environment, for every action space.
 
-#[path = "environment/formula.rs"]
-mod formula;
-mod reference;
+use crate::reference;
 
 use acgym_env::reward::{RewardConfig, Sparse};
 use acgym_env::starts::{Sampler, Start, Starts};
@@ -13,18 +11,18 @@ use acgym_env::{
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const ROWS: [[&str; 2]; 4] =
+pub const ROWS: [[&str; 2]; 4] =
     [["xy", "y"], ["yxyY", "Xyx"], ["xxYYY", "xyxYXY"], ["XyyxYYY", "XyxyXYY"]];
 
-fn presentation([r1, r2]: [&str; 2]) -> Presentation {
+pub fn presentation([r1, r2]: [&str; 2]) -> Presentation {
     Presentation::from_letters(r1, r2).unwrap()
 }
 
-fn state(relators: [&str; 2]) -> State {
+pub fn state(relators: [&str; 2]) -> State {
     State::from_presentation(&presentation(relators)).unwrap()
 }
 
-fn config(edit: impl FnOnce(&mut EnvConfig)) -> EnvConfig {
+pub fn config(edit: impl FnOnce(&mut EnvConfig)) -> EnvConfig {
     let mut config = EnvConfig::default();
     edit(&mut config);
     config
@@ -58,7 +56,7 @@ fn mixed(config: &EnvConfig) -> AcEnv {
     AcEnv::new(config, reward.build().unwrap(), starts).unwrap()
 }
 
-fn single(row: [&str; 2], reward: &RewardConfig, edit: impl FnOnce(&mut EnvConfig)) -> AcEnv {
+pub fn single(row: [&str; 2], reward: &RewardConfig, edit: impl FnOnce(&mut EnvConfig)) -> AcEnv {
     let mut config = config(edit);
     config.num_envs = 1;
     AcEnv::new(&config, reward.build().unwrap(), Starts::pinned(vec![state(row)])).unwrap()
