@@ -1,9 +1,11 @@
-//! Proofs of AC-triviality: building them from paths, and replaying them.
+//! Proofs of AC-triviality and of equivalence, and obstructions: building them, and checking them.
 
 mod allowance;
 mod build;
 mod certificate;
+mod equivalence;
 mod kind;
+mod obstruction;
 mod proof;
 mod pull_back;
 mod rewriting;
@@ -13,7 +15,9 @@ mod verify;
 
 pub use build::Derivation;
 pub use certificate::{Certificate, CertifyError};
+pub use equivalence::Equivalence;
 pub use kind::{ProofKind, ProofSize};
+pub use obstruction::{Obstruction, ObstructionError};
 pub use proof::Proof;
 pub use rewriting::Rewriting;
 pub use step::Step;

@@ -211,7 +211,11 @@ impl Replay {
     }
 
     pub(crate) fn ends_at(self, goal: &Presentation) -> Result<(), VerifyError> {
-        self.compare(&goal.relators.each_ref().map(letters)).map(drop)
+        self.reaches(&goal.into()).map(drop)
+    }
+
+    pub(super) fn reaches(self, goal: &Balanced) -> Result<ProofSize, VerifyError> {
+        self.compare(&goal.relators().map(|word| word.to_vec().into()).collect::<Vec<_>>())
     }
 
     fn compare(self, goal: &[Letters]) -> Result<ProofSize, VerifyError> {

@@ -83,6 +83,8 @@ pub(super) struct Reduction {
     /// The presentations of rank 2 that have been given out, by orbit.
     given: HashSet<u64>,
     shortest: Balanced,
+    /// The steps to the shortest presentation that this search has met itself.
+    to_shortest: Vec<Step>,
 }
 
 impl Reduction {
@@ -101,6 +103,7 @@ impl Reduction {
             memory_limited: false,
             given: HashSet::new(),
             shortest: start,
+            to_shortest: Vec::new(),
         }
     }
 
@@ -114,6 +117,10 @@ impl Reduction {
 
     pub fn shortest(&self) -> &Balanced {
         &self.shortest
+    }
+
+    pub fn to_shortest(&self) -> &[Step] {
+        &self.to_shortest
     }
 
     /// Takes note of where a search of rank 2 got to.
@@ -130,14 +137,17 @@ impl Reduction {
             let found = self.round()?;
             self.patience = self.patience.saturating_mul(GROWTH);
             if let Some((number, pair)) = found {
-                let links = std::iter::successors(self.nodes[number].from, |&(parent, _)| {
-                    self.nodes[parent].from
-                });
-                let mut path: Vec<Step> = links.map(|(_, step)| step).collect();
-                path.reverse();
-                return Ok((path, pair));
+                return Ok((self.path(self.nodes[number].from), pair));
             }
         }
+    }
+
+    /// The steps from the start that end with `last`, which is made from a node of this round.
+    fn path(&self, last: Option<(usize, Step)>) -> Vec<Step> {
+        let links = std::iter::successors(last, |&(parent, _)| self.nodes[parent].from);
+        let mut path: Vec<Step> = links.map(|(_, step)| step).collect();
+        path.reverse();
+        path
     }
 
     fn round(&mut self) -> Result<Option<(usize, Presentation)>, Stop> {
@@ -228,6 +238,7 @@ impl Reduction {
             if self.seen.insert(part.fingerprint(&at)) {
                 if part.length(&at) < self.shortest.total_length() {
                     self.shortest = part.presentation(&at);
+                    self.to_shortest = self.path(Some((parent, step)));
                 }
                 self.bytes += 2 * (size_of::<Node>() + at.total_length());
                 self.nodes.push(Node {

@@ -22,6 +22,11 @@ impl Part {
         Self { relators: all, generators: all }
     }
 
+    /// Its generators, counted from 0.
+    pub fn generators(self) -> impl Iterator<Item = usize> {
+        members(self.generators)
+    }
+
     /// Its relators, each with its index.
     fn words(self, at: &Balanced) -> impl Iterator<Item = (usize, &[i8])> {
         at.relators().enumerate().filter(move |(index, _)| self.relators >> index & 1 == 1)
@@ -53,7 +58,7 @@ impl Part {
     /// Makes moves of rank 2 on this part, which has that rank, until it is two letters.
     pub fn play(self, rewriting: &mut Rewriting, moves: &[Move]) -> Result<(), CertifyError> {
         let relators: Vec<usize> = members(self.relators).collect();
-        let generators: Vec<i8> = members(self.generators).map(|index| index as i8 + 1).collect();
+        let generators: Vec<i8> = self.generators().map(|index| index as i8 + 1).collect();
         for &step in moves {
             if self.length(rewriting.end()) == 2 {
                 break;
@@ -137,7 +142,7 @@ impl Step {
         }
         let total = part.length(at);
         part.words(at).flat_map(move |(source, word)| {
-            members(part.generators).filter(move |&g| counts[source][g] == 1).map(move |g| {
+            part.generators().filter(move |&g| counts[source][g] == 1).map(move |g| {
                 let elsewhere = counts.iter().map(|own| own[g]).sum::<usize>() - 1;
                 let written = total - word.len() + elsewhere * word.len() - 2 * elsewhere;
                 (written, Self::Eliminate { source: source as u8, generator: g as i8 + 1 })

@@ -6,8 +6,9 @@ use acgym_env::{Relator, State};
 use rayon::prelude::*;
 
 use super::graph::Partition;
-use crate::find::best_first::{self, Found};
-use crate::find::orbits::Orbits;
+use crate::find::best_first;
+use crate::find::space::Orbits;
+use crate::find::tree::Found;
 use crate::priority::Priority;
 use crate::tables::fingerprint::fingerprint;
 use crate::{Limits, Stop};
@@ -18,7 +19,8 @@ const SAMPLE: usize = 1 << 17;
 /// Searches of equal limits around each of `classes`.
 pub(super) struct Neighbourhoods<'a, P> {
     classes: &'a [Vec<State>],
-    space: Orbits<P>,
+    space: Orbits,
+    priority: P,
     /// For one search.
     limits: Limits,
     sample: usize,
@@ -32,7 +34,8 @@ impl<'a, P: Priority> Neighbourhoods<'a, P> {
         let (count, half) = (classes.len().max(1), limits.memory / 2);
         Self {
             classes,
-            space: Orbits { cap, priority },
+            space: Orbits { cap },
+            priority,
             limits: limits.with_memory(half / count.min(rayon::current_num_threads())),
             // A fingerprint is held with its search, and again in the list of all.
             sample: (half / count / (size_of::<u64>() + size_of::<(u64, usize)>()))
@@ -86,7 +89,7 @@ impl<'a, P: Priority> Neighbourhoods<'a, P> {
     }
 
     fn search(&self, class: usize, is_goal: impl FnMut(State) -> bool) -> Found {
-        best_first::search(&self.space, &self.classes[class], self.limits, is_goal)
+        best_first::search(self.space, &self.priority, &self.classes[class], self.limits, is_goal)
     }
 }
 

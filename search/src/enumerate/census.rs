@@ -2,16 +2,13 @@
 
 use std::fmt;
 
-use acgym_env::{CertifyError, Letter, Presentation, State, Word};
+use acgym_env::{CertifyError, Presentation, State};
 
 use super::Descent;
 use super::REMEMBERED;
-use crate::groups::coset;
+use crate::groups::{self, Group};
 use crate::tables::memo::Memo;
 use crate::{Method, Stop};
-
-/// One generator's subgroup is often far easier than the other's, so both get a small try first.
-const FIRST_TRY: usize = 10_000;
 
 /// What is proved of a presentation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,7 +20,7 @@ pub enum Verdict {
     TrivialUnsolved,
     /// The group is not trivial.
     NonTrivial,
-    /// Neither the search nor coset enumeration came to an end.
+    /// Neither the search nor the examination of the group came to an end.
     Unknown,
 }
 
@@ -38,7 +35,7 @@ impl fmt::Display for Verdict {
     }
 }
 
-/// Sorts presentations by a [`Descent`], and by coset enumeration where that stops.
+/// Sorts presentations by a [`Descent`], and [examines](groups::examine) the group where that stops.
 ///
 /// Use one for many presentations. Its verdict on each does not depend on the others.
 ///
@@ -66,7 +63,8 @@ impl Census {
         Self { descent, cosets: Self::COSETS, groups: Memo::new(REMEMBERED) }
     }
 
-    /// The same with another limit on the cosets that one enumeration defines. Each takes 20 bytes.
+    /// The same with another limit on the cosets that one enumeration defines, and in proportion on
+    /// the search for subgroups of low index. A coset takes 20 bytes.
     #[must_use]
     pub fn with_cosets(self, cosets: usize) -> Self {
         Self { descent: self.descent, cosets, groups: Memo::new(REMEMBERED) }
@@ -79,27 +77,17 @@ impl Census {
     /// If the search claims a path that does not replay, which is a bug.
     pub fn verdict(&self, presentation: &Presentation) -> Result<Verdict, CertifyError> {
         let outcome = self.descent.solve(presentation)?;
-        let shortest = outcome.shortest.to_presentation().expect("the rank does not change");
-        let enumerate = || self.by_cosets(&shortest);
-        Ok(match (&outcome.result, State::from_presentation(&shortest)) {
+        let examine = || match groups::examine(&outcome.shortest, self.cosets) {
+            Group::Trivial => Verdict::TrivialUnsolved,
+            Group::NonTrivial(_) => Verdict::NonTrivial,
+            Group::Unknown => Verdict::Unknown,
+        };
+        let lowest = outcome.shortest.to_presentation();
+        Ok(match (&outcome.result, lowest.as_ref().and_then(State::from_presentation)) {
             (Ok(_), _) => Verdict::Solved,
             (Err(Stop::NotTrivialGroup), _) => Verdict::NonTrivial,
-            (Err(_), Some(lowest)) => self.groups.get_or_compute(lowest, enumerate),
-            (Err(_), None) => enumerate(),
+            (Err(_), Some(lowest)) => self.groups.get_or_compute(lowest, examine),
+            (Err(_), None) => examine(),
         })
-    }
-
-    /// With a determinant of ±1 the group is perfect, so it is trivial just when it is cyclic. A
-    /// cyclic subgroup has far fewer cosets to enumerate than the trivial one.
-    fn by_cosets(&self, presentation: &Presentation) -> Verdict {
-        let subgroups = [Letter::X, Letter::Y].map(|letter| Word::from_iter([letter]));
-        let index = [FIRST_TRY.min(self.cosets), self.cosets].into_iter().find_map(|limit| {
-            subgroups.iter().find_map(|generator| coset::index(presentation, generator, limit))
-        });
-        match index {
-            Some(1) => Verdict::TrivialUnsolved,
-            Some(_) => Verdict::NonTrivial,
-            None => Verdict::Unknown,
-        }
     }
 }

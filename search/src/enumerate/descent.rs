@@ -3,14 +3,14 @@
 use acgym_env::State;
 
 use super::REMEMBERED;
-use crate::find::best_first::{self, Found};
-use crate::find::greedy::{self, Substitutions};
 use crate::find::method::Path;
-use crate::find::orbits::Orbits;
+use crate::find::space::{Orbits, Substitutions};
+use crate::find::tree::Found;
+use crate::find::{best_first, goal_table};
 use crate::priority::Length;
 use crate::tables::key::Narrow;
 use crate::tables::memo::Memo;
-use crate::{Attempt, Limits, Method, goal_table};
+use crate::{Attempt, Limits, Method};
 
 /// Most legs end within this many nodes, and are cheaper to find again than to remember.
 const SHORT_LEG: u64 = 16;
@@ -73,11 +73,11 @@ impl Descent {
         let height = |state: State| (state.total_length(), state);
         let is_goal = |state| height(state) < height(from) || self.ends_at(state);
         if self.automorphisms {
-            let space = Orbits { cap: limits.cap(Narrow::CAPACITY, from), priority: Length };
-            best_first::search(&space, &[from], limits, is_goal)
+            let space = Orbits { cap: limits.cap(Narrow::CAPACITY, from) };
+            best_first::search(space, &Length, &[from], limits, is_goal)
         } else {
-            let space = Substitutions { cap: limits.cap(greedy::CAP, from), priority: &Length };
-            best_first::search(&space, &[from], limits, is_goal)
+            let space = Substitutions { cap: limits.cap(Substitutions::CAP, from) };
+            best_first::search(space, &Length, &[from], limits, is_goal)
         }
     }
 }

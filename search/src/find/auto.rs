@@ -2,12 +2,12 @@
 
 use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
 
+use super::method::Path;
+use super::priority::Length;
+use super::space::{Orbits, has_primitive};
+use super::tree::Found;
+use super::{best_first, goal_table};
 use crate::any_rank::elimination::by_elimination;
-use crate::find::best_first::{self, Found};
-use crate::find::goal_table::{self, has_primitive};
-use crate::find::method::Path;
-use crate::find::orbits::Orbits;
-use crate::priority::Length;
 use crate::tables::key::Narrow;
 use crate::tables::memo::Memo;
 use crate::{Attempt, Limits, Method, Outcome, Stop};
@@ -17,6 +17,9 @@ const HEADROOM: usize = 12;
 
 /// A proof of so many moves for each letter of a long start is as good as a search would find.
 const LINEAR: usize = 4;
+
+/// The nodes that are expanded one by one. They take too little time to be worth sharing out.
+const STRICT: usize = 1 << 16;
 
 /// The most orbits to remember.
 const REMEMBERED: usize = 1 << 18;
@@ -29,6 +32,9 @@ const REMEMBERED: usize = 1 << 18;
 ///
 /// Presentations in one orbit share a search, so use one `Auto` for many. What it gives for each is
 /// the same as if that had come alone.
+///
+/// If it is called on a thread of a rayon pool, the idle threads of that pool help with a search
+/// that passes 65,536 nodes. That changes no result. Called elsewhere, it uses no other thread.
 pub struct Auto {
     limits: Limits,
     by_orbit: Memo<Found>,
@@ -63,8 +69,9 @@ impl Auto {
         let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
         let cap =
             self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
-        let space = Orbits { cap, priority: Length };
-        let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
+        let (space, is_goal) = (Orbits { cap }, goal_table::finishes);
+        let mut found =
+            best_first::search_loosely(space, &Length, &[start], self.limits, STRICT, is_goal);
         if let Ok(path) = &mut found.to_goal {
             path.extend(goal_table::after(path[path.len() - 1]));
         }
@@ -84,7 +91,7 @@ impl Method for Auto {
         }
         let orbit = start.orbit_representative();
         let found = self.by_orbit.get_or_compute(orbit, || self.search_orbit(orbit));
-        found.into_attempt(Path::ToPrimitive)
+        Attempt::of(found, Path::ToPrimitive)
     }
 
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {

@@ -6,277 +6,238 @@
 //! that far, the nodes waiting there yield their children in the order in which they were expanded,
 //! which gives each state the same parent as generating everything at once would.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 use std::mem;
 
 use acgym_env::{Relator, State};
 
-use crate::find::method::Path;
-use crate::priority::Priority;
+use super::priority::Priority;
+use super::space::{Lengths, Space, up_to};
+use super::tree::{End, Found, NO_PARENT, Node, Tree};
+use crate::resources::pipeline::Pipeline;
 use crate::tables::key::{Key, Narrow, Wide};
-use crate::tables::seen::Seen;
-use crate::{Attempt, Limits, Stop};
+use crate::{Limits, Stop};
 
-/// A set of total lengths, as a mask.
-pub(crate) type Lengths = u128;
+/// Enough look-ups to keep the memory busy.
+const BATCH: usize = 64;
 
-/// The lengths from 0 to `longest`.
-#[inline]
-pub(crate) fn up_to(longest: usize) -> Lengths {
-    Lengths::MAX >> 127usize.saturating_sub(longest)
-}
+/// The batches of tasks that a loose search has under way, and so the most threads that it can use.
+const UNDER_WAY: usize = 16;
 
-/// A graph of states, and the order in which to search it.
-pub(crate) trait Space {
-    /// The most letters in a new relator.
-    fn cap(&self) -> usize;
-
-    /// Visits the children whose total length is `wanted`, and returns the lengths of all.
-    fn children(&self, state: State, wanted: Lengths, visit: impl FnMut(State)) -> Lengths;
-
-    fn priority(&self) -> &impl Priority;
-}
-
-/// What a search found.
-#[derive(Clone)]
-pub(crate) struct Found {
-    /// From one of the starts.
-    pub to_goal: Result<Vec<State>, Stop>,
-    pub nodes: u64,
-    pub shortest: State,
-    /// The greatest total length of a node.
-    pub longest: usize,
-}
-
-impl Found {
-    pub fn into_attempt(self, path: impl FnOnce(Vec<State>) -> Path) -> Attempt {
-        let Self { to_goal, nodes, shortest, longest } = self;
-        Attempt { path: to_goal.map(path), nodes, shortest, longest }
-    }
-}
+/// For so many nodes that a loose search has spent, a batch has one task, up to [`BATCH`]. A way
+/// down then costs a small share of what it took to find.
+const NODES_PER_TASK: usize = 4096;
 
 /// Searches from `starts`, of which there is at least one, until a goal is discovered.
 ///
 /// `is_goal` sees each state once, in an order that is the same in every run.
 pub(crate) fn search(
-    space: &impl Space,
+    space: impl Space,
+    priority: &impl Priority,
     starts: &[State],
     limits: Limits,
     is_goal: impl FnMut(State) -> bool,
 ) -> Found {
-    let longest = starts.iter().map(|start| start.longest()).fold(space.cap(), usize::max);
-    if longest <= Narrow::CAPACITY {
-        BestFirst::<_, Narrow, _>::new(space, starts, limits, is_goal).run()
+    search_loosely(space, priority, starts, limits, usize::MAX, is_goal)
+}
+
+/// The same for `strict` nodes. After those it picks nodes before it has seen the children of the
+/// last few hundred, which idle threads can then generate. How many do so changes nothing.
+pub(crate) fn search_loosely(
+    space: impl Space,
+    priority: &impl Priority,
+    starts: &[State],
+    limits: Limits,
+    strict: usize,
+    is_goal: impl FnMut(State) -> bool,
+) -> Found {
+    if is_narrow(space, starts) {
+        BestFirst::<_, _, Narrow>::new(space, priority, starts, limits).run(strict, is_goal)
     } else {
-        BestFirst::<_, Wide, _>::new(space, starts, limits, is_goal).run()
+        BestFirst::<_, _, Wide>::new(space, priority, starts, limits).run(strict, is_goal)
     }
 }
 
-/// The parent of a start.
-const NO_PARENT: u32 = u32::MAX;
-
-/// Enough look-ups to keep the memory busy.
-const BATCH: usize = 64;
-
-/// Why a search ends.
-enum End {
-    Goal { state: State, parent: u32 },
-    Stopped(Stop),
-}
-
-/// An expanded state. Nodes are numbered in the order of expansion.
-struct Node<K> {
-    key: K,
-    parent: u32,
-    depth: u32,
+/// Whether the smaller keys hold every state of a search.
+pub(crate) fn is_narrow(space: impl Space, starts: &[State]) -> bool {
+    starts.iter().map(|start| start.longest()).fold(space.cap(), usize::max) <= Narrow::CAPACITY
 }
 
 /// The unexpanded states of one priority and depth, with their parents.
 ///
 /// While a bucket is being emptied, only its own descendants are expanded, and they lie deeper.
-/// Nothing joins it, so one sort does the work of a heap.
+/// Nothing joins it, so one sort does the work of a heap. In a loose search a few may, and go first.
 struct Bucket<K> {
     states: Vec<(K, u32)>,
     sorted: bool,
 }
 
-struct BestFirst<'a, S, K, G> {
-    space: &'a S,
-    is_goal: G,
-    limits: Limits,
-    nodes: Vec<Node<K>>,
-    /// By total length, which keeps the tables of short states in cache and never doubles all at once.
-    seen: Vec<Seen<K>>,
+/// An expanded node, and the lengths of the children that it is to yield now.
+struct Task {
+    number: u32,
+    depth: u32,
+    state: State,
+    wanted: Lengths,
+}
+
+/// What some tasks have yielded.
+struct Brood<K> {
+    children: Vec<(Node<K>, State)>,
+    /// The nodes that have more to yield, each after the total length of its next child.
+    waiting: Vec<(u32, u32)>,
+}
+
+impl<K: Key> Brood<K> {
+    fn with_capacity(tasks: usize) -> Self {
+        Self { children: Vec::with_capacity(8 * tasks), waiting: Vec::with_capacity(tasks) }
+    }
+
+    #[inline]
+    fn add(&mut self, space: impl Space, Task { number, depth, state, wanted }: Task) {
+        let lengths = space.children(state, wanted, |child| {
+            let node = Node { key: K::pack(child), parent: number, depth: depth + 1 };
+            self.children.push((node, child));
+        });
+        let later = lengths & !up_to(wanted.ilog2() as usize);
+        if later != 0 {
+            self.waiting.push((later.trailing_zeros(), number));
+        }
+    }
+}
+
+pub(crate) struct BestFirst<'a, S, P, K> {
+    pub tree: Tree<K>,
+    space: S,
+    priority: &'a P,
     queue: BTreeMap<(u32, u32), Bucket<K>>,
     /// By the total length of their next child, the nodes that have more to yield.
     waiting: Vec<Vec<u32>>,
     awaited: Lengths,
-    shortest: State,
-    longest: usize,
-    bytes: usize,
-    /// Children that are not yet looked up. Doing many together lets the cache misses overlap.
-    batch: Vec<(Node<K>, State)>,
+    /// The nodes whose turn has come, last first, and the length that they waited for.
+    waking: (Vec<u32>, Lengths),
+    /// What is not yet looked up.
+    brood: Brood<K>,
 }
 
-impl<'a, S: Space, K: Key, G: FnMut(State) -> bool> BestFirst<'a, S, K, G> {
-    fn new(space: &'a S, starts: &[State], limits: Limits, is_goal: G) -> Self {
-        let lengths = 0..=2 * Relator::CAPACITY;
+impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
+    pub fn new(space: S, priority: &'a P, starts: &[State], limits: Limits) -> Self {
+        let root = |start| Node { depth: 0, key: K::pack(start), parent: NO_PARENT };
+        let children = starts.iter().map(|&start| (root(start), start)).collect();
         Self {
+            // A state is first an entry of a bucket, and then a node that waits.
+            tree: Tree::new(starts[0], limits, size_of::<Node<K>>() + size_of::<u32>()),
             space,
-            is_goal,
-            limits,
-            nodes: Vec::new(),
-            seen: lengths.clone().map(|_| Seen::new()).collect(),
+            priority,
             queue: BTreeMap::new(),
-            waiting: lengths.map(|_| Vec::new()).collect(),
+            waiting: vec![Vec::new(); 2 * Relator::CAPACITY + 1],
             awaited: 0,
-            shortest: starts[0],
-            longest: 0,
-            bytes: 0,
-            batch: starts
-                .iter()
-                .map(|&start| (Node { key: K::pack(start), parent: NO_PARENT, depth: 0 }, start))
-                .collect(),
+            waking: (Vec::new(), 0),
+            brood: Brood { children, waiting: Vec::new() },
         }
     }
 
-    fn run(mut self) -> Found {
-        let Err(end) = self.expand_all();
-        let to_goal = match end {
-            End::Goal { state, parent } => Ok(self.path(state, parent)),
-            End::Stopped(stop) => Err(stop),
-        };
-        Found {
-            to_goal,
-            nodes: self.nodes.len() as u64,
-            shortest: self.shortest,
-            longest: self.longest,
-        }
-    }
-
-    fn path(&self, state: State, mut parent: u32) -> Vec<State> {
-        let mut path = vec![state];
-        while let Some(node) = self.nodes.get(parent as usize) {
-            path.push(node.key.unpack());
-            parent = node.parent;
-        }
-        path.reverse();
-        path
-    }
-
-    fn expand_all(&mut self) -> Result<Infallible, End> {
-        self.discover_batch()?;
-        for number in 0..self.limits.nodes.min(NO_PARENT.into()) as u32 {
-            let (priority, node) = self.pop()?;
-            let state = node.key.unpack();
-            self.longest = self.longest.max(state.total_length());
-            self.nodes.push(node);
-            self.generate(number, state, up_to(self.space.priority().horizon(priority)));
-            self.discover_batch()?;
-        }
-        Err(End::Stopped(Stop::Budget))
-    }
-
-    fn pop(&mut self) -> Result<(u32, Node<K>), End> {
-        let horizon = |priority| self.space.priority().horizon(priority);
-        while self.awaited != 0 {
-            let length = self.awaited.trailing_zeros() as usize;
-            let first = self.queue.first_key_value();
-            if first.is_some_and(|(&(priority, _), _)| horizon(priority) < length) {
-                break;
+    /// Looks up what the last step generated, and generates more.
+    #[inline]
+    pub fn step(&mut self, is_goal: impl FnMut(State) -> bool) -> Result<(), End> {
+        self.discover(is_goal)?;
+        loop {
+            let task = self.next_task()?;
+            self.brood.add(self.space, task);
+            if self.waking.0.is_empty() || self.brood.children.len() >= BATCH {
+                return Ok(());
             }
-            self.awaited &= self.awaited - 1;
-            let mut parents = mem::take(&mut self.waiting[length]);
-            parents.sort_unstable();
-            for parent in parents {
-                self.generate(parent, self.nodes[parent as usize].key.unpack(), 1 << length);
-                if self.batch.len() >= BATCH {
-                    self.discover_batch()?;
+        }
+    }
+
+    /// The path to a state that the tree contains. It takes a pass over all of them.
+    pub fn path_to(&self, state: State) -> Option<Vec<State>> {
+        let expanded = self.tree.expanded().iter().map(|node| (node.key, node.parent));
+        let queued = self.queue.values().flat_map(|bucket| &bucket.states).copied();
+        let wanted = K::pack(state);
+        let (_, parent) = expanded.chain(queued).find(|&(key, _)| key == wanted)?;
+        Some(self.tree.path(state, parent))
+    }
+
+    fn run(mut self, strict: usize, mut is_goal: impl FnMut(State) -> bool) -> Found {
+        let mut go_on = || {
+            while self.tree.expanded().len() < strict {
+                self.step(&mut is_goal)?;
+            }
+            self.go_on_loosely(&mut is_goal)
+        };
+        let Err(end) = go_on();
+        self.tree.found(end)
+    }
+
+    fn go_on_loosely(&mut self, mut is_goal: impl FnMut(State) -> bool) -> Result<Infallible, End> {
+        let space = self.space;
+        let mut pipeline = Pipeline::new(move |tasks: Vec<Task>| {
+            let mut brood = Brood::with_capacity(tasks.len());
+            tasks.into_iter().for_each(|task| brood.add(space, task));
+            brood
+        });
+        loop {
+            self.discover(&mut is_goal)?;
+            let size = (self.tree.expanded().len() / NODES_PER_TASK).clamp(1, BATCH);
+            while pipeline.len() < UNDER_WAY {
+                let mut tasks = Vec::with_capacity(size);
+                tasks.extend((0..size).map_while(|_| self.next_task().ok()));
+                if tasks.is_empty() {
+                    break;
+                }
+                pipeline.push(tasks);
+            }
+            match pipeline.pop() {
+                Some(brood) => self.brood = brood,
+                None => {
+                    return Err(self.tree.budget_left().err().unwrap_or(Stop::Exhausted).into());
                 }
             }
-            self.discover_batch()?;
         }
-        let mut entry = self.queue.first_entry().ok_or(End::Stopped(Stop::Exhausted))?;
+    }
+
+    #[inline]
+    fn next_task(&mut self) -> Result<Task, Stop> {
+        self.tree.budget_left()?;
+        if self.waking.0.is_empty() && self.awaited != 0 {
+            let length = self.awaited.trailing_zeros() as usize;
+            let first = self.queue.first_key_value();
+            if first.is_none_or(|(&(priority, _), _)| self.priority.horizon(priority) >= length) {
+                self.awaited &= self.awaited - 1;
+                self.waking = (mem::take(&mut self.waiting[length]), 1 << length);
+                self.waking.0.sort_unstable_by_key(|&number| Reverse(number));
+            }
+        }
+        if let Some(number) = self.waking.0.pop() {
+            let Node { key, depth, .. } = self.tree.expanded()[number as usize];
+            return Ok(Task { number, depth, state: key.unpack(), wanted: self.waking.1 });
+        }
+        let mut entry = self.queue.first_entry().ok_or(Stop::Exhausted)?;
         let (priority, depth) = *entry.key();
         let bucket = entry.get_mut();
         if !mem::replace(&mut bucket.sorted, true) {
-            bucket.states.sort_unstable_by_key(|&(key, _)| std::cmp::Reverse(key));
+            bucket.states.sort_unstable_by_key(|&(key, _)| Reverse(key));
         }
         let (key, parent) = bucket.states.pop().expect("empty buckets are removed");
         if bucket.states.is_empty() {
             entry.remove();
         }
-        Ok((priority, Node { key, parent, depth }))
+        let (number, state) = self.tree.expand(Node { key, parent, depth });
+        Ok(Task { number, depth, state, wanted: up_to(self.priority.horizon(priority)) })
     }
 
-    /// Adds the children of node `number` of the `wanted` lengths to the batch, and leaves it waiting.
-    fn generate(&mut self, number: u32, state: State, wanted: Lengths) {
-        let depth = self.nodes[number as usize].depth + 1;
-        let lengths = self.space.children(state, wanted, |child| {
-            self.batch.push((Node { key: K::pack(child), parent: number, depth }, child));
-        });
-        let later = lengths & !up_to(wanted.ilog2() as usize);
-        if later != 0 {
-            self.awaited |= later & later.wrapping_neg();
-            self.waiting[later.trailing_zeros() as usize].push(number);
+    #[inline]
+    fn discover(&mut self, is_goal: impl FnMut(State) -> bool) -> Result<(), End> {
+        for (length, number) in self.brood.waiting.drain(..) {
+            self.awaited |= 1 << length;
+            self.waiting[length as usize].push(number);
         }
-    }
-
-    fn discover_batch(&mut self) -> Result<(), End> {
-        crate::resources::interrupt::check();
-        for (node, state) in &self.batch {
-            self.seen[state.total_length()].fetch(node.key);
-        }
-        for (Node { key, parent, depth }, state) in self.batch.drain(..) {
-            let seen = &mut self.seen[state.total_length()];
-            if seen.is_full() {
-                // A table doubles, and holds its old self until it has moved.
-                let old = seen.bytes();
-                if self.bytes + 2 * old > self.limits.memory {
-                    return Err(End::Stopped(Stop::Memory));
-                }
-                seen.grow();
-                self.bytes += seen.bytes() - old;
-            }
-            if !seen.insert(key) {
-                continue;
-            }
-            // First as an entry of a bucket, then as a node that waits.
-            self.bytes += size_of::<Node<K>>() + size_of::<u32>();
-            if state.total_length() < self.shortest.total_length() {
-                self.shortest = state;
-            }
-            if (self.is_goal)(state) {
-                return Err(End::Goal { state, parent });
-            }
-            let bucket = self.queue.entry((self.space.priority().of(state), depth));
+        self.tree.discover(&mut self.brood.children, is_goal, |_, node, state| {
+            let bucket = self.queue.entry((self.priority.of(state), node.depth));
             let bucket = bucket.or_insert_with(|| Bucket { states: Vec::new(), sorted: false });
-            bucket.states.push((key, parent));
-        }
-        if self.bytes > self.limits.memory { Err(End::Stopped(Stop::Memory)) } else { Ok(()) }
+            bucket.states.push((node.key, node.parent));
+        })
     }
-}
-
-/// Visits the substitutions of `state` whose total length is `wanted`, each as the relator that is
-/// kept and the product of at most `cap` letters. Returns the lengths of all.
-#[inline]
-pub(crate) fn substitutions(
-    state: State,
-    cap: usize,
-    wanted: Lengths,
-    mut visit: impl FnMut(Relator, Relator),
-) -> Lengths {
-    let allowed = up_to(cap) as u64;
-    let beside = state.relators.map(|kept| (wanted >> kept.len()) as u64 & allowed);
-    let products = state.products(beside[0] | beside[1], |product| {
-        for (kept, lengths) in state.relators.into_iter().zip(beside) {
-            if lengths >> product.len() & 1 == 1 {
-                visit(kept, product);
-            }
-        }
-    });
-    let [first, second] =
-        state.relators.map(|kept| Lengths::from(products & allowed) << kept.len());
-    first | second
 }

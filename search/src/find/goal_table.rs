@@ -2,20 +2,18 @@
 
 use std::sync::LazyLock;
 
-use acgym_env::{Relator, State};
+use acgym_env::State;
 use hashbrown::HashMap;
 
+use super::space::{Lengths, Orbits, Space, has_primitive};
 use crate::enumerate::short_presentations;
-use crate::find::best_first::{Lengths, Space};
-use crate::find::orbits::Orbits;
-use crate::priority::Length;
 
 /// The greatest total length in the table. It takes a few milliseconds to build.
 const LONGEST: usize = 14;
 
 /// States as [`Orbits`] has them, each with the next one on its way to a primitive relator.
 static NEXT: LazyLock<HashMap<State, State>> = LazyLock::new(|| {
-    let space = Orbits { cap: LONGEST, priority: Length };
+    let space = Orbits { cap: LONGEST };
     let with_children = |state| {
         let mut children = Vec::new();
         space.children(state, Lengths::MAX, |child| children.push(child));
@@ -53,9 +51,4 @@ pub(crate) fn finishes(state: State) -> bool {
 /// The states after one that [`finishes`].
 pub(crate) fn after(state: State) -> impl Iterator<Item = State> {
     std::iter::successors(Some(state), |state| NEXT.get(state).copied()).skip(1)
-}
-
-#[inline]
-pub(crate) fn has_primitive(state: State) -> bool {
-    state.relators.into_iter().any(Relator::is_primitive)
 }

@@ -2,13 +2,11 @@
 
 use acgym_env::State;
 
-use crate::find::best_first::{self, Lengths, Space};
-use crate::find::method::Path;
-use crate::priority::{Length, Priority};
-use crate::{Attempt, Limits, Method};
-
-/// The paper's cap on the letters in a relator.
-pub(crate) const CAP: usize = 24;
+use super::best_first;
+use super::method::{Attempt, Method, Path};
+use super::priority::{Length, Priority};
+use super::space::Substitutions;
+use crate::Limits;
 
 /// Greedy search with substitutions (the paper's GS-Sub).
 ///
@@ -35,38 +33,11 @@ impl Greedy {
 
 impl<P: Priority> Method for Greedy<P> {
     fn search(&self, start: State) -> Attempt {
-        let space = Substitutions { cap: self.limits.cap(CAP, start), priority: &self.priority };
-        let is_goal = |state| self.priority.is_terminal(state);
-        best_first::search(&space, &[start.canonical()], self.limits, is_goal).into_attempt(
-            |path| {
-                let solved = path.last().is_some_and(|end| end.is_solved());
-                if solved { Path::Substitutions(path) } else { Path::ToPrimitive(path) }
-            },
-        )
-    }
-}
-
-/// Canonical states, joined by substitutions.
-pub(crate) struct Substitutions<'a, P> {
-    pub cap: usize,
-    pub priority: &'a P,
-}
-
-impl<P: Priority> Space for Substitutions<'_, P> {
-    fn cap(&self) -> usize {
-        self.cap
-    }
-
-    #[inline]
-    fn children(&self, state: State, wanted: Lengths, mut visit: impl FnMut(State)) -> Lengths {
-        best_first::substitutions(state, self.cap, wanted, |kept, product| {
-            let product = product.canonical();
-            let kept_first = kept < product;
-            visit(if kept_first { State::new(kept, product) } else { State::new(product, kept) });
-        })
-    }
-
-    fn priority(&self) -> &impl Priority {
-        self.priority
+        let space = Substitutions { cap: self.limits.cap(Substitutions::CAP, start) };
+        let (priority, starts) = (&self.priority, [start.canonical()]);
+        let is_goal = |state| priority.is_terminal(state);
+        let found = best_first::search(space, priority, &starts, self.limits, is_goal);
+        let ends_early = found.to_goal.as_ref().is_ok_and(|path| !path[path.len() - 1].is_solved());
+        Attempt::of(found, if ends_early { Path::ToPrimitive } else { Path::Substitutions })
     }
 }

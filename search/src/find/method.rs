@@ -2,6 +2,7 @@
 
 use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State};
 
+use super::tree::Found;
 use crate::{Outcome, Stop};
 
 /// A way to look for a trivialisation. Implement [`search`](Self::search); call
@@ -16,15 +17,21 @@ pub trait Method: Sync {
     ///
     /// If the search claims a path that does not replay, which is a bug in the method.
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
-        if let Some(refusal) = Outcome::of_another_group(&start.into()) {
-            return Ok(refusal);
-        }
-        let reduced = start.cyclically_reduced();
-        match State::from_presentation(&reduced) {
-            Some(state) => self.search(state).certify(start, Derivation::new(start)),
-            None => Ok(Outcome::stopped(Stop::TooLong, &reduced, 0)),
+        match prepare(start) {
+            Ok(state) => self.search(state).certify(start, Derivation::new(start)),
+            Err(refusal) => Ok(*refusal),
         }
     }
+}
+
+/// The state to search from, or the outcome if there can be no search.
+pub(super) fn prepare(start: &Presentation) -> Result<State, Box<Outcome>> {
+    if let Some(refusal) = Outcome::of_another_group(&start.into()) {
+        return Err(refusal.into());
+    }
+    let reduced = start.cyclically_reduced();
+    State::from_presentation(&reduced)
+        .ok_or_else(|| Outcome::stopped(Stop::TooLong, &reduced, 0).into())
 }
 
 /// What a search found, before anything is checked.
@@ -54,6 +61,11 @@ impl Attempt {
     /// same) up to rotation, inversion and swap. `shortest` is the shortest state reached.
     pub fn new(path: Result<Vec<State>, Stop>, nodes: u64, shortest: State) -> Self {
         Self { path: path.map(Path::Substitutions), nodes, shortest, longest: 0 }
+    }
+
+    pub(crate) fn of(found: Found, path: fn(Vec<State>) -> Path) -> Self {
+        let Found { to_goal, nodes, shortest, longest, .. } = found;
+        Self { path: to_goal.map(path), nodes, shortest, longest }
     }
 
     /// The states of the path, if one was found and is made of substitutions. Nothing has checked

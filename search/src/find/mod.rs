@@ -1,15 +1,19 @@
-//! Finding a first proof of rank 2.
+//! Finding a first proof of rank 2, or moves from one presentation to another.
 
 mod auto;
 mod baseline;
 pub(crate) mod best_first;
+pub mod both_ends;
 pub(crate) mod goal_table;
-pub(crate) mod greedy;
+mod greedy;
+mod guided;
 pub(crate) mod method;
-pub(crate) mod orbits;
 pub mod priority;
+pub(crate) mod space;
+pub(crate) mod tree;
 
 pub use self::auto::Auto;
 pub use self::baseline::Baseline;
 pub use self::greedy::Greedy;
+pub use self::guided::{Guided, GuidedError};
 pub use self::method::{Attempt, Method};

@@ -2,6 +2,8 @@
 
 use acgym_env::{Relator, State};
 
+use super::space::has_primitive;
+
 /// An order on states for [`Greedy`](crate::Greedy): lower comes first.
 ///
 /// ```
@@ -61,7 +63,7 @@ impl Priority for Automorphic {
     }
 
     fn is_terminal(&self, state: State) -> bool {
-        crate::find::goal_table::has_primitive(state)
+        has_primitive(state)
     }
 }
 

@@ -1,26 +1,58 @@
 //! Todd–Coxeter coset enumeration, in the order of Haselgrove, Leech and Trotter.
 
-use acgym_env::{Letter, Presentation, Word};
+use acgym_env::Balanced;
 
-/// The index of the subgroup that `generator` generates, if defining `limit` cosets is enough.
-pub(crate) fn index(presentation: &Presentation, generator: &Word, limit: usize) -> Option<usize> {
-    let mut table = Table::new(limit);
-    table.close(SUBGROUP, generator.letters())?;
+use super::action::{Action, column};
+
+/// The letters that may be traced for each coset of the limit, which only long relators reach.
+const LETTERS: usize = 64;
+
+/// How many cosets are tried, one after another, as further generators of the subgroup.
+const COARSENINGS: usize = 64;
+
+/// An action on the cosets of the subgroup that `generator` generates, if defining `limit` of them
+/// is enough, or on the fewer ones of a proper subgroup above it.
+pub(super) fn action(group: &Balanced, generator: &[i8], limit: usize) -> Option<Action> {
+    let mut table = enumerate(group, generator, limit)?;
     let mut coset = SUBGROUP;
-    while (coset as usize) < table.rows.len() {
-        for relator in &presentation.relators {
+    for _ in 0..COARSENINGS {
+        let Some(next) = table.live().find(|&next| next > coset) else { break };
+        let mut coarser = table.clone();
+        coarser.identify(SUBGROUP, next);
+        if coarser.live().nth(1).is_some() {
+            table = coarser;
+        }
+        coset = next;
+    }
+    let live: Vec<Coset> = table.live().collect();
+    Some(Action::new(group.rank(), live.len(), |point, letter| {
+        let image = table.get(live[point], letter);
+        live.partition_point(|&coset| coset < image) as u32
+    }))
+}
+
+fn enumerate(group: &Balanced, generator: &[i8], limit: usize) -> Option<Table> {
+    let columns = |word: &[i8]| word.iter().copied().map(column).collect::<Vec<_>>();
+    let relators: Vec<Vec<usize>> = group.cores().map(columns).collect();
+    let mut scans = limit.saturating_mul(LETTERS) / group.total_length().max(1);
+    let mut table = Table::new(2 * group.rank(), limit);
+    table.close(SUBGROUP, &columns(generator))?;
+    let mut coset = SUBGROUP;
+    while (coset as usize) < table.equals.len() {
+        scans = scans.checked_sub(table.is_live(coset).into())?;
+        for relator in &relators {
             if table.is_live(coset) {
-                table.close(coset, relator.letters())?;
+                table.close(coset, relator)?;
             }
         }
-        for letter in Letter::ALL {
+        for letter in 0..table.columns {
             if table.is_live(coset) && table.get(coset, letter) == UNDEFINED {
                 table.define(coset, letter)?;
             }
         }
         coset += 1;
     }
-    Some((SUBGROUP..coset).filter(|&coset| table.is_live(coset)).count())
+    Some(table)
 }
 
 /// Cosets are numbered as they are defined.
@@ -30,8 +62,11 @@ const UNDEFINED: Coset = 0;
 const SUBGROUP: Coset = 1;
 
 /// The action of the letters on the cosets, as far as it is known. Every entry has its inverse.
+#[derive(Clone)]
 struct Table {
-    rows: Vec<[Coset; 4]>,
+    columns: usize,
+    /// A row for each coset, and in it a [`column`] for each letter.
+    entries: Vec<Coset>,
     /// An earlier coset that each has proved equal to, or itself.
     equals: Vec<Coset>,
     /// Cosets that have proved equal to earlier ones, and have yet to hand over their entries.
@@ -40,35 +75,47 @@ struct Table {
 }
 
 impl Table {
-    fn new(limit: usize) -> Self {
-        let (rows, equals) = (vec![[UNDEFINED; 4]; 2], vec![UNDEFINED, SUBGROUP]);
-        Self { rows, equals, dying: Vec::new(), limit: limit.min(Coset::MAX as usize - 1) }
+    fn new(columns: usize, limit: usize) -> Self {
+        let (entries, equals) = (vec![UNDEFINED; 2 * columns], vec![UNDEFINED, SUBGROUP]);
+        let limit = limit.min(Coset::MAX as usize - 1);
+        Self { columns, entries, equals, dying: Vec::new(), limit }
+    }
+
+    fn live(&self) -> impl Iterator<Item = Coset> {
+        (SUBGROUP..self.equals.len() as Coset).filter(|&coset| self.is_live(coset))
     }
 
     fn is_live(&self, coset: Coset) -> bool {
         self.equals[coset as usize] == coset
     }
 
-    fn get(&self, coset: Coset, letter: Letter) -> Coset {
-        self.rows[coset as usize][letter as usize]
+    fn get(&self, coset: Coset, letter: usize) -> Coset {
+        self.entries[coset as usize * self.columns + letter]
     }
 
-    fn link(&mut self, from: Coset, letter: Letter, to: Coset) {
-        self.rows[from as usize][letter as usize] = to;
-        self.rows[to as usize][letter.inverse() as usize] = from;
+    fn set(&mut self, from: Coset, letter: usize, to: Coset) {
+        self.entries[from as usize * self.columns + letter] = to;
     }
 
-    fn define(&mut self, from: Coset, letter: Letter) -> Option<()> {
-        let new = self.rows.len() as Coset;
-        (new as usize <= self.limit).then(|| {
-            self.rows.push([UNDEFINED; 4]);
-            self.equals.push(new);
-            self.link(from, letter, new);
+    fn link(&mut self, from: Coset, letter: usize, to: Coset) {
+        self.set(from, letter, to);
+        self.set(to, letter ^ 1, from);
+    }
+
+    #[inline]
+    fn define(&mut self, from: Coset, letter: usize) -> Option<()> {
+        let new = self.equals.len();
+        (new <= self.limit).then(|| {
+            if self.entries.len() == new * self.columns {
+                self.entries.resize((new + 256) * self.columns, UNDEFINED);
+            }
+            self.equals.push(new as Coset);
+            self.link(from, letter, new as Coset);
         })
     }
 
     /// Makes `word` lead from `coset` back to it: traces it from both ends, and fills the gap.
-    fn close(&mut self, coset: Coset, mut word: &[Letter]) -> Option<()> {
+    fn close(&mut self, coset: Coset, mut word: &[usize]) -> Option<()> {
         let (mut front, mut back) = (coset, coset);
         loop {
             while let [first, rest @ ..] = word
@@ -77,7 +124,7 @@ impl Table {
                 (front, word) = (next, rest);
             }
             while let [rest @ .., last] = word
-                && let next @ SUBGROUP.. = self.get(back, last.inverse())
+                && let next @ SUBGROUP.. = self.get(back, last ^ 1)
             {
                 (back, word) = (next, rest);
             }
@@ -96,14 +143,14 @@ impl Table {
         let mut handled = 0;
         while let Some(&dead) = self.dying.get(handled) {
             handled += 1;
-            for letter in Letter::ALL {
+            for letter in 0..self.columns {
                 let target = self.get(dead, letter);
                 if target == UNDEFINED {
                     continue;
                 }
-                self.rows[target as usize][letter.inverse() as usize] = UNDEFINED;
+                self.set(target, letter ^ 1, UNDEFINED);
                 let (from, to) = (self.survivor(dead), self.survivor(target));
-                match (self.get(from, letter), self.get(to, letter.inverse())) {
+                match (self.get(from, letter), self.get(to, letter ^ 1)) {
                     (UNDEFINED, UNDEFINED) => self.link(from, letter, to),
                     (UNDEFINED, other) => self.merge(from, other),
                     (other, _) => self.merge(to, other),
@@ -137,8 +184,9 @@ mod tests {
 
     use super::*;
 
-    fn index_of(subgroup: &str, group: &str, limit: usize) -> Option<usize> {
-        index(&notation::parse(group).unwrap(), &subgroup.parse().unwrap(), limit)
+    fn index_of(subgroup: &[i8], group: &str, limit: usize) -> Option<usize> {
+        let table = enumerate(&notation::parse(group).unwrap().into(), subgroup, limit)?;
+        Some(table.live().count())
     }
 
     #[test]
@@ -153,16 +201,22 @@ mod tests {
             ("AK(3)", 1, 1),
             ("Xy^2x = y^3, Yx^2y = x^3", 1, 1),
         ] {
-            assert_eq!(index_of("", group, 100_000), Some(order), "{group}");
-            assert_eq!(index_of("x", group, 100_000), Some(order / order_of_x), "{group}");
+            assert_eq!(index_of(&[], group, 100_000), Some(order), "{group}");
+            assert_eq!(index_of(&[1], group, 100_000), Some(order / order_of_x), "{group}");
         }
     }
 
     #[test]
+    fn the_action_of_a_finite_group_is_on_the_cosets_of_a_maximal_subgroup() {
+        let order_120 = notation::parse("x^5 = y^3, y^3 = (xy)^2").unwrap().into();
+        assert!([5, 6, 10].contains(&action(&order_120, &[], 10_000).unwrap().degree()));
+    }
+
+    #[test]
     fn an_unfinished_table_gives_no_index() {
-        assert_eq!(index_of("", "x^5 = y^3, y^3 = (xy)^2", 119), None);
-        assert_eq!(index_of("x", "x^7 = y^3, y^3 = (xy)^2", 10_000), None);
+        assert_eq!(index_of(&[], "x^5 = y^3, y^3 = (xy)^2", 119), None);
+        assert_eq!(index_of(&[1], "x^7 = y^3, y^3 = (xy)^2", 10_000), None);
         // No relator has `y`, so only filling the rows shows that the group is infinite.
-        assert_eq!(index_of("", "x^2, x^3", 10_000), None);
+        assert_eq!(index_of(&[], "x^2, x^3", 10_000), None);
     }
 }

@@ -1,15 +1,23 @@
 //! How much memory this process may still take.
 
 use std::fs;
-use std::path::Path;
+
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
 use crate::Limits;
 
-/// The least of what Linux says is free, the limit of this process's container or cluster job, and
-/// what `ulimit -v` and `ulimit -d` leave. Other systems do not say.
+/// The least of what the system says is available, the limit of this process's container or cluster
+/// job, and on Linux what `ulimit -v` and `ulimit -d` leave. It starts no thread.
 pub fn available_memory() -> Option<usize> {
-    let free = kibibytes(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")?;
-    Some([group_limit(), left_by_ulimit()].into_iter().flatten().fold(free, usize::min))
+    let (mut system, own) = (System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    let nothing = ProcessRefreshKind::nothing().without_tasks();
+    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, nothing);
+    // A group's free memory is no guide, since the files that it has cached count as used.
+    let group = system.process(own).and_then(|it| it.cgroup_limits()).map(|it| it.total_memory);
+    let free = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let limits = [free, group].into_iter().flatten().filter_map(|bytes| bytes.try_into().ok());
+    limits.chain(left_by_ulimit()).min()
 }
 
 /// What searches on so many threads may take together, unless the user says: half of what is
@@ -22,18 +30,7 @@ pub fn memory_for_searches(threads: usize) -> usize {
     left_by_ulimit().map_or(available, usable).min(available) / 2
 }
 
-fn group_limit() -> Option<usize> {
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let limits = groups.lines().filter_map(|line| {
-        let (controller, group) = line.split_once(':')?.1.split_once(":/")?;
-        let file = if controller.is_empty() { "memory.max" } else { "memory.limit_in_bytes" };
-        let root = Path::new("/sys/fs/cgroup").join(controller);
-        let limit = |group: &Path| number(&fs::read_to_string(root.join(group).join(file)).ok()?);
-        Path::new(group).ancestors().filter_map(limit).min()
-    });
-    limits.min()
-}
-
+/// `sysinfo` does not read these limits.
 fn left_by_ulimit() -> Option<usize> {
     let limits = fs::read_to_string("/proc/self/limits").ok()?;
     let status = fs::read_to_string("/proc/self/status").ok()?;
@@ -50,7 +47,7 @@ fn kibibytes(text: &str, label: &str) -> Option<usize> {
     Some(number(text.split_once(label)?.1)?.saturating_mul(1024))
 }
 
-/// The number with which `text` begins. The words `max` and `unlimited` are none.
+/// The number with which `text` begins. The word `unlimited` is none.
 fn number(text: &str) -> Option<usize> {
     text.split_whitespace().next()?.parse().ok()
 }

@@ -3,6 +3,7 @@
 pub(crate) mod interrupt;
 mod limits;
 mod memory;
+pub(crate) mod pipeline;
 
 pub use self::interrupt::Interrupt;
 pub use self::limits::Limits;

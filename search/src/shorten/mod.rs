@@ -21,7 +21,7 @@ use acgym_env::{Certificate, CertifyError, Move, Presentation, Proof, ProofKind,
 
 pub(crate) use self::deadline::Deadline;
 pub use self::guide::{Guide, GuideError};
-use self::schedule::Schedule;
+use self::schedule::{Effort, Plan, STEP_WIDTH, Schedule};
 use crate::Limits;
 
 /// What a [`Shortener`] makes fewer.
@@ -50,10 +50,7 @@ pub enum Measure {
 #[derive(Clone, Copy, Debug)]
 pub struct Shortener {
     measure: Measure,
-    effort: Effort,
-    memory: usize,
-    guide: Guide,
-    time: Option<Duration>,
+    plan: Plan,
 }
 
 /// What a [`Shortener`] made of a proof.
@@ -69,49 +66,41 @@ impl Shortened {
     }
 }
 
-/// How wide the beam gets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Effort {
-    /// The default, or with a limit on time, as wide as that allows.
-    Usual,
-    Width(usize),
-    /// Just enough to replace the worst of a first proof.
-    Brief,
-}
-
 impl Shortener {
     /// The width of the beam for fewer steps, unless another is chosen. That for fewer moves, whose
     /// states take longer to judge, has 256.
-    pub const WIDTH: usize = 1_000;
+    pub const WIDTH: usize = STEP_WIDTH;
 
     /// A shortener with the built-in guide, the usual width and 2 GiB.
     pub const fn new(measure: Measure) -> Self {
         let (memory, guide) = (Limits::nodes(0).memory, Guide::BUILT_IN);
-        Self { measure, effort: Effort::Usual, memory, guide, time: None }
+        Self { measure, plan: Plan { effort: Effort::Usual, memory, guide, time: None } }
     }
 
     /// One that takes about 10 milliseconds on most proofs.
     pub(crate) const fn brief() -> Self {
-        Self { effort: Effort::Brief, ..Self::new(Measure::Moves) }
+        let mut brief = Self::new(Measure::Moves);
+        brief.plan.effort = Effort::Brief;
+        brief
     }
 
     /// The same with another number of states for each move of the proof. Time grows in proportion.
     /// At width 0 the substitutions stay, and only the moves between them are chosen anew.
     #[must_use]
     pub const fn with_width(self, width: usize) -> Self {
-        Self { effort: Effort::Width(width), ..self }
+        Self { plan: Plan { effort: Effort::Width(width), ..self.plan }, ..self }
     }
 
     /// The same with another limit on memory, which narrows the beam if need be.
     #[must_use]
     pub const fn with_memory(self, bytes: usize) -> Self {
-        Self { memory: bytes, ..self }
+        Self { plan: Plan { memory: bytes, ..self.plan }, ..self }
     }
 
     /// The same with another guide for the beam that looks for fewer moves.
     #[must_use]
     pub const fn with_guide(self, guide: Guide) -> Self {
-        Self { guide, ..self }
+        Self { plan: Plan { guide, ..self.plan }, ..self }
     }
 
     /// The same, but the beam is widened again and again until so much processor time is spent on a
@@ -119,7 +108,7 @@ impl Shortener {
     /// the time, so more time never gives a longer proof.
     #[must_use]
     pub const fn with_time(self, time: Duration) -> Self {
-        Self { time: Some(time), ..self }
+        Self { plan: Plan { time: Some(time), ..self.plan }, ..self }
     }
 
     pub(crate) fn measure(&self) -> Measure {
@@ -127,11 +116,11 @@ impl Shortener {
     }
 
     pub(crate) fn time(&self) -> Option<Duration> {
-        self.time
+        self.plan.time
     }
 
     pub(crate) fn is_brief(&self) -> bool {
-        self.effort == Effort::Brief
+        self.plan.is_brief()
     }
 
     /// A certificate of `start` that is no longer than `known` by this measure.
@@ -145,7 +134,8 @@ impl Shortener {
         known: &Certificate,
     ) -> Result<Certificate, CertifyError> {
         acgym_env::verify(start, known.moves())?;
-        let found = self.moves(start, known, ProofKind::Ordinary, Deadline::after(self.time))?;
+        let found =
+            self.moves(start, known, ProofKind::Ordinary, Deadline::after(self.plan.time))?;
         Ok(Certificate::new(start, found.moves)?)
     }
 
@@ -162,7 +152,7 @@ impl Shortener {
             return Ok(Shortened::unchanged(known));
         }
         let (kept, state, rest) = within_reach(start, all);
-        let schedule = Schedule::new(self, state, deadline);
+        let schedule = Schedule::new(self.plan, state, deadline);
         let size = |it: &Certificate| {
             (Proof::from(it.clone()).substitutions(&start.into()), it.moves().len())
         };

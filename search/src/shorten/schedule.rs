@@ -1,6 +1,7 @@
 //! The passes that shorten one proof. Each is wider than the last, and starts from what that found.
 
 use std::cell::Cell;
+use std::time::Duration;
 
 use acgym_env::{Certificate, Move, ProofKind, State};
 
@@ -9,7 +10,7 @@ use super::moves::{Pass, Watcher};
 use super::pruning::Pruning;
 use super::route::Route;
 use super::scout::Scout;
-use super::{Deadline, Effort, Shortener, steps};
+use super::{Deadline, Guide, steps};
 use crate::find::method::Path;
 use crate::{Greedy, Limits, Method, Stop};
 
@@ -18,6 +19,9 @@ const NARROWEST: usize = 4;
 
 /// That of the last, unless another or a time is chosen.
 const WIDEST: usize = 256;
+
+/// The usual width of the beam of substitutions.
+pub(super) const STEP_WIDTH: usize = 1_000;
 
 /// A brief effort makes a second pass, of this width, over a proof that still has so many moves.
 const SECOND_TRY: (usize, usize) = (8, 400);
@@ -44,8 +48,33 @@ const BYTES_PER_PLACE: usize = 24 << 10;
 /// The budget for a route of substitutions, when a certificate has none.
 const GREEDY_NODES: u64 = 1_000_000;
 
-pub(super) struct Schedule<'a> {
-    shortener: &'a Shortener,
+/// What is to be spent on a proof.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Plan {
+    pub effort: Effort,
+    pub memory: usize,
+    pub guide: Guide,
+    pub time: Option<Duration>,
+}
+
+impl Plan {
+    pub fn is_brief(&self) -> bool {
+        self.effort == Effort::Brief
+    }
+}
+
+/// How wide the beam gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// The default, or with a limit on time, as wide as that allows.
+    Usual,
+    Width(usize),
+    /// Just enough to replace the worst of a first proof.
+    Brief,
+}
+
+pub(super) struct Schedule {
+    plan: Plan,
     start: State,
     deadline: Deadline,
     /// Whether memory has narrowed a pass, left one out, or ended a search.
@@ -58,9 +87,9 @@ impl Watcher for Deadline {
     }
 }
 
-impl<'a> Schedule<'a> {
-    pub fn new(shortener: &'a Shortener, start: State, deadline: Deadline) -> Self {
-        Self { shortener, start, deadline, limited: Cell::new(false) }
+impl Schedule {
+    pub fn new(plan: Plan, start: State, deadline: Deadline) -> Self {
+        Self { plan, start, deadline, limited: Cell::new(false) }
     }
 
     pub fn was_limited(&self) -> bool {
@@ -80,7 +109,7 @@ impl<'a> Schedule<'a> {
 
     /// The width of each pass, and the one that the last would have in any memory.
     fn widths(&self) -> (Vec<usize>, usize) {
-        let Shortener { effort, time, memory, .. } = *self.shortener;
+        let Plan { effort, time, memory, .. } = self.plan;
         let wanted = match effort {
             Effort::Brief => return (vec![NARROWEST, SECOND_TRY.0], 0),
             Effort::Width(width) => width,
@@ -94,11 +123,11 @@ impl<'a> Schedule<'a> {
 
     pub fn fewer_moves(&self, moves: &[Move], kind: ProofKind) -> Vec<Move> {
         // A stable proof starts from the ordinary one, unless there may be no time left by then.
-        let is_direct = kind == ProofKind::Stable && self.shortener.time.is_some();
+        let is_direct = kind == ProofKind::Stable && self.plan.time.is_some();
         let endings = if is_direct { &*IN_EITHER_ORDER } else { &*IN_ORDER };
         let (mut best, mut widest) = (moves.to_vec(), 0);
         let mut scout =
-            (!self.shortener.is_brief()).then(|| Scout::new(self.start, self.shortener.memory / 3));
+            (!self.plan.is_brief()).then(|| Scout::new(self.start, self.plan.memory / 3));
         let (widths, wanted) = self.widths();
         for width in widths {
             if self.deadline.has_passed() {
@@ -116,7 +145,7 @@ impl<'a> Schedule<'a> {
             self.limited_if(scout.as_ref().is_some_and(Scout::is_full));
             let has_improved = shorter.is_some();
             (best, widest) = (shorter.unwrap_or(best), width);
-            if self.shortener.is_brief() && (width == SECOND_TRY.0 || best.len() < SECOND_TRY.1) {
+            if self.plan.is_brief() && (width == SECOND_TRY.0 || best.len() < SECOND_TRY.1) {
                 break;
             }
             if has_improved {
@@ -130,15 +159,14 @@ impl<'a> Schedule<'a> {
     pub fn fewer_steps(&self, moves: &[Move]) -> Vec<Move> {
         let mut route = self.first_route(moves);
         let class = self.start.cyclically_reduced().canonical();
-        let width = match self.shortener.effort {
+        let width = match self.plan.effort {
             Effort::Width(width) => width,
-            _ => Shortener::WIDTH,
+            _ => STEP_WIDTH,
         };
         // A state of this beam stands for about four moves, and is cheaper.
         for wanted in [width, width.saturating_mul(12)] {
             let limit = route.states().len().checked_sub(1).unwrap_or(moves.len());
-            let nodes =
-                (STEP_LAYERS * Shortener::WIDTH).saturating_mul(width.div_ceil(Shortener::WIDTH));
+            let nodes = (STEP_LAYERS * STEP_WIDTH).saturating_mul(width.div_ceil(STEP_WIDTH));
             route = steps::search(class, &route, limit, self.afford(wanted, nodes, limit))
                 .unwrap_or(route);
         }
@@ -154,8 +182,7 @@ impl<'a> Schedule<'a> {
             Certificate::from_substitutions(&self.start.to_presentation(), route.states()).is_ok()
         };
         Route::of(self.start, moves).filter(substitutes).unwrap_or_else(|| {
-            let greedy =
-                Greedy::new(Limits::nodes(GREEDY_NODES).with_memory(self.shortener.memory));
+            let greedy = Greedy::new(Limits::nodes(GREEDY_NODES).with_memory(self.plan.memory));
             match greedy.search(self.start.cyclically_reduced()).path {
                 Ok(Path::Substitutions(states)) => Route::new(states),
                 other => {
@@ -183,7 +210,7 @@ impl<'a> Schedule<'a> {
         let limit =
             if width == 0 { limit } else { limit.min(PATIENCE + 10 * known.states().len()) };
         let width = self.afford(width, width.saturating_mul(LAYERS), limit).max(width.min(1));
-        let guide = if width == 0 { None } else { self.shortener.guide.network() };
+        let guide = if width == 0 { None } else { self.plan.guide.network() };
         let pass = Pass { start, known, endings, limit, width, pruning };
         Some(pass.run(guide, &mut { self.deadline })?.moves)
     }
@@ -191,7 +218,7 @@ impl<'a> Schedule<'a> {
     /// As much of `width` as lets so many layers fit in `nodes`, and in memory.
     fn afford(&self, width: usize, nodes: usize, layers: usize) -> usize {
         let wanted = width.min(nodes.min(u32::MAX as usize / 2) / (layers + 16));
-        let room = self.shortener.memory / (3 * BYTES_PER_NODE) / (layers + 16);
+        let room = self.plan.memory / (3 * BYTES_PER_NODE) / (layers + 16);
         self.limited_if(room < wanted);
         wanted.min(room)
     }

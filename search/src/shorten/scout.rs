@@ -11,8 +11,8 @@ use hashbrown::HashSet;
 
 use super::Deadline;
 use super::route::Route;
-use crate::find::best_first::{Lengths, substitutions};
 use crate::find::goal_table::finishes;
+use crate::find::space::{Lengths, substitutions};
 use crate::tables::fingerprint::fingerprint;
 
 /// A letter of the shortest image under automorphisms counts for so many real ones.

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use super::estimate::{Shape, longest_within};
 use super::layer::Layer;
 use super::route::Route;
-use crate::find::best_first::{substitutions, up_to};
+use crate::find::space::{substitutions, up_to};
 use crate::tables::fingerprint::fingerprint;
 
 #[derive(Clone, Copy)]

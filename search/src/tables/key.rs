@@ -7,7 +7,7 @@ use acgym_env::{Relator, State};
 use crate::tables::fingerprint::{fingerprint, mix};
 
 /// A stored state.
-pub(crate) trait Key: Copy + Ord + Send + Sync {
+pub(crate) trait Key: Copy + Ord + Send + Sync + 'static {
     /// Two empty relators, which mark a free slot. They are no state's child, so it does no harm
     /// that they always seem new.
     const VACANT: Self;

@@ -32,16 +32,28 @@ impl<K: Key> Seen<K> {
         black_box(self.slots.get(self.home(key)).copied());
     }
 
-    /// Whether `key` is new. The set must not be [full](Self::is_full).
+    /// Where `key` is, or else the free slot for it.
     #[inline]
-    pub fn insert(&mut self, key: K) -> bool {
+    fn find(&self, key: K) -> Result<usize, usize> {
         let mut at = self.home(key);
         while self.slots[at] != K::VACANT {
             if self.slots[at] == key {
-                return false;
+                return Ok(at);
             }
             at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
         }
+        Err(at)
+    }
+
+    #[inline]
+    pub fn contains(&self, key: K) -> bool {
+        !self.slots.is_empty() && self.find(key).is_ok()
+    }
+
+    /// Whether `key` is new. The set must not be [full](Self::is_full).
+    #[inline]
+    pub fn insert(&mut self, key: K) -> bool {
+        let Err(at) = self.find(key) else { return false };
         self.slots[at] = key;
         self.room -= 1;
         true
