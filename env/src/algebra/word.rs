@@ -71,7 +71,7 @@ impl Letter {
     }
 
     /// `x`, `X`, `y` or `Y`.
-    pub const fn symbol(self) -> char {
+    const fn symbol(self) -> char {
         match self {
             Self::X => 'x',
             Self::XInv => 'X',
@@ -81,7 +81,7 @@ impl Letter {
     }
 
     /// The letter with this [`symbol`](Self::symbol).
-    pub fn from_symbol(symbol: char) -> Option<Self> {
+    fn from_symbol(symbol: char) -> Option<Self> {
         Self::ALL.into_iter().find(|letter| letter.symbol() == symbol)
     }
 }
