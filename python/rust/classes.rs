@@ -7,7 +7,7 @@ use acgym_env::dataset::Row;
 use acgym_env::notation::of_rank_2;
 use acgym_jobs::run;
 use acgym_jobs::solver::SolverConfig;
-use acgym_search::{check_interrupt, memory_for_searches};
+use acgym_search::memory_for_searches;
 use pyo3::prelude::*;
 
 use crate::error::value_error;
@@ -32,8 +32,7 @@ pub fn classify(
         of_rank_2(&row.presentation).map_err(|why| value_error(format!("row {:?}: {why}", row.id)))
     };
     let pairs = rows.all.iter().map(pair).collect::<PyResult<Vec<_>>>()?;
-    let work =
-        |_: &Sender<()>| acgym_search::classify(&pairs, config.limits(), |_| check_interrupt());
+    let work = |_: &Sender<()>| acgym_search::classify(&pairs, config.limits(), |_| {});
     let watch = |_| Ok(Python::attach(|py| py.check_signals())?);
     let classes =
         py.detach(|| Ok(run::watched(threads::count(threads, pairs.len()), work, watch)??));

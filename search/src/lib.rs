@@ -14,6 +14,7 @@ mod any_rank;
 pub mod bench;
 mod classify;
 pub mod enumerate;
+mod exhausted;
 mod find;
 pub mod groups;
 mod outcome;
@@ -24,16 +25,11 @@ mod tables;
 
 pub use acgym_env::results::Stop;
 
-pub use self::any_rank::Prover;
+pub use self::any_rank::{Joined, Prover};
 pub use self::classify::{Classes, Member, Round, classify};
+pub use self::exhausted::{Exhausted, Paths};
 pub use self::find::*;
 pub use self::outcome::Outcome;
 pub use self::priority_name::PriorityName;
 pub use self::resources::*;
 pub use self::shorten::{Guide, GuideError, Measure, Shortener, guide};
-
-/// Leaves the work at hand, as the built-in searches do, if this thread heeds an [`Interrupt`] that
-/// has been raised.
-pub fn check_interrupt() {
-    resources::interrupt::check();
-}

@@ -5,9 +5,12 @@ mod reference;
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use acgym_env::{Automorphism, Certificate, Presentation, State, dataset, notation, verify};
+use acgym_env::{
+    Automorphism, Balanced, Certificate, Presentation, State, dataset, notation, verify,
+};
 use acgym_search::enumerate::{Census, Descent, Verdict, short_presentations};
-use acgym_search::{Limits, Method};
+use acgym_search::groups::{Group, examine};
+use acgym_search::{Auto, Limits, Method, Stop, bench};
 use rayon::prelude::*;
 
 static ALL: LazyLock<Vec<State>> = LazyLock::new(|| short_presentations(19).unwrap().collect());
@@ -126,9 +129,60 @@ fn the_census_sorts_known_groups() {
         // Cyclic, so that only the determinant tells it from the trivial group.
         ("x^3, y", Verdict::NonTrivial),
         // Infinite and perfect.
-        ("x^7 = y^3, y^3 = (xy)^2", Verdict::Unknown),
+        ("x^7 = y^3, y^3 = (xy)^2", Verdict::NonTrivial),
     ] {
         assert_eq!(verdict(&census, text), expected, "{text}");
     }
     assert_eq!(verdict(&census.with_cosets(3), "AK(3)"), Verdict::Unknown);
+}
+
+fn degree(group: &Group) -> Option<usize> {
+    if let Group::NonTrivial(it) = group { Some(it.permutations()[0].len()) } else { None }
+}
+
+fn read(text: &str) -> Balanced {
+    notation::Notation::default().parse(text).unwrap()
+}
+
+#[test]
+fn obstructions_have_the_least_degree() {
+    for (text, least) in [
+        ("x^3 = y^5, x^3 = (xy)^2", 5),
+        ("x^3 = y^7, x^3 = (xy)^2", 7),
+        ("x^2 = y^3, y^3 = z^5, z^5 = xyz", 5),
+        ("x^3, y", 3),
+        ("x^35", 5),
+        ("xyXY, yxYX", 2),
+        ("x^2 = y^2, y^2 = z^2, xyz = zyx", 2),
+    ] {
+        assert_eq!(degree(&examine(&read(text), 50_000)), Some(least), "{text}");
+    }
+    for text in ["X", "y, X", "AK(3)", "x^3 = y^4, z = xy, zx = yz"] {
+        assert_eq!(examine(&read(text), 50_000), Group::Trivial, "{text}");
+    }
+    // Higman's group is infinite, and has no finite quotient.
+    let higman = read("Aba = b^2, Bcb = c^2, Cdc = d^2, Dad = a^2");
+    assert_eq!(examine(&higman, 50_000), Group::Unknown);
+}
+
+#[test]
+fn an_obstruction_is_carried_back_through_automorphisms_and_eliminations() {
+    let rows = vec![dataset::load("x^3 = y^7, x^3 = (xy)^2").unwrap().remove(0); 30];
+    let pairs = Vec::from_iter(rows.iter().map(|row| row.pair()));
+    let images = [40, 300].into_iter().flat_map(|longest| bench::scrambled(&pairs, longest, 1));
+    for start in images.map(Balanced::from).chain(bench::of_higher_rank(&rows, 30, 1)) {
+        assert_eq!(degree(&examine(&start, 50_000)), Some(7), "{start}");
+    }
+}
+
+#[test]
+fn examining_an_outcome_changes_its_reason_only_with_an_obstruction() {
+    let examined = |text| {
+        let start = notation::parse(text).unwrap();
+        Auto::new(Limits::nodes(100)).solve(&start).unwrap().examined(&start.into())
+    };
+    let [solved, open, other] = ["AK(2)", "AK(3)", "x^3 = y^5, x^3 = (xy)^2"].map(examined);
+    assert!(solved.result.is_ok());
+    assert_eq!((open.result, open.group), (Err(Stop::Budget), Group::Trivial));
+    assert_eq!((other.result, degree(&other.group)), (Err(Stop::NotTrivialGroup), Some(5)));
 }

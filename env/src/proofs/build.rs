@@ -80,6 +80,11 @@ impl Derivation {
         &self.steps
     }
 
+    /// Whether a step multiplies, so that the end may be more than an image of the start.
+    pub fn has_multiplied(&self) -> bool {
+        self.steps.iter().filter_map(Step::as_move).any(Move::is_multiplication)
+    }
+
     /// Makes an elementary move.
     pub fn push(&mut self, step: Move) {
         self.end.apply(step);

@@ -13,7 +13,8 @@ pub enum Step {
 }
 
 impl Step {
-    pub(super) fn as_move(&self) -> Option<Move> {
+    /// The move, unless it is an automorphism.
+    pub fn as_move(&self) -> Option<Move> {
         match self {
             Self::Move(step) => Some(*step),
             Self::Automorphism(_) => None,

@@ -10,7 +10,7 @@ use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 use acgym_env::dataset::Row;
-use acgym_search::{Outcome, check_interrupt};
+use acgym_search::{Outcome, Watch};
 use anyhow::Context;
 
 pub use self::tally::Tally;
@@ -31,8 +31,7 @@ pub fn rows(
     // Rows are taken in order, where a parallel iterator would start a thread in the middle.
     let work = |sender: &Sender<_>| {
         rayon::broadcast(|_| {
-            loop {
-                check_interrupt();
+            while Watch::check().is_ok() {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(row) = rows.get(index) else { break };
                 let failed = || format!("row {:?}: the search failed", row.id);

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use acgym_search::Interrupt;
+use acgym_search::Watch;
 use anyhow::Context;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
@@ -21,13 +21,13 @@ pub fn watched<M: Send, T: Send>(
     work: impl FnOnce(&Sender<M>) -> T + Send,
     mut watch: impl FnMut(Vec<M>) -> anyhow::Result<()>,
 ) -> anyhow::Result<T> {
-    let (interrupt, (sender, receiver)) = (Interrupt::default(), mpsc::channel());
+    let (searches, (sender, receiver)) = (Watch::default(), mpsc::channel());
     let mut done = None;
-    let heed = |thread: ThreadBuilder| _ = interrupt.heed(|| thread.run());
+    let heed = |thread: ThreadBuilder| searches.over(|| thread.run());
     let run = |pool: &ThreadPool| {
         pool.in_place_scope(|scope| {
             scope.spawn(|_| {
-                done = interrupt.heed(|| work(&sender));
+                done = Some(work(&sender));
                 drop(sender);
             });
             loop {
@@ -36,7 +36,7 @@ pub fn watched<M: Send, T: Send>(
                     first => first.into_iter().chain(receiver.try_iter()).collect(),
                 };
                 if let Err(error) = watch(sent) {
-                    interrupt.raise();
+                    searches.stop();
                     return Err(error);
                 }
             }
@@ -44,5 +44,5 @@ pub fn watched<M: Send, T: Send>(
     };
     let pool = ThreadPoolBuilder::new().num_threads(threads);
     pool.build_scoped(heed, run).context("cannot start threads")??;
-    Ok(done.expect("only an error interrupts the work"))
+    Ok(done.expect("the work has ended"))
 }

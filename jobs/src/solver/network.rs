@@ -6,7 +6,7 @@ use acgym_agents::networks::DeviceKind;
 use acgym_agents::networks::model::Model;
 use acgym_agents::networks::policy::{Network, Output, States};
 use acgym_env::dataset::Row;
-use acgym_search::{Limits, check_interrupt};
+use acgym_search::{Limits, Stop, Watch};
 use serde::Deserialize;
 
 use super::error::SolverError;
@@ -103,12 +103,14 @@ fn checksum(model: &Model) -> u32 {
     hasher.finalize()
 }
 
-/// A network that heeds an interrupt, as searches do.
+/// A network that fails once its thread's watch is stopped.
 struct Heeding(Box<dyn Network<i8>>);
 
 impl Network<i8> for Heeding {
     fn forward(&self, states: &States<i8>) -> candle_core::Result<Output> {
-        check_interrupt();
+        if Watch::check() == Err(Stop::Interrupted) {
+            candle_core::bail!("{}", Stop::Interrupted);
+        }
         self.0.forward(states)
     }
 

@@ -1,6 +1,7 @@
 //! Proofs for presentations of any rank, ordinary or stable.
 
 pub(crate) mod elimination;
+mod join;
 mod reduction;
 mod step;
 
@@ -8,10 +9,11 @@ use std::time::Duration;
 
 use acgym_env::{Balanced, Certificate, CertifyError, Presentation, Proof, ProofKind, Rewriting};
 
+pub use self::join::Joined;
 use self::reduction::Reduction;
 use self::step::Part;
 use crate::shorten::{Deadline, Shortened};
-use crate::{Limits, Measure, Outcome, Shortener, Stop};
+use crate::{Limits, Measure, Outcome, Shortener, Stop, Watch};
 
 /// Proves presentations of any rank, given a search for those of rank 2.
 ///
@@ -131,6 +133,7 @@ impl Prover {
             Stop::Budget if nodes >= self.limits.nodes => stop,
             _ => at_rank_2.unwrap_or(stop),
         };
+        let stop = Watch::check().err().unwrap_or(stop);
         Ok(Outcome::stopped(stop, reduction.shortest().clone(), nodes))
     }
 

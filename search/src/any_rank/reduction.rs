@@ -10,6 +10,7 @@ use acgym_env::{Balanced, Presentation, Rewriting, State};
 use hashbrown::HashSet;
 
 use super::step::{Part, Step};
+use crate::resources::watch::Pulse;
 use crate::tables::fingerprint::fingerprint;
 use crate::{Limits, Stop};
 
@@ -85,6 +86,7 @@ pub(super) struct Reduction {
     shortest: Balanced,
     /// The steps to the shortest presentation that this search has met itself.
     to_shortest: Vec<Step>,
+    pulse: Pulse,
 }
 
 impl Reduction {
@@ -104,6 +106,7 @@ impl Reduction {
             given: HashSet::new(),
             shortest: start,
             to_shortest: Vec::new(),
+            pulse: Pulse::every(1),
         }
     }
 
@@ -226,7 +229,8 @@ impl Reduction {
     /// Makes the best step that leads somewhere new, and numbers its node.
     fn pop(&mut self, queue: &mut Queue) -> Option<usize> {
         loop {
-            crate::resources::interrupt::check();
+            let beat = self.pulse.beat(self.spent, self.bytes, || self.shortest.clone());
+            beat.map_err(|stop| self.stop = Some(stop)).ok()?;
             let Reverse(Candidate { parent, step, .. }) = queue.heap.pop()?;
             let from = &self.nodes[parent];
             let mut rewriting = Rewriting::new(from.at.clone(), self.limits.memory);

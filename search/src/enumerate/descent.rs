@@ -99,7 +99,8 @@ impl Method for Descent {
             match leg.to_goal {
                 Ok(states) => path.extend(states),
                 Err(stop) => {
-                    return Attempt { path: Err(stop), nodes, shortest: from, longest: 0 };
+                    let to_shortest = Some(Path::ToPrimitive(path));
+                    return Attempt { to_shortest, ..Attempt::new(Err(stop), nodes, from) };
                 }
             }
             at = path[path.len() - 1];
@@ -108,6 +109,6 @@ impl Method for Descent {
             return Attempt::new(Ok(path), nodes, at);
         }
         path.extend(goal_table::after(at));
-        Attempt { path: Ok(Path::ToPrimitive(path)), nodes, shortest: at, longest: 0 }
+        Attempt { path: Ok(Path::ToPrimitive(path)), ..Attempt::new(Ok(Vec::new()), nodes, at) }
     }
 }

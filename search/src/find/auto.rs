@@ -10,7 +10,7 @@ use super::{best_first, goal_table};
 use crate::any_rank::elimination::by_elimination;
 use crate::tables::key::Narrow;
 use crate::tables::memo::Memo;
-use crate::{Attempt, Limits, Method, Outcome, Stop};
+use crate::{Attempt, Limits, Method, Outcome, Paths, Stop};
 
 /// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
 const HEADROOM: usize = 12;
@@ -56,20 +56,22 @@ impl Auto {
             return self.search(state).certify(start, lead_in);
         }
         // Too long to search, but a primitive relator still finishes it.
-        let shortest = lead_in.end().clone();
-        match shrunk.and_then(|()| lead_in.certify()) {
+        match shrunk.and_then(|()| lead_in.clone().certify()) {
+            Ok(certificate) => Ok(Outcome::solved(&start.into(), certificate.into(), 0)),
             Err(CertifyError::NoPrimitiveRelator) => {
-                Ok(Outcome::stopped(Stop::TooLong, &shortest, 0))
+                Ok(Outcome::reached(Stop::TooLong, &lead_in, 0))
             }
-            written => Outcome::written(&start.into(), written, &shortest, 0),
+            Err(error) => Ok(Outcome::reached(Stop::of(error)?, &lead_in, 0)),
         }
     }
 
-    fn search_orbit(&self, start: State) -> Found {
+    fn cap(&self, start: State) -> usize {
         let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
-        let cap =
-            self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
-        let (space, is_goal) = (Orbits { cap }, goal_table::finishes);
+        self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start)
+    }
+
+    fn search_orbit(&self, start: State) -> Found {
+        let (space, is_goal) = (Orbits { cap: self.cap(start) }, goal_table::finishes);
         let mut found =
             best_first::search_loosely(space, &Length, &[start], self.limits, STRICT, is_goal);
         if let Ok(path) = &mut found.to_goal {
@@ -82,16 +84,12 @@ impl Auto {
 impl Method for Auto {
     fn search(&self, start: State) -> Attempt {
         if has_primitive(start) {
-            return Attempt {
-                path: Ok(Path::ToPrimitive(Vec::new())),
-                nodes: 0,
-                shortest: start,
-                longest: 0,
-            };
+            let path = Ok(Path::ToPrimitive(Vec::new()));
+            return Attempt { path, ..Attempt::new(Ok(Vec::new()), 0, start) };
         }
         let orbit = start.orbit_representative();
         let found = self.by_orbit.get_or_compute(orbit, || self.search_orbit(orbit));
-        Attempt::of(found, Path::ToPrimitive)
+        Attempt::of(found, Path::ToPrimitive, Paths::Reduced, self.cap(orbit))
     }
 
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
@@ -105,10 +103,12 @@ impl Method for Auto {
         if direct.as_ref().is_ok_and(|it| it.moves().len() <= LINEAR * start.total_length()) {
             return answer(direct);
         }
-        let moves =
-            |outcome: &Outcome| outcome.result.as_ref().map_or(usize::MAX, |it| it.moves().len());
+        let order = |outcome: &Outcome| {
+            let moves = outcome.result.as_ref().map_or(usize::MAX, |it| it.moves().len());
+            (moves, outcome.witness.is_none())
+        };
         let (direct, searched) = (answer(direct)?, self.shrink_and_search(start)?);
         let memory_limited = direct.memory_limited || searched.memory_limited;
-        Ok(Outcome { memory_limited, ..std::cmp::min_by_key(direct, searched, moves) })
+        Ok(Outcome { memory_limited, ..std::cmp::min_by_key(direct, searched, order) })
     }
 }

@@ -9,7 +9,8 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::find::method::Path;
-use crate::{Attempt, Limits, Method, Stop};
+use crate::resources::watch::Pulse;
+use crate::{Attempt, Exhausted, Limits, Method, Paths, Stop};
 
 /// A search by the twelve actions of [`Move::AC12`].
 ///
@@ -41,16 +42,17 @@ impl Baseline {
     }
 
     /// Adds to `seen` until the last state there is solved.
-    fn explore(&self, seen: &mut Vec<Seen>) -> Result<(), Stop> {
+    fn explore(&self, seen: &mut Vec<Seen>, cap: usize) -> Result<(), Stop> {
         let start = seen[0].state;
-        let cap = self.limits.cap(36, start);
+        let (mut pulse, mut shortest) = (Pulse::every(Pulse::RAPID), start);
         let fit = (self.limits.memory / BYTES_PER_STATE).min(u32::MAX as usize);
         let hasher = DefaultHashBuilder::default();
         let mut numbers = HashTable::new();
         numbers.insert_unique(hasher.hash_one(start), 0u32, |_| hasher.hash_one(start));
         let mut queue = BinaryHeap::from([Reverse((0, 0u32, 0u32))]);
         while let Some(Reverse((_, depth, parent))) = queue.pop() {
-            crate::resources::interrupt::check();
+            let bytes = seen.len() * BYTES_PER_STATE;
+            pulse.beat(seen.len() as u64, bytes, || shortest.to_presentation().into())?;
             for step in Move::AC12 {
                 let Some(state) = step.apply(seen[parent as usize].state, cap) else { continue };
                 let state = if self.cyclic { state.cyclically_reduced() } else { state };
@@ -70,6 +72,9 @@ impl Baseline {
                 seen.push(Seen { state, from: Some((parent, step)) });
                 if state.is_solved() {
                     return Ok(());
+                }
+                if state.total_length() < shortest.total_length() {
+                    shortest = state;
                 }
                 let rank = if self.by_length { state.total_length() as u8 } else { 0 };
                 queue.push(Reverse((rank, depth + 1, number)));
@@ -91,15 +96,23 @@ const BYTES_PER_STATE: usize = size_of::<Seen>() + 12 + 18;
 impl Method for Baseline {
     fn search(&self, start: State) -> Attempt {
         let mut seen = vec![Seen { state: start, from: None }];
-        let explored = if start.is_solved() { Ok(()) } else { self.explore(&mut seen) };
-        let path = explored.map(|()| {
-            let last = seen[seen.len() - 1].from;
-            let links = std::iter::successors(last, |&(parent, _)| seen[parent as usize].from);
+        let cap = self.limits.cap(36, start);
+        let explored = if start.is_solved() { Ok(()) } else { self.explore(&mut seen, cap) };
+        let path_to = |last: &Seen| {
+            let links = std::iter::successors(last.from, |&(parent, _)| seen[parent as usize].from);
             let mut moves: Vec<Move> = links.map(|(_, step)| step).collect();
             moves.reverse();
             Path::Moves { moves, cyclic: self.cyclic }
-        });
-        let shortest = seen.iter().map(|seen| seen.state).min_by_key(|state| state.total_length());
-        Attempt { path, nodes: seen.len() as u64, shortest: shortest.unwrap_or(start), longest: 0 }
+        };
+        let shortest = seen.iter().min_by_key(|it| it.state.total_length()).unwrap_or(&seen[0]);
+        let paths = if self.cyclic { Paths::CyclicActions } else { Paths::Actions };
+        Attempt {
+            path: explored.map(|()| path_to(&seen[seen.len() - 1])),
+            nodes: seen.len() as u64,
+            shortest: shortest.state,
+            to_shortest: Some(path_to(shortest)),
+            longest: 0,
+            tried: Some(Exhausted { cap, paths }),
+        }
     }
 }

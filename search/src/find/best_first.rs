@@ -17,6 +17,7 @@ use super::priority::Priority;
 use super::space::{Lengths, Space, up_to};
 use super::tree::{End, Found, NO_PARENT, Node, Tree};
 use crate::resources::pipeline::Pipeline;
+use crate::resources::watch::Pulse;
 use crate::tables::key::{Key, Narrow, Wide};
 use crate::{Limits, Stop};
 
@@ -125,9 +126,10 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
     pub fn new(space: S, priority: &'a P, starts: &[State], limits: Limits) -> Self {
         let root = |start| Node { depth: 0, key: K::pack(start), parent: NO_PARENT };
         let children = starts.iter().map(|&start| (root(start), start)).collect();
+        // A state is first an entry of a bucket, and then a node that waits.
+        let bytes = size_of::<Node<K>>() + size_of::<u32>();
         Self {
-            // A state is first an entry of a bucket, and then a node that waits.
-            tree: Tree::new(starts[0], limits, size_of::<Node<K>>() + size_of::<u32>()),
+            tree: Tree::new(starts[0], limits, bytes, Pulse::every(Pulse::RAPID)),
             space,
             priority,
             queue: BTreeMap::new(),

@@ -6,7 +6,7 @@ use super::best_first;
 use super::method::{Attempt, Method, Path};
 use super::priority::{Length, Priority};
 use super::space::Substitutions;
-use crate::Limits;
+use crate::{Limits, Paths};
 
 /// Greedy search with substitutions (the paper's GS-Sub).
 ///
@@ -38,6 +38,7 @@ impl<P: Priority> Method for Greedy<P> {
         let is_goal = |state| priority.is_terminal(state);
         let found = best_first::search(space, priority, &starts, self.limits, is_goal);
         let ends_early = found.to_goal.as_ref().is_ok_and(|path| !path[path.len() - 1].is_solved());
-        Attempt::of(found, if ends_early { Path::ToPrimitive } else { Path::Substitutions })
+        let path = if ends_early { Path::ToPrimitive } else { Path::Substitutions };
+        Attempt::of(found, path, Paths::Substitutions, space.cap)
     }
 }

@@ -10,8 +10,9 @@ use super::best_first::is_narrow;
 use super::method::{Attempt, Path, prepare};
 use super::space::{Substitutions, in_order, up_to};
 use super::tree::{End, NO_PARENT, Node, Tree};
+use crate::resources::watch::Pulse;
 use crate::tables::key::{Key, Narrow, Wide};
-use crate::{Limits, Outcome, Stop};
+use crate::{Limits, Outcome, Paths, Stop};
 
 /// A round expands one node of a row, and one more for so many that the row has spent.
 const NODES_PER_PLACE: usize = 64;
@@ -156,7 +157,7 @@ impl<K: Key> Search<K> {
     fn new(cap: usize, start: State, limits: Limits) -> Self {
         Self {
             cap,
-            tree: Tree::new(start, limits, size_of::<(i64, Node<K>)>()),
+            tree: Tree::new(start, limits, size_of::<(i64, Node<K>)>(), Pulse::every(1)),
             heap: BinaryHeap::new(),
             cutoff: (i64::MAX, 0),
             families: vec![(1, 0, NO_PARENT)],
@@ -201,7 +202,8 @@ impl<K: Key> Search<K> {
             let ((parent, state), before) = (self.tree.expand(node), next.len());
             state.products(up_to(self.cap) as u64, |product| {
                 let product = product.canonical();
-                next.extend(state.relators.map(|kept| in_order(kept, product)));
+                next.push(in_order(state.relators[0], product));
+                next.push(in_order(state.relators[1], product));
             });
             self.families.push((next.len() - before, node.depth + 1, parent));
         }
@@ -217,7 +219,7 @@ impl<K: Key> Rounds for Search<K> {
         next: &mut Vec<State>,
     ) -> Option<Attempt> {
         let end = self.queue(states, scores).and_then(|()| Ok(self.expand(next)?)).err()?;
-        Some(Attempt::of(self.tree.found(end), Path::Substitutions))
+        Some(Attempt::of(self.tree.found(end), Path::Substitutions, Paths::Substitutions, self.cap))
     }
 }
 

@@ -3,7 +3,7 @@
 use acgym_env::{Certificate, CertifyError, Derivation, Letter, Move, Presentation, State};
 
 use super::tree::Found;
-use crate::{Outcome, Stop};
+use crate::{Exhausted, Outcome, Paths, Stop};
 
 /// A way to look for a trivialisation. Implement [`search`](Self::search); call
 /// [`solve`](Self::solve).
@@ -29,9 +29,8 @@ pub(super) fn prepare(start: &Presentation) -> Result<State, Box<Outcome>> {
     if let Some(refusal) = Outcome::of_another_group(&start.into()) {
         return Err(refusal.into());
     }
-    let reduced = start.cyclically_reduced();
-    State::from_presentation(&reduced)
-        .ok_or_else(|| Outcome::stopped(Stop::TooLong, &reduced, 0).into())
+    State::from_presentation(&start.cyclically_reduced())
+        .ok_or_else(|| Outcome::refused(Stop::TooLong, &start.into()).into())
 }
 
 /// What a search found, before anything is checked.
@@ -40,10 +39,14 @@ pub struct Attempt {
     pub(crate) path: Result<Path, Stop>,
     pub(crate) nodes: u64,
     pub(crate) shortest: State,
+    /// Where there is no `path`, the way to `shortest`.
+    pub(crate) to_shortest: Option<Path>,
     pub(crate) longest: usize,
+    /// What [`Stop::Exhausted`] would show.
+    pub(crate) tried: Option<Exhausted>,
 }
 
-/// A way from the start to the goal.
+/// A way from the start to the goal, or to the shortest state.
 #[derive(Clone, Debug)]
 pub(crate) enum Path {
     /// For [`Certificate::from_substitutions`].
@@ -54,18 +57,40 @@ pub(crate) enum Path {
     Moves { moves: Vec<Move>, cyclic: bool },
 }
 
+impl Path {
+    /// Extends `way`, which ends where the search began.
+    fn follow(&self, way: &mut Derivation) -> Result<(), CertifyError> {
+        match self {
+            Self::Substitutions(states) | Self::ToPrimitive(states) => way.follow(states)?,
+            Self::Moves { moves, cyclic } => {
+                way.reduce_cyclically();
+                for &step in moves {
+                    way.push(step);
+                    if *cyclic {
+                        way.reduce_cyclically();
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
 impl Attempt {
     /// A search that ended with `path`, or stopped for a reason.
     ///
     /// The path holds the states after the start, each one substitution from the one before (or the
     /// same) up to rotation, inversion and swap. `shortest` is the shortest state reached.
     pub fn new(path: Result<Vec<State>, Stop>, nodes: u64, shortest: State) -> Self {
-        Self { path: path.map(Path::Substitutions), nodes, shortest, longest: 0 }
+        let path = path.map(Path::Substitutions);
+        Self { path, nodes, shortest, to_shortest: None, longest: 0, tried: None }
     }
 
-    pub(crate) fn of(found: Found, path: fn(Vec<State>) -> Path) -> Self {
-        let Found { to_goal, nodes, shortest, longest, .. } = found;
-        Self { path: to_goal.map(path), nodes, shortest, longest }
+    /// What came of trying all `paths` within `cap`.
+    pub(crate) fn of(found: Found, path: fn(Vec<State>) -> Path, paths: Paths, cap: usize) -> Self {
+        let Found { to_goal, nodes, shortest, to_shortest, longest } = found;
+        let (to_shortest, tried) = (Some(path(to_shortest)), Some(Exhausted { cap, paths }));
+        Self { path: to_goal.map(path), nodes, shortest, to_shortest, longest, tried }
     }
 
     /// The states of the path, if one was found and is made of substitutions. Nothing has checked
@@ -84,26 +109,35 @@ impl Attempt {
         start: &Presentation,
         mut lead_in: Derivation,
     ) -> Result<Outcome, CertifyError> {
-        let certified = self.path.map(|path| match path {
-            Path::Substitutions(path) => Certificate::from_substitutions(start, &path),
-            Path::ToPrimitive(path) => lead_in.follow(&path).and_then(|()| lead_in.certify()),
-            Path::Moves { moves, cyclic } => {
-                lead_in.reduce_cyclically();
-                for step in moves {
-                    lead_in.push(step);
-                    if cyclic {
-                        lead_in.reduce_cyclically();
-                    }
-                }
-                lead_in.certify()
-            }
-        });
         let shortest = &self.shortest.to_presentation();
-        let outcome = match certified {
-            Ok(written) => Outcome::written(&start.into(), written, shortest, self.nodes)?,
-            Err(stop) => Outcome::stopped(stop, shortest, self.nodes),
+        let outcome = match &self.path {
+            Ok(path) => {
+                let written = match path {
+                    Path::Substitutions(states) => Certificate::from_substitutions(start, states),
+                    _ => path.follow(&mut lead_in).and_then(|()| lead_in.certify()),
+                };
+                Outcome::written(&start.into(), written, shortest, self.nodes)?
+            }
+            &Err(stop) => {
+                // A priority may refuse to end at the goal, and a lead-in may have left the start behind.
+                let is_whole = !self.shortest.is_solved() && !lead_in.has_multiplied();
+                let exhausted = self.tried.filter(|_| stop == Stop::Exhausted && is_whole);
+                let outcome = match self.way_to_shortest(lead_in) {
+                    Some(way) => Outcome::reached(stop, &way, self.nodes),
+                    None => Outcome::stopped(stop, shortest, self.nodes),
+                };
+                Outcome { exhausted, ..outcome }
+            }
         };
         Ok(Outcome { longest: self.longest, ..outcome })
+    }
+
+    fn way_to_shortest(&self, mut way: Derivation) -> Option<Derivation> {
+        self.to_shortest.as_ref()?.follow(&mut way).ok()?;
+        if *way.end() != self.shortest.to_presentation() {
+            way.follow_exactly(&[self.shortest]).ok()?;
+        }
+        Some(way)
     }
 }
 

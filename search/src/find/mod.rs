@@ -3,7 +3,7 @@
 mod auto;
 mod baseline;
 pub(crate) mod best_first;
-pub mod both_ends;
+pub(crate) mod both_ends;
 pub(crate) mod goal_table;
 mod greedy;
 mod guided;

@@ -2,6 +2,7 @@
 
 use acgym_env::{Relator, State};
 
+use crate::resources::watch::Pulse;
 use crate::tables::key::Key;
 use crate::tables::seen::Seen;
 use crate::{Limits, Stop};
@@ -52,11 +53,12 @@ pub(crate) struct Tree<K> {
     bytes: usize,
     /// What a state takes outside `seen`.
     bytes_per_state: usize,
+    pulse: Pulse,
 }
 
 impl<K: Key> Tree<K> {
     /// A tree that has yet to [discover](Self::discover) `start`.
-    pub fn new(start: State, limits: Limits, bytes_per_state: usize) -> Self {
+    pub fn new(start: State, limits: Limits, bytes_per_state: usize, pulse: Pulse) -> Self {
         Self {
             limits,
             expanded: Vec::new(),
@@ -65,6 +67,7 @@ impl<K: Key> Tree<K> {
             longest: 0,
             bytes: 0,
             bytes_per_state,
+            pulse,
         }
     }
 
@@ -107,7 +110,8 @@ impl<K: Key> Tree<K> {
         mut is_goal: impl FnMut(State) -> bool,
         mut keep: impl FnMut(usize, Node<K>, State),
     ) -> Result<(), End> {
-        crate::resources::interrupt::check();
+        let shortest = || self.shortest.0.to_presentation().into();
+        self.pulse.beat(self.expanded.len() as u64, self.bytes, shortest)?;
         for (node, state) in &*children {
             self.seen[state.total_length()].fetch(node.key);
         }

@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-/// When the thread that made it is to stop, if ever.
+use crate::{Stop, Watch};
+
+/// When the thread that made it is to stop: at some time, or once its [`Watch`] is stopped.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Deadline(Option<Duration>);
 
@@ -12,7 +14,7 @@ impl Deadline {
     }
 
     pub fn has_passed(self) -> bool {
-        self.0.is_some_and(|end| worked() >= end)
+        Watch::check() == Err(Stop::Interrupted) || self.0.is_some_and(|end| worked() >= end)
     }
 }
 

@@ -21,7 +21,7 @@ use acgym_env::{Certificate, CertifyError, Move, Presentation, Proof, ProofKind,
 
 pub(crate) use self::deadline::Deadline;
 pub use self::guide::{Guide, GuideError};
-use self::schedule::{Effort, Plan, STEP_WIDTH, Schedule};
+use self::schedule::{Effort, Plan, Schedule};
 use crate::Limits;
 
 /// What a [`Shortener`] makes fewer.
@@ -67,11 +67,8 @@ impl Shortened {
 }
 
 impl Shortener {
-    /// The width of the beam for fewer steps, unless another is chosen. That for fewer moves, whose
-    /// states take longer to judge, has 256.
-    pub const WIDTH: usize = STEP_WIDTH;
-
-    /// A shortener with the built-in guide, the usual width and 2 GiB.
+    /// A shortener with the built-in guide, 2 GiB, and the usual width: 1,000 for fewer steps, and
+    /// 256 for fewer moves, whose states take longer to judge.
     pub const fn new(measure: Measure) -> Self {
         let (memory, guide) = (Limits::nodes(0).memory, Guide::BUILT_IN);
         Self { measure, plan: Plan { effort: Effort::Usual, memory, guide, time: None } }

@@ -206,7 +206,6 @@ impl<J: Judge> Beam<'_, J> {
                 if self.links.len().is_multiple_of(256) && !watcher.goes_on() {
                     return;
                 }
-                crate::resources::interrupt::check();
                 self.expand(node, link, score);
             }
             if self.on_route.is_empty() && self.queues.iter().all(Queue::is_empty) {

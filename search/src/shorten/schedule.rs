@@ -21,7 +21,7 @@ const NARROWEST: usize = 4;
 const WIDEST: usize = 256;
 
 /// The usual width of the beam of substitutions.
-pub(super) const STEP_WIDTH: usize = 1_000;
+const STEP_WIDTH: usize = 1_000;
 
 /// A brief effort makes a second pass, of this width, over a proof that still has so many moves.
 const SECOND_TRY: (usize, usize) = (8, 400);
@@ -167,8 +167,8 @@ impl Schedule {
         for wanted in [width, width.saturating_mul(12)] {
             let limit = route.states().len().checked_sub(1).unwrap_or(moves.len());
             let nodes = (STEP_LAYERS * STEP_WIDTH).saturating_mul(width.div_ceil(STEP_WIDTH));
-            route = steps::search(class, &route, limit, self.afford(wanted, nodes, limit))
-                .unwrap_or(route);
+            let width = self.afford(wanted, nodes, limit);
+            route = steps::search(class, &route, limit, width, self.deadline).unwrap_or(route);
         }
         let plain = Certificate::from_substitutions(&self.start.to_presentation(), route.states());
         let moves = plain.as_ref().map_or(moves, Certificate::moves);

@@ -54,7 +54,6 @@ impl Scout {
     /// Goes on until it has expanded so many `nodes` in all. The route ends where the rest is easy.
     pub fn search(&mut self, nodes: usize, deadline: Deadline) -> Option<Route> {
         while self.nodes.len() < nodes && !self.is_full() {
-            crate::resources::interrupt::check();
             let Reverse((_, parent, state)) = self.open.pop()?;
             let orbit = state.whitehead_reduced().least_permutation();
             if !self.orbits.insert(fingerprint(orbit)) {

@@ -3,6 +3,7 @@
 use acgym_env::{Relator, State};
 use hashbrown::HashSet;
 
+use super::Deadline;
 use super::estimate::{Shape, longest_within};
 use super::layer::Layer;
 use super::route::Route;
@@ -19,15 +20,23 @@ struct Node {
 ///
 /// Whenever the beam touches the `known` route of substitutions, that is a way to finish, and the
 /// beam goes on along it as well, to look for short cuts from further on.
-pub(super) fn search(start: State, known: &Route, mut limit: usize, width: usize) -> Option<Route> {
+pub(super) fn search(
+    start: State,
+    known: &Route,
+    mut limit: usize,
+    width: usize,
+    deadline: Deadline,
+) -> Option<Route> {
     let mut nodes = vec![Node { state: start, parent: None }];
     let mut seen: HashSet<u64> = HashSet::from([fingerprint(start)]);
     let mut layer = Layer::new(width);
     let mut best = None;
     let (mut depth, mut first) = (0, 0);
-    while depth < limit && first < nodes.len() {
+    'beam: while depth < limit && first < nodes.len() {
         for (number, &Node { state, .. }) in (first as u32..).zip(&nodes[first..]) {
-            crate::resources::interrupt::check();
+            if deadline.has_passed() {
+                break 'beam;
+            }
             let offer = |layer: &mut Layer<Node>, estimate, state| {
                 let print = fingerprint(state);
                 if !seen.contains(&print) {

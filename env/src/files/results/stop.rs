@@ -17,10 +17,17 @@ pub enum Stop {
     Exhausted,
     /// A relator is longer than the method can hold.
     TooLong,
-    /// The determinant of the exponent matrix is not ±1, so there is no proof.
+    /// There is no proof: the determinant of the exponent matrix is not ±1, or there is an
+    /// [`Obstruction`](crate::Obstruction).
     NotTrivialGroup,
     /// A network's choices lead to no new state, so a larger budget would not help.
     Stuck,
+    /// The limit on time was reached.
+    Time,
+    /// The search was asked to stop.
+    Interrupted,
+    /// No moves lead to the target, which has another rank, or a determinant of another size.
+    NotEquivalent,
 }
 
 impl Stop {
@@ -46,6 +53,9 @@ impl fmt::Display for Stop {
             Self::TooLong => "the relators are too long for this method",
             Self::NotTrivialGroup => "not the trivial group",
             Self::Stuck => "not found: the network's choices lead nowhere new",
+            Self::Time => "not found within the time limit",
+            Self::Interrupted => "not found before the search was stopped",
+            Self::NotEquivalent => "not equivalent: the ranks or the determinants differ",
         })
     }
 }
