@@ -236,14 +236,12 @@ fn another_thread_follows_a_search_and_stops_it() {
 #[test]
 fn a_long_search_of_auto_is_the_same_on_any_threads_with_rows_that_share_it() {
     let rows = bench::scrambled(&vec![load("AK(3)").remove(0); 3], 30, 1);
-    for limits in [Limits::nodes(90_000), Limits::nodes(u64::MAX).with_max_length(13)] {
-        let (alone, shared) = (Auto::new(limits), Auto::new(limits));
-        let expected = Vec::from_iter(rows.iter().map(|row| alone.solve(row).unwrap()));
-        assert!(expected[0].nodes > 70_000, "{:?}", expected[0]);
-        let pool = ThreadPoolBuilder::new().num_threads(5).build().unwrap();
-        let solve = || rows.par_iter().map(|row| shared.solve(row).unwrap()).collect::<Vec<_>>();
-        assert_eq!(pool.install(solve), expected);
-    }
+    let [alone, shared] = [Limits::nodes(90_000); 2].map(Auto::new);
+    let expected = Vec::from_iter(rows.iter().map(|row| alone.solve(row).unwrap()));
+    assert_eq!(expected[0].nodes, 90_000);
+    let pool = ThreadPoolBuilder::new().num_threads(5).build().unwrap();
+    let solve = || rows.par_iter().map(|row| shared.solve(row).unwrap()).collect::<Vec<_>>();
+    assert_eq!(pool.install(solve), expected);
 }
 
 fn guided(limits: Limits, rows: &[Presentation], score: fn(&State) -> f64) -> Vec<Outcome> {

@@ -243,3 +243,23 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use acgym_env::notation;
+
+    use super::*;
+    use crate::find::priority::Length;
+    use crate::find::space::Orbits;
+
+    #[test]
+    fn a_loose_search_is_exhausted_only_when_it_has_expanded_every_state() {
+        let ak3 = State::from_presentation(&notation::parse("AK(3)").unwrap()).unwrap();
+        let (space, starts) = (Orbits { cap: 13 }, [ak3.orbit_representative()]);
+        let [strict, loose] = [usize::MAX, 0].map(|strict| {
+            search_loosely(space, &Length, &starts, Limits::nodes(u64::MAX), strict, |_| false)
+        });
+        assert!(strict.nodes > 2 * NODES_PER_TASK as u64);
+        assert_eq!((loose.to_goal, loose.nodes), (Err(Stop::Exhausted), strict.nodes));
+    }
+}

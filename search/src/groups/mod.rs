@@ -17,16 +17,19 @@ mod action;
 mod coset;
 mod low_index;
 
-use acgym_env::{Automorphism, Balanced, Derivation, Obstruction, State, Step};
+use acgym_env::{Automorphism, Balanced, Derivation, Obstruction, Presentation, Step};
 
 use self::action::Action;
-use crate::any_rank::elimination::simplified;
+use crate::any_rank::elimination::{Simplified, simplified};
 
 /// One generator's subgroup is often far easier than the other's, so both get a small try first.
 const FIRST_TRY: usize = 2_000;
 
 /// The search for subgroups of low index traces so many letters for each unit of effort.
 const LETTERS: usize = 4;
+
+/// The most letters for Whitehead's algorithm, whose time can be their square.
+const WHITEHEAD: usize = 2_000;
 
 /// The memory in which long relators are shortened.
 const MEMORY: usize = 64 << 20;
@@ -50,31 +53,38 @@ pub enum Group {
 /// An obstruction has the least degree that there is, if the effort reaches that far.
 pub fn examine(start: &Balanced, effort: usize) -> Group {
     let is_perfect = start.determinant().is_some_and(|it| it.abs() == 1);
-    let mut simple = simplified(start);
-    let mut automorphisms = Vec::new();
-    if let Some(pair) = simple.rest.to_presentation() {
-        let mut derivation = Derivation::new(&pair);
-        // Wherever that stops, the derivation is sound.
-        let _ = derivation.shrink_briefly(MEMORY);
-        if State::from_presentation(derivation.end()).is_some() {
-            derivation.transform(Automorphism::minimising(&derivation.end().relators));
-        }
-        simple.rest = derivation.end().into();
-        automorphisms.extend(derivation.steps().iter().filter_map(|step| match step {
-            Step::Automorphism(map) => Some(map.clone()),
-            Step::Move(_) => None,
-        }));
-    }
-    match act(&simple.rest, is_perfect, effort) {
+    let Simplified { whole, kept, rest } = simplified(start);
+    let way = rest.to_presentation().as_ref().map(shortened);
+    let rest = way.as_ref().map_or(rest, |way| way.end().into());
+    match act(&rest, is_perfect, effort) {
         None => Group::Unknown,
         Some(action) if action.degree() == 1 => Group::Trivial,
         Some(action) => {
-            let action = automorphisms.iter().rfold(action, Action::pulled_back);
-            let permutations = action.extended(&simple.kept, &simple.whole);
+            let steps = way.iter().flat_map(Derivation::steps);
+            let action = steps.rfold(action, |action, step| match step {
+                Step::Automorphism(map) => action.pulled_back(map),
+                Step::Move(_) => action,
+            });
             // The checker refuses only what is over its limits.
-            Obstruction::new(start, permutations).map_or(Group::Unknown, Group::NonTrivial)
+            let checked = Obstruction::new(start, action.extended(&kept, &whole));
+            checked.map_or(Group::Unknown, Group::NonTrivial)
         }
     }
+}
+
+/// Automorphisms go first, since a substitution may hide one that would have shortened much more.
+fn shortened(pair: &Presentation) -> Derivation {
+    let minimise = |way: &mut Derivation| {
+        if way.end().total_length() <= WHITEHEAD {
+            way.transform(Automorphism::minimising(&way.end().relators));
+        }
+    };
+    let mut way = Derivation::new(pair);
+    minimise(&mut way);
+    // Wherever that stops, the derivation is sound.
+    let _ = way.shrink_briefly(MEMORY);
+    minimise(&mut way);
+    way
 }
 
 /// A transitive action, which has one point only if the group is trivial.
