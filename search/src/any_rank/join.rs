@@ -99,7 +99,10 @@ impl Prover {
         let [from_start, from_target] = match paths {
             Ok(paths) => paths,
             Err(stop) => {
-                let is_whole = !forth.has_multiplied() && !back.has_multiplied();
+                // With a determinant of 0 the relators may be powers of one word, whose
+                // substitutions the search does not see.
+                let is_whole =
+                    !forth.has_multiplied() && !back.has_multiplied() && ends[0].determinant() != 0;
                 *exhausted = (is_whole && stop == Stop::Exhausted)
                     .then_some(Exhausted { cap, paths: Paths::BothEnds });
                 return Ok(Err(stop));

@@ -7,28 +7,24 @@ use super::action::{Action, column};
 /// The letters that may be traced for each coset of the limit, which only long relators reach.
 const LETTERS: usize = 64;
 
-/// How many cosets are tried, one after another, as further generators of the subgroup.
-const COARSENINGS: usize = 64;
+/// The most cosets to copy in all, while looking for a larger subgroup.
+const COPIED: usize = 4_000_000;
 
 /// An action on the cosets of the subgroup that `generator` generates, if defining `limit` of them
 /// is enough, or on the fewer ones of a proper subgroup above it.
 pub(super) fn action(group: &Balanced, generator: &[i8], limit: usize) -> Option<Action> {
-    let mut table = enumerate(group, generator, limit)?;
-    let mut coset = SUBGROUP;
-    for _ in 0..COARSENINGS {
-        let Some(next) = table.live().find(|&next| next > coset) else { break };
+    let mut table = enumerate(group, generator, limit)?.compacted();
+    // Each coset in turn joins the subgroup, unless that would make it the whole group.
+    for coset in table.clone().live().skip(1).take(COPIED / table.equals.len()) {
         let mut coarser = table.clone();
-        coarser.identify(SUBGROUP, next);
+        coarser.identify(SUBGROUP, coset);
         if coarser.live().nth(1).is_some() {
             table = coarser;
         }
-        coset = next;
     }
-    let live: Vec<Coset> = table.live().collect();
-    Some(Action::new(group.rank(), live.len(), |point, letter| {
-        let image = table.get(live[point], letter);
-        live.partition_point(|&coset| coset < image) as u32
-    }))
+    let table = table.compacted();
+    let image = |point, letter| table.get(SUBGROUP + point as Coset, letter) - SUBGROUP;
+    Some(Action::new(group.rank(), table.live().count(), image))
 }
 
 fn enumerate(group: &Balanced, generator: &[i8], limit: usize) -> Option<Table> {
@@ -83,6 +79,14 @@ impl Table {
 
     fn live(&self) -> impl Iterator<Item = Coset> {
         (SUBGROUP..self.equals.len() as Coset).filter(|&coset| self.is_live(coset))
+    }
+
+    /// The same full table, with its live cosets numbered anew.
+    fn compacted(&self) -> Self {
+        let old: Vec<Coset> = [UNDEFINED].into_iter().chain(self.live()).collect();
+        let rows = old.iter().flat_map(|&from| (0..self.columns).map(move |it| self.get(from, it)));
+        let entries = rows.map(|to| old.partition_point(|&coset| coset < to) as Coset).collect();
+        Self { entries, equals: (0..old.len() as Coset).collect(), dying: Vec::new(), ..*self }
     }
 
     fn is_live(&self, coset: Coset) -> bool {
