@@ -31,6 +31,10 @@ const UNDER_WAY: usize = 16;
 /// down then costs a small share of what it took to find.
 const NODES_PER_TASK: usize = 4096;
 
+/// A loose search is strict for so many nodes after one that is deeper than any before. Each step
+/// of a long, narrow way down would otherwise cost all the nodes that are under way.
+const DIVE: usize = 512;
+
 /// Searches from `starts`, of which there is at least one, until a goal is discovered.
 ///
 /// `is_goal` sees each state once, in an order that is the same in every run.
@@ -118,6 +122,8 @@ pub(crate) struct BestFirst<'a, S, P, K> {
     awaited: Lengths,
     /// The nodes whose turn has come, last first, and the length that they waited for.
     waking: (Vec<u32>, Lengths),
+    /// The greatest depth of a node, and the number of the first there.
+    deepest: (u32, u32),
     /// What is not yet looked up.
     brood: Brood<K>,
 }
@@ -136,6 +142,7 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
             waiting: vec![Vec::new(); 2 * Relator::CAPACITY + 1],
             awaited: 0,
             waking: (Vec::new(), 0),
+            deepest: (0, 0),
             brood: Brood { children, waiting: Vec::new() },
         }
     }
@@ -181,9 +188,14 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
             brood
         });
         loop {
+            let is_diving = self.tree.expanded().len() < self.deepest.1 as usize + DIVE;
+            if is_diving && pipeline.len() == 0 {
+                self.step(&mut is_goal)?;
+                continue;
+            }
             self.discover(&mut is_goal)?;
             let size = (self.tree.expanded().len() / NODES_PER_TASK).clamp(1, BATCH);
-            while pipeline.len() < UNDER_WAY {
+            while !is_diving && pipeline.len() < UNDER_WAY {
                 let mut tasks = Vec::with_capacity(size);
                 tasks.extend((0..size).map_while(|_| self.next_task().ok()));
                 if tasks.is_empty() {
@@ -227,6 +239,9 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
             entry.remove();
         }
         let (number, state) = self.tree.expand(Node { key, parent, depth });
+        if depth > self.deepest.0 {
+            self.deepest = (depth, number);
+        }
         Ok(Task { number, depth, state, wanted: up_to(self.priority.horizon(priority)) })
     }
 
