@@ -188,7 +188,9 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
             brood
         });
         loop {
-            let is_diving = self.tree.expanded().len() < self.deepest.1 as usize + DIVE;
+            // Waking expands no node, and may take as long as all that went before.
+            let is_diving = self.tree.expanded().len() < self.deepest.1 as usize + DIVE
+                && self.waking.0.len() < BATCH;
             if is_diving && pipeline.len() == 0 {
                 self.step(&mut is_goal)?;
                 continue;
