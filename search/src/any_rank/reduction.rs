@@ -10,6 +10,7 @@ use acgym_env::{Balanced, Presentation, Rewriting, State};
 use hashbrown::HashSet;
 
 use super::step::{Part, Step};
+use crate::resources::watch::Pulse;
 use crate::tables::fingerprint::fingerprint;
 use crate::{Limits, Stop};
 
@@ -83,6 +84,9 @@ pub(super) struct Reduction {
     /// The presentations of rank 2 that have been given out, by orbit.
     given: HashSet<u64>,
     shortest: Balanced,
+    /// The steps to the shortest presentation that this search has met itself.
+    to_shortest: Vec<Step>,
+    pulse: Pulse,
 }
 
 impl Reduction {
@@ -101,6 +105,8 @@ impl Reduction {
             memory_limited: false,
             given: HashSet::new(),
             shortest: start,
+            to_shortest: Vec::new(),
+            pulse: Pulse::every(1),
         }
     }
 
@@ -114,6 +120,10 @@ impl Reduction {
 
     pub fn shortest(&self) -> &Balanced {
         &self.shortest
+    }
+
+    pub fn to_shortest(&self) -> &[Step] {
+        &self.to_shortest
     }
 
     /// Takes note of where a search of rank 2 got to.
@@ -130,14 +140,17 @@ impl Reduction {
             let found = self.round()?;
             self.patience = self.patience.saturating_mul(GROWTH);
             if let Some((number, pair)) = found {
-                let links = std::iter::successors(self.nodes[number].from, |&(parent, _)| {
-                    self.nodes[parent].from
-                });
-                let mut path: Vec<Step> = links.map(|(_, step)| step).collect();
-                path.reverse();
-                return Ok((path, pair));
+                return Ok((self.path(self.nodes[number].from), pair));
             }
         }
+    }
+
+    /// The steps from the start that end with `last`, which is made from a node of this round.
+    fn path(&self, last: Option<(usize, Step)>) -> Vec<Step> {
+        let links = std::iter::successors(last, |&(parent, _)| self.nodes[parent].from);
+        let mut path: Vec<Step> = links.map(|(_, step)| step).collect();
+        path.reverse();
+        path
     }
 
     fn round(&mut self) -> Result<Option<(usize, Presentation)>, Stop> {
@@ -216,7 +229,8 @@ impl Reduction {
     /// Makes the best step that leads somewhere new, and numbers its node.
     fn pop(&mut self, queue: &mut Queue) -> Option<usize> {
         loop {
-            crate::resources::interrupt::check();
+            let beat = self.pulse.beat(self.spent, self.bytes, || self.shortest.clone());
+            beat.map_err(|stop| self.stop = Some(stop)).ok()?;
             let Reverse(Candidate { parent, step, .. }) = queue.heap.pop()?;
             let from = &self.nodes[parent];
             let mut rewriting = Rewriting::new(from.at.clone(), self.limits.memory);
@@ -228,6 +242,7 @@ impl Reduction {
             if self.seen.insert(part.fingerprint(&at)) {
                 if part.length(&at) < self.shortest.total_length() {
                     self.shortest = part.presentation(&at);
+                    self.to_shortest = self.path(Some((parent, step)));
                 }
                 self.bytes += 2 * (size_of::<Node>() + at.total_length());
                 self.nodes.push(Node {

@@ -2,21 +2,24 @@
 
 use acgym_env::{CertifyError, Derivation, Presentation, Relator, State};
 
+use super::method::Path;
+use super::priority::Length;
+use super::space::{Orbits, has_primitive};
+use super::tree::Found;
+use super::{best_first, goal_table};
 use crate::any_rank::elimination::by_elimination;
-use crate::find::best_first::{self, Found};
-use crate::find::goal_table::{self, has_primitive};
-use crate::find::method::Path;
-use crate::find::orbits::Orbits;
-use crate::priority::Length;
 use crate::tables::key::Narrow;
 use crate::tables::memo::Memo;
-use crate::{Attempt, Limits, Method, Outcome, Stop};
+use crate::{Attempt, Limits, Method, Outcome, Paths, Stop};
 
 /// The room to grow that a start must have, for the smaller and faster keys to be worth their cap.
 const HEADROOM: usize = 12;
 
 /// A proof of so many moves for each letter of a long start is as good as a search would find.
 const LINEAR: usize = 4;
+
+/// The nodes that are expanded one by one. They take too little time to be worth sharing out.
+const STRICT: usize = 1 << 16;
 
 /// The most orbits to remember.
 const REMEMBERED: usize = 1 << 18;
@@ -29,6 +32,9 @@ const REMEMBERED: usize = 1 << 18;
 ///
 /// Presentations in one orbit share a search, so use one `Auto` for many. What it gives for each is
 /// the same as if that had come alone.
+///
+/// If it is called on a thread of a rayon pool, the idle threads of that pool help with a search
+/// that passes 65,536 nodes. That changes no result. Called elsewhere, it uses no other thread.
 pub struct Auto {
     limits: Limits,
     by_orbit: Memo<Found>,
@@ -50,21 +56,24 @@ impl Auto {
             return self.search(state).certify(start, lead_in);
         }
         // Too long to search, but a primitive relator still finishes it.
-        let shortest = lead_in.end().clone();
-        match shrunk.and_then(|()| lead_in.certify()) {
+        match shrunk.and_then(|()| lead_in.clone().certify()) {
+            Ok(certificate) => Ok(Outcome::solved(&start.into(), certificate.into(), 0)),
             Err(CertifyError::NoPrimitiveRelator) => {
-                Ok(Outcome::stopped(Stop::TooLong, &shortest, 0))
+                Ok(Outcome::reached(Stop::TooLong, &lead_in, 0))
             }
-            written => Outcome::written(&start.into(), written, &shortest, 0),
+            Err(error) => Ok(Outcome::reached(Stop::of(error)?, &lead_in, 0)),
         }
     }
 
-    fn search_orbit(&self, start: State) -> Found {
+    fn cap(&self, start: State) -> usize {
         let is_narrow = start.longest() + HEADROOM <= Narrow::CAPACITY;
-        let cap =
-            self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start);
-        let space = Orbits { cap, priority: Length };
-        let mut found = best_first::search(&space, &[start], self.limits, goal_table::finishes);
+        self.limits.cap(if is_narrow { Narrow::CAPACITY } else { Relator::CAPACITY }, start)
+    }
+
+    fn search_orbit(&self, start: State) -> Found {
+        let (space, is_goal) = (Orbits { cap: self.cap(start) }, goal_table::finishes);
+        let mut found =
+            best_first::search_loosely(space, &Length, &[start], self.limits, STRICT, is_goal);
         if let Ok(path) = &mut found.to_goal {
             path.extend(goal_table::after(path[path.len() - 1]));
         }
@@ -75,16 +84,12 @@ impl Auto {
 impl Method for Auto {
     fn search(&self, start: State) -> Attempt {
         if has_primitive(start) {
-            return Attempt {
-                path: Ok(Path::ToPrimitive(Vec::new())),
-                nodes: 0,
-                shortest: start,
-                longest: 0,
-            };
+            let path = Ok(Path::ToPrimitive(Vec::new()));
+            return Attempt { path, ..Attempt::new(Ok(Vec::new()), 0, start) };
         }
         let orbit = start.orbit_representative();
         let found = self.by_orbit.get_or_compute(orbit, || self.search_orbit(orbit));
-        found.into_attempt(Path::ToPrimitive)
+        Attempt::of(found, Path::ToPrimitive, Paths::Reduced, self.cap(orbit))
     }
 
     fn solve(&self, start: &Presentation) -> Result<Outcome, CertifyError> {
@@ -98,10 +103,12 @@ impl Method for Auto {
         if direct.as_ref().is_ok_and(|it| it.moves().len() <= LINEAR * start.total_length()) {
             return answer(direct);
         }
-        let moves =
-            |outcome: &Outcome| outcome.result.as_ref().map_or(usize::MAX, |it| it.moves().len());
+        let order = |outcome: &Outcome| {
+            let moves = outcome.result.as_ref().map_or(usize::MAX, |it| it.moves().len());
+            (moves, outcome.witness.is_none())
+        };
         let (direct, searched) = (answer(direct)?, self.shrink_and_search(start)?);
         let memory_limited = direct.memory_limited || searched.memory_limited;
-        Ok(Outcome { memory_limited, ..std::cmp::min_by_key(direct, searched, moves) })
+        Ok(Outcome { memory_limited, ..std::cmp::min_by_key(direct, searched, order) })
     }
 }

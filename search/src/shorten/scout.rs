@@ -11,8 +11,8 @@ use hashbrown::HashSet;
 
 use super::Deadline;
 use super::route::Route;
-use crate::find::best_first::{Lengths, substitutions};
 use crate::find::goal_table::finishes;
+use crate::find::space::{Lengths, substitutions};
 use crate::tables::fingerprint::fingerprint;
 
 /// A letter of the shortest image under automorphisms counts for so many real ones.
@@ -54,7 +54,6 @@ impl Scout {
     /// Goes on until it has expanded so many `nodes` in all. The route ends where the rest is easy.
     pub fn search(&mut self, nodes: usize, deadline: Deadline) -> Option<Route> {
         while self.nodes.len() < nodes && !self.is_full() {
-            crate::resources::interrupt::check();
             let Reverse((_, parent, state)) = self.open.pop()?;
             let orbit = state.whitehead_reduced().least_permutation();
             if !self.orbits.insert(fingerprint(orbit)) {
