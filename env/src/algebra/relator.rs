@@ -230,6 +230,7 @@ impl Relator {
     #[inline(always)]
     pub(crate) fn write_tokens(self, tokens: &mut [i8]) {
         /// One bit to each byte, for the lowest eight.
+        #[inline(always)]
         const fn spread(bits: u64) -> u64 {
             const ONES: u64 = 0x0101_0101_0101_0101;
             let picked = ((bits & 0xff) * ONES) & 0x8040_2010_0804_0201;

@@ -8,7 +8,7 @@ use acgym_env::{CertifyError, Derivation, Presentation, State};
 
 use super::best_first::is_narrow;
 use super::method::{Attempt, Path, prepare};
-use super::space::{Substitutions, in_order, up_to};
+use super::space::{Substitutions, up_to};
 use super::tree::{End, NO_PARENT, Node, Tree};
 use crate::resources::watch::Pulse;
 use crate::tables::key::{Key, Narrow, Wide};
@@ -72,8 +72,9 @@ impl Guided {
     }
 
     /// The outcome of each of `starts`. `priority` is called on this thread, with at least one
-    /// state. The states are canonical, and their relators within the cap or those of a start. One
-    /// may come more than once.
+    /// state. Their relators are within the cap or those of a start, and in any rotation and order, as
+    /// an environment's are: most children are dropped, and are not worth a canonical form. A state
+    /// may come more than once, and keeps the first score that could bring its turn.
     ///
     /// # Errors
     ///
@@ -171,6 +172,7 @@ impl<K: Key> Search<K> {
         for (count, depth, parent) in self.families.drain(..) {
             for (&state, &score) in scored.by_ref().take(count) {
                 if (rank(score), depth) <= self.cutoff || state.total_length() < shortest {
+                    let state = state.canonical();
                     children.push((Node { depth, key: K::pack(state), parent }, state));
                     ranks.push(rank(score));
                 }
@@ -201,9 +203,8 @@ impl<K: Key> Search<K> {
             };
             let ((parent, state), before) = (self.tree.expand(node), next.len());
             state.products(up_to(self.cap) as u64, |product| {
-                let product = product.canonical();
-                next.push(in_order(state.relators[0], product));
-                next.push(in_order(state.relators[1], product));
+                let [r1, r2] = state.relators;
+                next.extend([State::new(r1, product), State::new(product, r2)]);
             });
             self.families.push((next.len() - before, node.depth + 1, parent));
         }
