@@ -15,7 +15,6 @@ use std::mem::transmute;
 use pulp::x86::V4;
 
 use super::gemm::{Left, Product};
-use super::linear::Linear;
 use super::{LINE, Lanes, Matrix};
 
 /// Proof that this processor has the instructions.
@@ -81,12 +80,10 @@ impl Bf16 {
         V4::try_new().filter(|_| is_x86_feature_detected!("avx512bf16")).map(Self)
     }
 
-    /// Turns a layer's matrix in `weights`, or its transpose, into pairs at the same offset.
-    pub fn pack(self, layer: &Linear, weights: &[f32], transposed: bool, pairs: &mut [f32]) {
-        let matrix = &weights[layer.offset..][..layer.inputs * layer.outputs];
-        let cols = if transposed { layer.inputs } else { layer.outputs };
+    /// Turns a matrix with so many columns into pairs.
+    pub fn pack(self, matrix: &[f32], cols: usize, pairs: &mut [f32]) {
         // SAFETY: `self` proves that the processor has the instructions.
-        unsafe { pair_rows(matrix, cols, &mut pairs[layer.offset..]) }
+        unsafe { pair_rows(matrix, cols, pairs) }
     }
 
     /// Writes a product of whole rows by a matrix, with `right` as [`pack`](Self::pack) left that.

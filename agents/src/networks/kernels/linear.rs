@@ -45,7 +45,10 @@ impl Factors {
         let pairs = bf16.map(|bf16| {
             let mut pairs = Matrix::default();
             pairs.reshape(1, floats.len());
-            layers.iter().for_each(|layer| bf16.pack(layer, &floats, transposed, &mut pairs));
+            for &Linear { offset, inputs, outputs } in layers {
+                let cols = if transposed { inputs } else { outputs };
+                bf16.pack(&floats[offset..][..inputs * outputs], cols, &mut pairs[offset..]);
+            }
             (bf16, pairs)
         });
         Self { floats, pairs }

@@ -2,7 +2,6 @@
 
 use super::Matrix;
 use super::gemm::Product;
-use super::linear::Linear;
 
 /// There is no value of this type.
 #[derive(Clone, Copy, Debug)]
@@ -13,7 +12,7 @@ impl Bf16 {
         None
     }
 
-    pub fn pack(self, _: &Linear, _: &[f32], _: bool, _: &mut [f32]) {
+    pub fn pack(self, _: &[f32], _: usize, _: &mut [f32]) {
         match self {}
     }
 
