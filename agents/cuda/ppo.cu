@@ -1,4 +1,4 @@
-// The PPO loss and its derivatives. agents/src/learning/ppo/loss.rs has the definition.
+// The PPO loss and its derivatives. agents/src/learning/ppo/loss/tests.rs has the definition.
 //
 // Samples are in order of their states. samples: [count, 6], each the place of its action among the
 // log-probabilities and the number of its state, as the bits of ints, and then its old log-probability, old

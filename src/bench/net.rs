@@ -12,12 +12,17 @@ pub struct Net {
     /// Where the network runs: cpu or cuda
     #[arg(long, default_value = "cpu")]
     device: DeviceKind,
+    /// How many states to evaluate, taking the rows in turn [default: each row once]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    states: Option<u32>,
 }
 
 impl Net {
     pub fn run(self) -> CommandResult<Figures> {
         let device = self.device.open().map_err(Failure::bad_input)?;
-        if device.is_cpu() { on_cpu() } else { on_gpu(&Forward::on(&device, Kernels::Auto)?) }
+        let workload =
+            |kernels| Ok(Forward::on(&device, kernels, self.states.map(|it| it as usize))?);
+        if device.is_cpu() { on_cpu(workload) } else { on_gpu(&workload(Kernels::Auto)?) }
     }
 }
 
@@ -33,10 +38,10 @@ fn on_gpu(forward: &Forward) -> CommandResult<Figures> {
     Ok(figures.map(|(name, value)| (name.to_owned(), value)).into())
 }
 
-fn on_cpu() -> CommandResult<Figures> {
+fn on_cpu(workload: impl Fn(Kernels) -> CommandResult<Forward>) -> CommandResult<Figures> {
     let mut figures = Figures::new();
     for kernels in Kernels::available().into_iter().chain([Kernels::Bf16]) {
-        let forward = Forward::new(kernels)?;
+        let forward = workload(kernels)?;
         let runs = rate(|| Ok(forward.run().map(drop)?))?;
         let states = runs * forward.states() as f64;
         // The first kind is the one that `kernels = "auto"` picks.

@@ -1,6 +1,6 @@
 //! `acgym bench train`.
 
-use acgym_agents::experiments::bench::count_and_time_updates;
+use acgym_agents::experiments::bench::time_updates;
 
 use super::{Figures, Job};
 use crate::failure::CommandResult;
@@ -18,8 +18,7 @@ pub struct Train {
 impl Train {
     pub fn run(self) -> CommandResult<Figures> {
         let (experiment, updates) = (self.job.experiment()?, self.updates.into());
-        let (steps, times) =
-            count_and_time_updates(&experiment, updates, &mut notify).map_err(failure)?;
+        let (steps, times) = time_updates(&experiment, updates, &mut notify).map_err(failure)?;
         let (steps, seconds) = (steps as f64, times.iter().sum::<f64>());
         let figures =
             [("steps_per_second", steps / seconds), ("steps", steps), ("seconds", seconds)];

@@ -1,11 +1,27 @@
 //! `device = "cuda"`: refused where it cannot be had, and a whole path where it can.
 
+use std::path::PathBuf;
+use std::process::Command;
+
 use crate::lab::{Lab, assert_says, said};
+
+/// A file of the bundle for a GPU, if these tests run from one, or else that of this build.
+fn bundled(name: &str, built: &str) -> PathBuf {
+    std::env::var_os("ACGYM_BUNDLE").map_or(built.into(), |bundle| PathBuf::from(bundle).join(name))
+}
+
+fn program() -> PathBuf {
+    bundled("bin/acgym", env!("CARGO_BIN_EXE_acgym"))
+}
+
+fn acgym(lab: &Lab, arguments: &str) -> Command {
+    lab.command(program(), arguments)
+}
 
 #[test]
 fn a_gpu_that_is_not_there_is_refused_before_anything_is_written() {
-    let lab = Lab::new();
-    lab.train("--config tiny.toml --out run --set ppo.total_steps=1", 0);
+    let lab = Lab::with(program());
+    lab.acgym("train --config tiny.toml --out run --set ppo.total_steps=1", 0);
     let before = lab.files(".");
     let cause = if cfg!(feature = "cuda") { "no GPU can be opened" } else { "--features cuda" };
     for arguments in [
@@ -15,8 +31,7 @@ fn a_gpu_that_is_not_there_is_refused_before_anything_is_written() {
         "bench net --device cuda",
         "bench train --config tiny.toml --set device=cuda",
     ] {
-        let mut command = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments);
-        let output = command.env("CUDA_VISIBLE_DEVICES", "-1").output().unwrap();
+        let output = acgym(&lab, arguments).env("CUDA_VISIBLE_DEVICES", "-1").output().unwrap();
         assert_says(&said(output, 2), &["device is cuda", cause]);
     }
     assert!(lab.files(".") == before && !lab.path("new").exists());
@@ -27,6 +42,7 @@ mod on_a_gpu {
     use acgym_agents::experiments::config::{Config, Experiment};
     use acgym_agents::networks::model::Model;
 
+    use super::{acgym, bundled, program};
     use crate::lab::{BATCH, Lab, assert_says, said};
 
     /// Makes one update of `run` on each device in turn, and returns the weights.
@@ -34,7 +50,7 @@ mod on_a_gpu {
         for (updates, device) in (1..).zip(devices) {
             let settings =
                 format!("--set device={device} --set ppo.total_steps={}", updates * BATCH);
-            lab.train(&format!("--config tiny.toml --resume --out {run} {settings}"), 0);
+            lab.acgym(&format!("train --config tiny.toml --resume --out {run} {settings}"), 0);
         }
         assert_eq!(lab.summary(run)["updates"], devices.len());
         Model::load(&lab.path(run).join("model.safetensors")).unwrap().weights().to_vec()
@@ -46,7 +62,7 @@ mod on_a_gpu {
 
     #[test]
     fn a_run_that_moves_between_devices_follows_one_that_stays_on_the_cpu() {
-        let lab = Lab::new();
+        let lab = Lab::with(program());
         let expected = train(&lab, "stays", &["cpu", "cpu", "cpu"]);
         let last_update = distance(&expected, &train(&lab, "shorter", &["cpu", "cpu"]));
         let apart = distance(&expected, &train(&lab, "moves", &["cuda", "cpu", "cuda"]));
@@ -55,7 +71,7 @@ mod on_a_gpu {
 
     #[test]
     fn every_kind_of_network_learns_as_on_the_cpu() {
-        let lab = Lab::new();
+        let lab = Lab::with(program());
         let job = "--config tiny.toml --set env.num_envs=4 --set ppo.rollout_steps=2 \
                    --set ppo.total_steps=1 --set ppo.epochs=1 --set model.residual_width=8 \
                    --set pretrain.minibatch=4 --set pretrain.total_steps=8";
@@ -81,7 +97,10 @@ mod on_a_gpu {
     /// With its own network, rules and reward, and a few short episodes.
     #[test]
     fn every_shipped_solver_ends_episodes_is_scored_and_resumes() {
-        let (lab, configs) = (Lab::new(), concat!(env!("CARGO_MANIFEST_DIR"), "/configs"));
+        let (lab, configs) = (
+            Lab::with(program()),
+            bundled("configs", concat!(env!("CARGO_MANIFEST_DIR"), "/configs")),
+        );
         lab.write("rows.txt", "xyy, y\nxxYYY, xyxYXY\nxY, y\nxxy, xy\nXyxYY, Xy");
         let small = "--set env.num_envs=6 --set env.max_steps=2 --set starts.pinned=rows.txt \
                      --set starts.pinned_envs=0 --set starts.dataset= --set ppo.rollout_steps=2 \
@@ -104,11 +123,9 @@ mod on_a_gpu {
             let small = if is_scored { format!("{small} {scored}") } else { small.to_owned() };
             let run = format!("run{number}");
             for steps in [12, 24] {
-                let job = format!("{small} --set ppo.total_steps={steps} --out {run} --config");
-                said(
-                    lab.command(env!("CARGO_BIN_EXE_train"), &job).arg(&file).output().unwrap(),
-                    0,
-                );
+                let job =
+                    format!("train {small} --set ppo.total_steps={steps} --out {run} --config");
+                said(acgym(&lab, &job).arg(&file).output().unwrap(), 0);
             }
             let (summary, curves) = (lab.summary(&run), lab.curves(&run));
             assert_eq!(summary["updates"], 2, "{file:?}");
@@ -123,15 +140,14 @@ mod on_a_gpu {
     /// What the emulator logs while `acgym` runs. A real GPU logs nothing.
     fn logged(lab: &Lab, arguments: &str, event: &str) -> Option<usize> {
         lab.write("log", "");
-        let mut command = lab.command(env!("CARGO_BIN_EXE_acgym"), arguments);
-        said(command.env("ACGYM_EMULATOR_LOG", lab.path("log")).output().unwrap(), 0);
+        said(acgym(lab, arguments).env("ACGYM_EMULATOR_LOG", lab.path("log")).output().unwrap(), 0);
         let log = String::from_utf8(lab.read("log")).unwrap();
         (!log.is_empty()).then(|| log.lines().filter(|line| line.starts_with(event)).count())
     }
 
     #[test]
     fn a_pass_serves_many_rows_and_each_module_is_loaded_once() {
-        let (lab, pass) = (Lab::new(), "launch list_actions");
+        let (lab, pass) = (Lab::with(program()), "launch list_actions");
         let job = "train --config tiny.toml --out run --set device=cuda --set ppo.total_steps=1 \
                    --set env.max_steps=1 --set ppo.time_limit=bootstrap --set ppo.epochs=1";
         // One before the 16 steps and one after each, with its final observations; two minibatches.
@@ -147,21 +163,28 @@ mod on_a_gpu {
     }
 
     #[test]
-    fn a_build_for_another_gpu_is_refused_before_anything_is_written() {
-        let lab = Lab::new();
-        if logged(&lab, "solve xy,y --method policy --device cuda", "load").is_some() {
+    fn a_build_for_another_gpu_or_a_later_driver_is_refused_before_anything_is_written() {
+        let lab = Lab::with(program());
+        if logged(&lab, "solve xy,y --method policy --device cuda", "load").is_none() {
+            return;
+        }
+        for (variable, value, cause) in [
             // Our own kernels load on this one, and Candle's do not.
-            let job = "--config tiny.toml --out run --set device=cuda";
-            let mut command = lab.command(env!("CARGO_BIN_EXE_train"), job);
-            let output = command.env("ACGYM_EMULATOR_CAPABILITY", "75").output().unwrap();
-            assert_says(&said(output, 2), &["device is cuda", "CUDA_COMPUTE_CAP"]);
+            ("ACGYM_EMULATOR_CAPABILITY", "75", "CUDA_COMPUTE_CAP"),
+            ("ACGYM_EMULATOR_DRIVER", "11040", "the driver is too old: it knows CUDA 11.4"),
+        ] {
+            let mut command = acgym(&lab, "train --config tiny.toml --out run --set device=cuda");
+            assert_says(
+                &said(command.env(variable, value).output().unwrap(), 2),
+                &["device is cuda", cause],
+            );
             assert!(!lab.path("run").exists());
         }
     }
 
     #[test]
     fn the_decoders_prove_what_they_do_on_the_cpu() {
-        let lab = Lab::new();
+        let lab = Lab::with(program());
         train(&lab, "run", &["cpu"]);
         let solved = |method: &str, device: &str| -> Vec<bool> {
             let flags = format!("--method {method} --model run --device {device} --max-steps 8");

@@ -11,16 +11,7 @@ namespace cuda {
 namespace std = ::std;
 }
 
-struct float2 {
-    float x, y;
-};
-
-struct alignas(16) float4 {
-    float x, y, z, w;
-};
-
 inline float2 make_float2(float x, float y) { return {x, y}; }
-inline float rsqrtf(float x) { return 1 / sqrtf(x); }
 inline double normcdf(double x) { return erfc(-x * M_SQRT1_2) / 2; }
 inline float normcdff(float x) { return normcdf(x); }
 inline double __longlong_as_double(long long bits) { return __builtin_bit_cast(double, bits); }

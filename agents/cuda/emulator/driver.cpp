@@ -3,11 +3,12 @@
 // Like the driver, it finds a kernel in the PTX that nvcc made, and reads the arguments as that PTX
 // declares them. But then it calls the same source, compiled for the host. Device memory is the heap,
 // which AddressSanitizer guards. All work is done at once, so nothing here can show a fault in the
-// ordering of streams. Three variables change what it does:
+// ordering of streams. Four variables change what it does:
 //
-//   ACGYM_EMULATOR_LOG          a file, to which each copy, launch and use of an event adds a line
+//   ACGYM_EMULATOR_LOG          a file, to which each copy, launch, allocation and use of an event adds a line
 //   ACGYM_EMULATOR_DRY          only check and log, so that full-sized work can be counted: every float reads as 1
 //   ACGYM_EMULATOR_CAPABILITY   the compute capability of the GPU, such as 80, which is the default
+//   ACGYM_EMULATOR_DRIVER       the newest CUDA that the driver knows, such as 12040; by default the toolkit's
 #include <cuda.h>
 #include <dlfcn.h>
 
@@ -25,7 +26,7 @@
 
 struct CUfunc_st {
     struct Parameter {
-        bool is_float;
+        enum { Word, Float, Struct } kind;
         size_t bytes;
     };
     std::string name;
@@ -63,14 +64,17 @@ CUresult copy(const char *event, void *to, const void *from, size_t bytes) {
     return CUDA_SUCCESS;
 }
 
-// The parameters in a list such as `.param .u64 a, .param .f32 b`.
+// The parameters in a list such as `.param .u64 a, .param .f32 b, .param .align 8 .b8 c[24]`.
 std::vector<CUfunc_st::Parameter> parse_parameters(const std::string &list) {
+    using enum decltype(CUfunc_st::Parameter::kind);
     std::vector<CUfunc_st::Parameter> parameters;
     for (size_t at = 0; (at = list.find(".param ", at)) != list.npos; at++) {
         char kind;
         size_t bits;
-        if (sscanf(&list[at], ".param .%c%zu", &kind, &bits) != 2) fail("not a scalar parameter: ", &list[at]);
-        parameters.push_back({kind == 'f', bits / 8});
+        if (sscanf(&list[at], ".param .%c%zu", &kind, &bits) == 2)
+            parameters.push_back({kind == 'f' ? Float : Word, bits / 8});
+        else
+            parameters.push_back({Struct, sizeof(void *)});
     }
     return parameters;
 }
@@ -92,6 +96,11 @@ extern "C" {
 CUresult cuInit(unsigned) {
     const char *visible = getenv("CUDA_VISIBLE_DEVICES");
     return visible && *visible != '0' ? CUDA_ERROR_NO_DEVICE : CUDA_SUCCESS;
+}
+
+CUresult cuDriverGetVersion(int *version) {
+    const char *given = getenv("ACGYM_EMULATOR_DRIVER");
+    return *version = given ? atoi(given) : CUDA_VERSION, CUDA_SUCCESS;
 }
 
 CUresult cuGetErrorName(CUresult error, const char **name) {
@@ -128,6 +137,12 @@ CUresult cuEventCreate(CUevent *event, unsigned) { return record("event", "new")
 CUresult cuEventDestroy(CUevent event) { return delete event, CUDA_SUCCESS; }
 CUresult cuEventRecord(CUevent, CUstream) { return record("event", "record"), CUDA_SUCCESS; }
 
+// As on an idle card of 80 GB.
+CUresult cuMemGetInfo(size_t *free, size_t *total) { return *free = *total = 80'000'000'000, CUDA_SUCCESS; }
+
+CUresult cuDeviceGetDefaultMemPool(CUmemoryPool *pool, CUdevice) { return *pool = nullptr, CUDA_SUCCESS; }
+CUresult cuMemPoolSetAttribute(CUmemoryPool, CUmemPool_attribute, void *) { return CUDA_SUCCESS; }
+
 CUresult cuMemAllocAsync(CUdeviceptr *pointer, size_t bytes, CUstream) {
     if (!current) return CUDA_ERROR_INVALID_CONTEXT;
     void *memory;
@@ -141,6 +156,8 @@ CUresult cuMemAllocAsync(CUdeviceptr *pointer, size_t bytes, CUstream) {
 CUresult cuMemFreeAsync(CUdeviceptr pointer, CUstream) { return free((void *)pointer), CUDA_SUCCESS; }
 
 CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t bytes, CUstream) {
+    if (!current) return CUDA_ERROR_INVALID_CONTEXT;
+    record("fill", std::to_string(bytes));
     return memset((void *)to, byte, dry ? 0 : bytes), CUDA_SUCCESS;
 }
 
@@ -172,6 +189,7 @@ CUresult cuModuleUnload(CUmodule module) { return delete module, CUDA_SUCCESS; }
 
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
     const std::lock_guard lock(device);
+    record("find", name);
     if (!module->functions.contains(name)) {
         const std::string &ptx = module->ptx;
         const size_t entry = ptx.find(".entry " + std::string(name) + "(");
@@ -204,9 +222,11 @@ CUresult cuLaunchKernel(CUfunction function, unsigned grid_x, unsigned grid_y, u
     double floats[MAX_FLOATS] = {};
     uint64_t words[MAX_WORDS] = {};
     size_t float_count = 0, word_count = 0;
-    for (const auto &[is_float, bytes] : function->parameters) {
+    for (const auto &[kind, bytes] : function->parameters) {
         if (float_count == MAX_FLOATS || word_count == MAX_WORDS) fail("too many parameters: ", function->name.c_str());
-        memcpy(is_float ? (void *)&floats[float_count++] : &words[word_count++], *arguments++, bytes);
+        void *to = kind == CUfunc_st::Parameter::Float ? (void *)&floats[float_count++] : &words[word_count++];
+        memcpy(to, kind == CUfunc_st::Parameter::Struct ? arguments : *arguments, bytes);
+        arguments++;
     }
     record("launch", function->name);
     if (dry) return CUDA_SUCCESS;

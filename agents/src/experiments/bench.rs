@@ -111,16 +111,17 @@ pub struct Forward {
 impl Forward {
     /// Sets the workload up on the CPU.
     pub fn new(kernels: Kernels) -> Result<Self> {
-        Self::on(&Device::Cpu, kernels)
+        Self::on(&Device::Cpu, kernels, None)
     }
 
-    /// Sets the workload up.
-    pub fn on(device: &Device, kernels: Kernels) -> Result<Self> {
+    /// Sets the workload up, with each row once or with `count` states, for which the rows repeat.
+    pub fn on(device: &Device, kernels: Kernels, count: Option<usize>) -> Result<Self> {
         let env = EnvConfig::default();
         let rules = Rules::new(&env).map_err(candle_core::Error::wrap)?;
         let rows = dataset::load("ms1190").map_err(candle_core::Error::wrap)?;
+        let rows = rows.iter().cycle().take(count.unwrap_or(rows.len()));
         let starts =
-            rows.iter().map(|row| rules.start(&row.presentation).map_err(candle_core::Error::wrap));
+            rows.map(|row| rules.start(&row.presentation).map_err(candle_core::Error::wrap));
         let states = States::observed(&rules, starts.collect::<Result<Vec<_>>>()?);
         let drt =
             Drt::new(&ModelConfig::default(), &env, kernels).map_err(candle_core::Error::wrap)?;
@@ -152,21 +153,20 @@ impl Forward {
         let sample = |state| Sample { state, advantage: state as f32, ..Sample::default() };
         let mut samples: Vec<_> = (0..self.states() as u32).map(sample).collect();
         let (network, config) = (self.drt.bind(&self.weights)?, PpoConfig::default());
-        Ok(loss::differentiate(&*network, &self.weights, &self.states, &mut samples, &config)?.1)
+        Ok(loss::differentiate(
+            &*network,
+            &self.weights,
+            &self.states,
+            &mut samples,
+            &config,
+            None,
+        )?
+        .1)
     }
 }
 
-/// The seconds that each of an experiment's first `updates` updates takes, with no run folder.
+/// The steps in an experiment's first `updates` updates, and the seconds that each takes, with no run folder.
 pub fn time_updates(
-    experiment: &Experiment,
-    updates: usize,
-    notify: &mut dyn FnMut(Notice),
-) -> std::result::Result<Vec<f64>, RunError> {
-    Ok(count_and_time_updates(experiment, updates, notify)?.1)
-}
-
-/// The same, after the number of steps in all of them.
-pub fn count_and_time_updates(
     experiment: &Experiment,
     updates: usize,
     notify: &mut dyn FnMut(Notice),

@@ -62,12 +62,20 @@ impl Adam {
     /// Moves the weights against `gradient`, and returns its norm before clipping.
     pub fn step(&mut self, gradient: &Tensor, rate: f64) -> Result<f64, TrainError> {
         let norm = finite_norm(gradient, "gradient")?;
-        let gradient = (gradient * (self.max_norm / norm).min(1.0))?;
-        let [mean, square] = &mut self.moments;
-        *mean = ((&*mean * BETA_1)? + (&gradient * (1.0 - BETA_1))?)?;
-        *square = ((&*square * BETA_2)? + (gradient.sqr()? * (1.0 - BETA_2))?)?;
+        let clip = (self.max_norm / norm).min(1.0);
         self.steps += 1;
         let debias = |beta: f64| 1.0 / (1.0 - beta.powf(self.steps as f64));
+        let [mean, square] = &mut self.moments;
+        #[cfg(feature = "cuda")]
+        if self.weights.device().is_cuda() {
+            let (rate, debias) = (rate * debias(BETA_1), debias(BETA_2));
+            let settings = [clip, 1.0 - BETA_1, 1.0 - BETA_2, rate, debias, self.epsilon];
+            super::cuda::adam::step([&self.weights, mean, square], gradient, settings)?;
+            return Ok(norm);
+        }
+        let gradient = (gradient * clip)?;
+        *mean = ((&*mean * BETA_1)? + (&gradient * (1.0 - BETA_1))?)?;
+        *square = ((&*square * BETA_2)? + (gradient.sqr()? * (1.0 - BETA_2))?)?;
         let deviation = ((&*square * debias(BETA_2))?.sqrt()? + self.epsilon)?;
         let change = ((&*mean * (rate * debias(BETA_1)))? / deviation)?;
         self.weights.set(&(self.detached() - change)?)?;
@@ -106,7 +114,12 @@ impl Adam {
 
 /// The Euclidean norm, which the error calls `name` if it is infinite or NaN.
 fn finite_norm(vector: &Tensor, name: &'static str) -> Result<f64, TrainError> {
-    let norm = f64::from(vector.detach().sqr()?.sum_all()?.to_scalar::<f32>()?).sqrt();
+    let squares: f32 = match vector.device() {
+        #[cfg(feature = "cuda")]
+        Device::Cuda(_) => super::cuda::adam::sum_of_squares(vector)?,
+        _ => vector.detach().sqr()?.sum_all()?.to_scalar()?,
+    };
+    let norm = f64::from(squares).sqrt();
     if norm.is_finite() { Ok(norm) } else { Err(TrainError::NotFinite(name)) }
 }
 
@@ -115,14 +128,20 @@ mod tests {
     use candle_nn::{AdamW, Optimizer, ParamsAdamW};
 
     use super::*;
+    use crate::networks::DeviceKind;
 
     #[test]
     fn steps_match_candles_adam_on_clipped_gradients() -> Result<(), TrainError> {
+        let gpu = cfg!(feature = "cuda").then(|| DeviceKind::Cuda.open().unwrap());
+        [Device::Cpu].iter().chain(&gpu).try_for_each(compare_with_candle)
+    }
+
+    fn compare_with_candle(device: &Device) -> Result<(), TrainError> {
         let start = vec![1.5f32, -0.3, 0.002];
         let theirs = Var::new(&start[..], &Device::Cpu)?;
         let settings = ParamsAdamW { lr: 0.1, eps: 1e-5, weight_decay: 0.0, ..Default::default() };
         let mut reference = AdamW::new(vec![theirs.clone()], settings)?;
-        let mut adam = Adam::new(start, &Device::Cpu)?.with_epsilon(1e-5).with_max_norm(2.0);
+        let mut adam = Adam::new(start, device)?.with_epsilon(1e-5).with_max_norm(2.0);
         for _ in 0..20 {
             // The gradient of the squared norm is twice the weights: clipped at first, then not.
             let gradient = (adam.detached() * 2.0)?;
@@ -130,7 +149,8 @@ mod tests {
             assert!((adam.step(&gradient, 0.1)? - norm).abs() < 1e-6);
             reference.backward_step(&(theirs.sqr()?.sum_all()? * (2.0 / norm).min(1.0))?)?;
         }
-        assert!(adam.detached().sub(&theirs)?.abs()?.sum_all()?.to_scalar::<f32>()? < 1e-4);
+        let ours = adam.detached().to_device(&Device::Cpu)?;
+        assert!(ours.sub(&theirs)?.abs()?.sum_all()?.to_scalar::<f32>()? < 1e-4);
         Ok(())
     }
 }

@@ -62,6 +62,12 @@ pub trait Network<T>: Send + Sync {
         true
     }
 
+    /// Our transformer on a GPU has this quicker way to run. Any other network leaves it out.
+    #[cfg(feature = "cuda")]
+    fn resident(&self) -> Option<&dyn super::cuda::Resident<States<T>>> {
+        None
+    }
+
     /// The gradient of the sum of `loss` over the chunks, taken in order. `weights` is the
     /// variable that the network was bound to, and `loss` gets a chunk's position and its output.
     ///
@@ -96,7 +102,7 @@ pub(crate) fn pick(from: &Tensor, places: Vec<u32>) -> Result<Tensor> {
     from.index_select(&Tensor::new(places, from.device())?, 0)
 }
 
-/// How many states make a chunk: `most`, or as many as fit in a budget of memory when each needs
+/// How many states make a chunk of Candle's own operations: `most`, or as many as fit in a budget of memory when each needs
 /// `floats`. That is 2 GiB on a GPU, and 256 MiB for each of the processor's threads.
 pub(super) fn chunk_within_memory(device: &Device, floats: usize, most: usize) -> usize {
     let budget = if device.is_cpu() { 1 << 26 } else { 1 << 29 };

@@ -5,11 +5,12 @@
 mod algorithm;
 mod config;
 pub(crate) mod loss;
+pub(crate) mod question;
 pub(crate) mod rollout;
 mod scaler;
 mod snapshot;
 mod stats;
-mod table;
+pub(crate) mod table;
 pub(crate) mod trial;
 mod update;
 

@@ -5,6 +5,7 @@ use rand::Rng;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::question::{Answer, Choice, Question};
 use super::scaler::RewardScaler;
 use super::stats::{Phase, PhaseTimer};
 use super::table::StateTable;
@@ -57,10 +58,18 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
         self.rewards.clear();
         self.ended.clear();
         let envs = env.spec().envs;
-        let mut states = self.observe(env.batch(), network)?;
+        // The environments whose episodes the last step truncated, and their final states.
+        let mut finals = Vec::new();
         for step in 0..config.rollout_steps {
             let first = self.samples.len();
-            self.act(&states, rng)?;
+            let draw = || Choice::Drawn(rng.random());
+            for (state, Answer { action, value }) in
+                self.observe(env.batch(), network, (&finals, config), draw)?
+            {
+                let (choice, log_prob) = action.ok_or(TrainError::NoLegalAction)?;
+                let choice = choice as u32;
+                self.samples.push(Sample { state, choice, log_prob, value, ..Sample::default() });
+            }
             let actions = self.samples[first..].iter().map(|sample| {
                 self.table.states().legal(sample.state as usize)[sample.choice as usize]
             });
@@ -74,18 +83,14 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
             stepped(env, (step + 1) as f64 / config.rollout_steps as f64)?;
             timer.lap(Phase::Environment);
 
-            let finals = match config.time_limit {
-                TimeLimit::Bootstrap => self.truncated(env.batch(), network)?,
-                TimeLimit::Terminal => Vec::new(),
-            };
-            states = self.observe(env.batch(), network)?;
-            for (env, state) in finals {
-                self.rewards[first + env] += config.gamma as f32 * self.table.value(state);
+            if config.time_limit == TimeLimit::Bootstrap {
+                finals = self.truncated(env.batch(), network)?;
             }
         }
+        let last = self.observe(env.batch(), network, (&finals, config), || Choice::ANY)?;
         timer.lap(Phase::Inference);
 
-        let last_values = states.iter().map(|&state| self.table.value(state)).collect();
+        let last_values = last.iter().map(|(_, answer)| answer.value).collect();
         estimate_advantages(&mut self.samples, &self.rewards, &self.ended, last_values, config);
         timer.lap(Phase::Advantages);
         Ok(())
@@ -103,47 +108,46 @@ impl<T: bytemuck::Pod + Send + Sync> Rollout<T> {
         let mut steps = Vec::new();
         env.recall(config.replay_steps, seed, &mut |Recalled { observation, legal, action }| {
             if let Ok(choice) = legal.binary_search(&action) {
-                steps.push((self.table.insert(observation, legal), choice));
+                steps.push((self.table.insert(observation, legal), Choice::Given(choice)));
             }
         });
-        self.table.evaluate(network)?;
-        self.samples.extend(steps.into_iter().map(|(state, choice)| Sample {
-            state,
-            choice: choice as u32,
-            log_prob: self.table.log_probs(state)[choice],
-            value: self.table.value(state),
-            advantage: config.replay_advantage as f32,
-            target: self.table.value(state),
-            is_replayed: true,
-        }));
+        for (&(state, _), Answer { action, value }) in
+            steps.iter().zip(self.table.ask(network, &steps)?)
+        {
+            let (choice, log_prob) = action.ok_or(TrainError::NoLegalAction)?;
+            self.samples.push(Sample {
+                state,
+                choice: choice as u32,
+                log_prob,
+                value,
+                advantage: config.replay_advantage as f32,
+                target: value,
+                is_replayed: true,
+            });
+        }
         Ok(())
     }
 
-    /// The number of each environment's state, evaluated.
+    /// The number of each environment's state, and the network's answer to a `choice` there. In the
+    /// same pass, the values of the last step's `finals` are added to its rewards.
     fn observe(
         &mut self,
         batch: &Batch<T>,
         network: &dyn Network<T>,
-    ) -> Result<Vec<u32>, TrainError> {
+        (finals, config): (&[(usize, u32)], &PpoConfig),
+        mut choice: impl FnMut() -> Choice,
+    ) -> Result<Vec<(u32, Answer)>, TrainError> {
         let envs = batch.spec().envs;
         self.table.make_room(envs, (0..envs).map(|env| batch.legal_actions(env).len()).sum())?;
         let insert = |env| self.table.insert(batch.observation(env), batch.legal_actions(env));
-        let states = (0..envs).map(insert).collect();
-        self.table.evaluate(network)?;
-        Ok(states)
-    }
-
-    /// Draws an action in each state, and appends the samples.
-    fn act(&mut self, states: &[u32], rng: &mut impl Rng) -> Result<(), TrainError> {
-        let uniforms: Vec<f32> = states.iter().map(|_| rng.random()).collect();
-        let samples = states.par_iter().zip(uniforms).with_min_len(64).map(|(&state, uniform)| {
-            let (choice, log_prob) = self.table.sample(state, uniform)?;
-            let value = self.table.value(state);
-            Some(Sample { state, choice: choice as u32, log_prob, value, ..Sample::default() })
-        });
-        let samples: Option<Vec<_>> = samples.collect();
-        self.samples.extend(samples.ok_or(TrainError::NoLegalAction)?);
-        Ok(())
+        let mut questions: Vec<Question> = (0..envs).map(insert).map(|it| (it, choice())).collect();
+        questions.extend(finals.iter().map(|&(_, state)| (state, Choice::ANY)));
+        let answers = self.table.ask(network, &questions)?;
+        for (&(env, _), answer) in finals.iter().zip(&answers[envs..]) {
+            let at = self.rewards.len() - envs + env;
+            self.rewards[at] += config.gamma as f32 * answer.value;
+        }
+        Ok(questions.iter().map(|question| question.0).zip(answers).take(envs).collect())
     }
 
     /// Each environment whose episode was truncated, and the number of its final observation.

@@ -1,15 +1,20 @@
 //! The distinct states of a rollout. The weights do not change while it is collected, so a state
-//! that comes again, as it does after every no-op, is neither stored nor evaluated again.
+//! that comes again, as it does after every no-op, is not stored again. Nor does the processor
+//! evaluate it again. A GPU does, for that is quicker than to send back all its log-probabilities.
 
 use std::hash::BuildHasher;
 
 use acgym_env::vector::Action;
 use hashbrown::{DefaultHashBuilder, HashTable};
+use rayon::prelude::*;
 
+use super::question::{Answer, Choice, Question};
 use crate::learning::TrainError;
 use crate::networks::policy::{Evaluation, Network, States};
 
-pub(super) struct StateTable<T> {
+const NOT_FINITE: TrainError = TrainError::NotFinite("network's output");
+
+pub(crate) struct StateTable<T> {
     states: States<T>,
     evaluation: Evaluation,
     index: HashTable<u32>,
@@ -73,6 +78,31 @@ impl<T: bytemuck::Pod + Sync> StateTable<T> {
         state
     }
 
+    /// Has the network answer questions about states in the table.
+    pub fn ask(
+        &mut self,
+        network: &dyn Network<T>,
+        questions: &[Question],
+    ) -> Result<Vec<Answer>, TrainError> {
+        #[cfg(feature = "cuda")]
+        if let Some(resident) = network.resident() {
+            let network = (resident, network.chunk_size());
+            let answers = super::question::ask_on_gpu(network, &self.states, questions)?;
+            let is_finite =
+                |it: &Answer| it.value.is_finite() && it.action.is_none_or(|it| it.1.is_finite());
+            return answers.iter().all(is_finite).then_some(answers).ok_or(NOT_FINITE);
+        }
+        self.evaluate(network)?;
+        let answer = |&(state, choice): &Question| {
+            let action = match choice {
+                Choice::Drawn(uniform) => self.sample(state, uniform),
+                Choice::Given(choice) => Some((choice, self.log_probs(state)[choice])),
+            };
+            Answer { action, value: self.evaluation.values[state as usize] }
+        };
+        Ok(questions.par_iter().with_min_len(64).map(answer).collect())
+    }
+
     /// Runs the network on the states that were inserted since the last call.
     pub fn evaluate(&mut self, network: &dyn Network<T>) -> Result<(), TrainError> {
         let (first_action, first) = (self.evaluation.log_probs.len(), self.evaluation.values.len());
@@ -81,15 +111,11 @@ impl<T: bytemuck::Pod + Sync> StateTable<T> {
         // A fold, unlike `all`, has no early exit and so is vectorised.
         match new.map(|floats| floats.iter().fold(true, |finite, x| finite & x.is_finite())) {
             [true, true] => Ok(()),
-            _ => Err(TrainError::NotFinite("network's output")),
+            _ => Err(NOT_FINITE),
         }
     }
 
-    pub fn value(&self, state: u32) -> f32 {
-        self.evaluation.values[state as usize]
-    }
-
-    pub fn log_probs(&self, state: u32) -> &[f32] {
+    fn log_probs(&self, state: u32) -> &[f32] {
         &self.evaluation.log_probs[self.states.span(state as usize)]
     }
 

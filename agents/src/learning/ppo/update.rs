@@ -22,6 +22,8 @@ pub struct Ppo<E: VecEnv, P> {
     pub(super) scaler: RewardScaler,
     pub(super) rng: Xoshiro256PlusPlus,
     rollout: Rollout<E::Token>,
+    /// The latest gradient, kept for its memory.
+    spare: Option<Tensor>,
     pub(super) steps: u64,
     pub(super) updates: u64,
     pub(super) seconds: f64,
@@ -51,6 +53,7 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
             scaler: RewardScaler::new(config.reward_scaling, spec.envs),
             rng,
             rollout: Rollout::new(spec.observation_len),
+            spare: None,
             steps: 0,
             updates: 0,
             seconds: 0.0,
@@ -68,7 +71,7 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
     ) -> Result<Update, TrainError> {
         let mut timer = PhaseTimer::start();
         let learning_rate = self.config.learning_rate_at(self.steps);
-        let Self { config, env, policy, adam, scaler, rng, rollout, .. } = self;
+        let Self { config, env, policy, adam, scaler, rng, rollout, spare, .. } = self;
         // The progress bar counts steps, so the rollout and the minibatches each get their share.
         let batch = (env.spec().envs * config.rollout_steps) as f64;
         let (playing, learning) = (self.rollout_share * batch, (1.0 - self.rollout_share) * batch);
@@ -96,14 +99,21 @@ impl<E: VecEnv, P: Policy<Token = E::Token>> Ppo<E, P> {
                 let mut minibatch =
                     samples[index * size / count..(index + 1) * size / count].to_vec();
                 let (weights, network) = (adam.weights(), policy.bind(adam.weights())?);
-                let (loss, gradient) =
-                    loss::differentiate(&*network, weights, states, &mut minibatch, config)?;
+                let (loss, gradient) = loss::differentiate(
+                    &*network,
+                    weights,
+                    states,
+                    &mut minibatch,
+                    config,
+                    spare.take(),
+                )?;
                 timer.lap(Phase::Gradient);
 
                 if !loss.total.is_finite() {
                     return Err(TrainError::NotFinite("loss"));
                 }
                 let norm = adam.step(&gradient, learning_rate)?;
+                *spare = Some(gradient);
                 losses.add(&loss, share);
                 grad_norm += norm * share;
                 timer.lap(Phase::Optimiser);

@@ -1,4 +1,4 @@
-//! The Dual-Ring Transformer (DRT) of *The Two-Hump Row*.
+//! The Dual-Ring Transformer (DRT) of *The Two-Hump Problem*.
 //!
 //! Each relator is a ring of tokens with weights of its own. A block lets each ring attend to itself
 //! by cyclic distance, then to the other ring, and ends with a feed-forward layer. The policy scores
@@ -7,6 +7,7 @@
 //! `plain.rs` is the definition, in ordinary Candle operations. `tuned/` computes the same function
 //! as one custom op on the CPU, and `gpu/` as one on CUDA.
 
+mod architecture;
 #[cfg(feature = "cuda")]
 mod gpu;
 mod parameters;
@@ -21,73 +22,13 @@ use std::sync::Arc;
 use acgym_env::{EnvConfig, InvalidSetting, Rules};
 use candle_core::{Result, Tensor};
 
+use self::architecture::{ActionGrid, Architecture};
 use self::parameters::Parameters;
 pub(crate) use self::released::convert_released;
-use crate::networks::config::{ModelConfig, Positions};
+use crate::networks::config::ModelConfig;
 use crate::networks::kernels::{Bf16, InstructionSet, Kernels};
 use crate::networks::policy::{Head, Network, Policy, States};
 use crate::networks::weights::Layout;
-
-/// The ε of every layer normalisation.
-const NORM_EPSILON: f64 = 1e-6;
-
-/// How actions are numbered: `(k1 · side + k2) · outputs + output`, at tokens `k1` and `k2`.
-///
-/// Substitutions are four outputs at each pair of tokens. Elementary moves work on the ends of the
-/// relators, so they are all read at the pair of first tokens.
-#[derive(Clone, Copy, Debug)]
-struct ActionGrid {
-    side: usize,
-    outputs: usize,
-}
-
-/// All that both implementations know of a network.
-#[derive(Debug)]
-struct Architecture {
-    config: ModelConfig,
-    rules: Rules,
-    max_length: usize,
-    grid: ActionGrid,
-    layout: Layout,
-    parameters: Parameters,
-}
-
-impl Architecture {
-    /// `[L, width]`: what is added to the inputs of attention, if positions are absolute.
-    fn sinusoids(&self) -> Option<Vec<f32>> {
-        let width = self.config.width();
-        let wave = |index: usize| {
-            let (position, column) = (index / width, index % width);
-            let angle = position as f64 / 1e4f64.powf((column & !1) as f64 / width as f64);
-            (if column % 2 == 0 { angle.sin() } else { angle.cos() }) as f32
-        };
-        let is_absolute = self.config.positions == Positions::Absolute;
-        is_absolute.then(|| (0..self.max_length * width).map(wave).collect())
-    }
-
-    /// The lengths of each state's relators, once its tokens have been checked.
-    fn lengths(&self, states: &States<i8>) -> Result<Vec<[usize; 2]>> {
-        let length = |ring: &[i8]| {
-            let (letters, padding) = ring.split_at(ring.iter().take_while(|&&t| t != 0).count());
-            let clean =
-                letters.iter().all(|t| (-2..=2).contains(t)) && padding.iter().all(|&t| t == 0);
-            (clean && !letters.is_empty()).then_some(letters.len())
-        };
-        let both = |tokens: &[i8]| {
-            let (r1, r2) = tokens.split_at_checked(self.max_length)?;
-            (r2.len() == self.max_length).then_some([length(r1)?, length(r2)?])
-        };
-        let checked = (0..states.len()).map(|state| states.observation(state)).map(|tokens| {
-            let error = || format!("{tokens:?} is not two relators padded to {}", self.max_length);
-            both(tokens).ok_or_else(|| candle_core::Error::msg(error()))
-        });
-        checked.collect()
-    }
-}
-
-fn each_ring<T>(f: impl Fn(usize) -> Result<T>) -> Result<[T; 2]> {
-    Ok([f(0)?, f(1)?])
-}
 
 /// The DRT as a [`Policy`] for an [`AcEnv`](acgym_env::AcEnv).
 ///
@@ -95,7 +36,7 @@ fn each_ring<T>(f: impl Fn(usize) -> Result<T>) -> Result<[T; 2]> {
 #[derive(Clone)]
 pub struct Drt {
     architecture: Arc<Architecture>,
-    tuned: Option<Arc<tuned::Plan>>,
+    tuned: Option<Arc<tuned::Engine>>,
 }
 
 impl Drt {
@@ -125,7 +66,7 @@ impl Drt {
         });
         let bf16 = Bf16::try_new().filter(|_| kernels == Kernels::Bf16);
         let tuned = match InstructionSet::new(kernels) {
-            Some(set) => Some(Arc::new(tuned::Plan::new(architecture.clone(), set, bf16))),
+            Some(set) => Some(Arc::new(tuned::Engine::new(architecture.clone(), set, bf16))),
             None if kernels == Kernels::Plain => None,
             None => {
                 let cause = format!("is {}, which this processor does not have", kernels.name());
@@ -164,7 +105,7 @@ impl Drt {
             return Ok(Box::new(gpu::Gpu::new(self.architecture.clone(), weights, head)?));
         }
         Ok(match self.tuned.as_ref().filter(|_| weights.device().is_cpu()) {
-            Some(plan) => Box::new(tuned::Tuned::new(plan.clone(), weights, head)?),
+            Some(engine) => Box::new(tuned::Tuned::new(engine.clone(), weights, head)?),
             None => Box::new(plain::Plain::new(self.architecture.clone(), weights, head)),
         })
     }

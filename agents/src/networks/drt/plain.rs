@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use candle_core::{D, Result, Tensor};
 
+use super::architecture::{ActionGrid, Architecture, NORM_EPSILON, each_ring};
 use super::parameters::{Attention, Dense, FeedForward, LayerNorm, Lookahead};
-use super::{ActionGrid, Architecture, NORM_EPSILON, each_ring};
 use crate::networks::lookahead::changes;
 use crate::networks::policy::{Head, Network, Output, States, chunk_within_memory};
 

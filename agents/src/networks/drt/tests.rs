@@ -1,5 +1,7 @@
 //! Every implementation against the authors' numbers, and the kernels against the plain model.
 
+use std::path::{Path, PathBuf};
+
 use acgym_env::{Letter, Relator, State, Substitution, Word};
 use candle_core::{Device, Var};
 use rand::seq::IndexedRandom;
@@ -9,15 +11,27 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use super::*;
 use crate::learning::ppo::rollout::Sample;
 use crate::learning::ppo::{PpoConfig, loss};
-use crate::networks::DeviceKind;
 use crate::networks::model::Model;
 use crate::networks::policy::Evaluation;
+use crate::networks::{DeviceKind, Positions};
 use crate::reference;
 
-/// Each kind of CPU kernel, and with the `cuda` feature the GPU's, real or emulated.
+/// Each kind of CPU kernel. With the `cuda` feature, the plain model and the GPU, real or emulated.
 fn implementations() -> Vec<(Kernels, Device)> {
-    let gpu = cfg!(feature = "cuda").then(|| (Kernels::Auto, DeviceKind::Cuda.open().unwrap()));
-    Kernels::available().into_iter().map(|kernels| (kernels, Device::Cpu)).chain(gpu).collect()
+    match cfg!(feature = "cuda") {
+        true => {
+            vec![(Kernels::Plain, Device::Cpu), (Kernels::Auto, DeviceKind::Cuda.open().unwrap())]
+        }
+        false => Kernels::available().into_iter().map(|kernels| (kernels, Device::Cpu)).collect(),
+    }
+}
+
+/// A reference file. The bundle for a GPU holds them, if they were there when it was made.
+fn golden(name: &str) -> Option<PathBuf> {
+    match std::env::var_os("ACGYM_BUNDLE") {
+        Some(bundle) => Some(Path::new(&bundle).join("data").join(name)),
+        None => reference::file(name),
+    }
 }
 
 fn name_of(kernels: Kernels, device: &Device) -> &'static str {
@@ -81,8 +95,8 @@ fn the_papers_network_has_its_number_of_parameters() {
 
 #[test]
 fn outputs_losses_and_gradients_match_the_authors() -> Result<()> {
-    let Some(released) = reference::file("drt_released.safetensors") else { return Ok(()) };
-    let Some(golden) = reference::file("drt_golden.safetensors") else { return Ok(()) };
+    let Some(released) = golden("drt_released.safetensors") else { return Ok(()) };
+    let Some(golden) = golden("drt_golden.safetensors") else { return Ok(()) };
     let (model, bytes) = (Model::import(&released).unwrap(), std::fs::read(golden)?);
     let tensors = candle_core::safetensors::load_buffer(&bytes, &Device::Cpu)?;
     let floats = |name: &str| tensors[name].flatten_all()?.to_vec1::<f32>();
@@ -133,6 +147,7 @@ fn outputs_losses_and_gradients_match_the_authors() -> Result<()> {
             &states,
             &mut samples,
             &PpoConfig::default(),
+            None,
         )?;
         let got = [losses.total, losses.policy, losses.value, losses.entropy].map(|x| x as f32);
         assert_close(&got, &floats("losses")?, 1e-3 * largest(&floats("losses")?) + 1e-6, name);
@@ -337,14 +352,9 @@ fn raw_outputs_are_the_logits_and_have_the_plain_models_gradient() -> Result<()>
         assert_close(&normalised, &log_probs, 1e-4, kernels.name());
         gradients.push(raw.get(3)?.backward()?.get(&weights).unwrap().to_vec1::<f32>()?);
     }
+    let definition = implementations().iter().position(|it| it.0 == Kernels::Plain).unwrap();
     for gradient in &gradients {
-        assert_gradients_close(
-            &plain,
-            gradient,
-            &gradients[Kernels::available().len() - 1],
-            5e-4,
-            "raw",
-        );
+        assert_gradients_close(&plain, gradient, &gradients[definition], 5e-4, "raw");
     }
     Ok(())
 }
@@ -394,6 +404,8 @@ fn the_largest_networks_take_fewer_states_at_once() -> Result<()> {
             assert_eq!(chunk(ModelConfig::default(), &EnvConfig::default())?, 32);
         } else if device.is_cuda() {
             assert!(chunk(resnet, &env)? * 4 * 63 * 63 * 4 < 200 << 20);
+            let widest = chunk(sized([2, 4, 8, 2048, 2048, 8]), &env)?;
+            assert!(8 * widest <= chunk(ModelConfig::default(), &EnvConfig::default())?);
         }
     }
     Ok(())

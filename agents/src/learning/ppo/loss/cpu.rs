@@ -5,7 +5,7 @@
 
 use candle_core::{Device, Result, Tensor};
 
-use super::Surrogate;
+use super::surrogate::Surrogate;
 use crate::learning::ppo::rollout::Sample;
 use crate::networks::policy::{Output, States};
 
@@ -26,7 +26,7 @@ fn clamp(x: f32, low: f32, high: f32) -> Sloped {
 
 /// The chunk's share of each term, and the derivatives of the first by each part of `output`.
 pub(super) fn differentiate<T: Copy>(
-    &Surrogate { config, size, .. }: &Surrogate<'_, T>,
+    surrogate @ Surrogate { config, .. }: &Surrogate<'_, T>,
     groups: &[&[Sample]],
     states: &States<T>,
     Output { log_probs, entropies, values }: &Output,
@@ -34,13 +34,7 @@ pub(super) fn differentiate<T: Copy>(
     let inputs: [Vec<f32>; 3] = [log_probs.to_vec1()?, entropies.to_vec1()?, values.to_vec1()?];
     let mut slopes = inputs.each_ref().map(|input| vec![0f32; input.len()]);
     let (low, high) = ((1.0 - config.clip) as f32, (1.0 + config.clip) as f32);
-    let [share, reach, of_value, of_entropy] = [
-        1.0 / size as f64,
-        config.value_clip,
-        config.value_coefficient,
-        config.entropy_coefficient,
-    ]
-    .map(|setting| setting as f32);
+    let [share, reach, of_value, of_entropy] = surrogate.settings();
     let mut sums = [0f32; 7];
 
     for (state, group) in groups.iter().enumerate() {

@@ -3,144 +3,151 @@
 //! A state has hundreds of actions and a few dozen letters. So where every seam is legal, as under
 //! the paper's rules, only the letters are sent, and the device lists the actions.
 
-use acgym_env::Rules;
-use acgym_env::vector::LegalList;
-use candle_core::cuda::cudarc::driver::{CudaSlice, CudaView};
-use candle_core::{CudaDevice, Error, Result};
+use acgym_env::vector::Action;
+use candle_core::Result;
 use rayon::prelude::*;
 
-use crate::networks::cuda::{ACTIONS, Grid, launch, unfilled};
-use crate::networks::drt::{ActionGrid, Architecture};
+use crate::networks::cuda::{Buffer, Card, Grid, Span, launch};
+use crate::networks::drt::architecture::{ActionGrid, Architecture, each_ring};
 use crate::networks::lookahead::changes;
 use crate::networks::policy::States;
 
-/// A list for each state, one after another.
-pub(super) struct Packed<T> {
-    pub items: CudaSlice<T>,
-    pub len: usize,
+/// One relator of every state, with no padding: see `Ring` in `actions.cu`.
+pub(super) struct Ring {
+    pub rows: usize,
+    pub letters: Buffer,
+    pub starts: Span,
+    pub owners: Buffer,
+    pub positions: Buffer,
+    pub lasts: Buffer,
 }
 
 pub(super) struct Batch {
     pub states: usize,
-    /// Each token's row of the embedding, with no padding.
-    pub rings: [Packed<u8>; 2],
+    pub rings: [Ring; 2],
     /// The legal actions, coded as `action.cuh` says.
-    pub actions: Packed<i32>,
-    /// Where each state's items begin, and then their number: in each ring, among the actions, and
-    /// among those of them that were sent.
-    starts: CudaSlice<i32>,
+    pub actions: Buffer,
+    pub action_starts: Span,
+    /// The memory of all the starts.
+    _starts: Buffer,
 }
 
-/// What is sent of a state's actions.
-enum Sent {
-    Nothing,
-    /// With what each does to the length, if there is lookahead.
-    Actions(Vec<i8>),
+/// A state that has been checked.
+struct Checked {
+    lengths: [usize; 2],
+    /// Nothing if the device can list its actions. Else, with lookahead, what each does to the length.
+    sent: Option<Vec<i8>>,
 }
 
 impl Batch {
-    /// Checks the states, for the kernels trust every index in them.
+    /// Checks the chosen states, for the kernels trust every index in them.
     pub fn upload(
-        device: &CudaDevice,
+        card: &'static Card,
         architecture: &Architecture,
         states: &States<i8>,
+        chosen: &[usize],
     ) -> Result<Self> {
-        if states.is_empty() {
+        if chosen.is_empty() {
             candle_core::bail!("there are no states to evaluate");
         }
-        let lengths = architecture.lengths(states)?;
-        let check =
-            |seams: &mut LegalList, state| sent(architecture, states, state, lengths[state], seams);
-        let sent =
-            (0..states.len()).into_par_iter().with_min_len(64).map_init(LegalList::default, check);
-        let sent: Vec<Sent> = sent.collect::<Result<_>>()?;
+        let checked = chosen.par_iter().with_min_len(64).map(|&it| check(architecture, states, it));
+        let checked: Vec<Checked> = checked.collect::<Result<_>>()?;
 
-        let (mut tokens, mut given, mut changes) =
-            ([Vec::new(), Vec::new()], Vec::new(), Vec::new());
-        let mut starts = [(); 4].map(|()| vec![0]);
-        for (state, sent) in sent.into_iter().enumerate() {
+        let (mut letters, mut given, mut changes) = ([vec![], vec![]], vec![], vec![]);
+        // Where each state's items begin: in each ring, among the actions, and among those that are sent.
+        let (mut starts, mut actions) = ([(); 4].map(|()| vec![0]), 0);
+        for (&state, Checked { lengths, sent }) in chosen.iter().zip(checked) {
             let rings = states.observation(state).chunks(architecture.max_length);
-            for ((tokens, ring), len) in tokens.iter_mut().zip(rings).zip(lengths[state]) {
-                tokens.extend(ring[..len].iter().map(|&token| (token + 2) as u8));
+            for ((letters, ring), len) in letters.iter_mut().zip(rings).zip(lengths) {
+                letters.extend(ring[..len].iter().map(|&token| token + 2));
             }
-            if let Sent::Actions(own) = sent {
+            if let Some(own) = sent {
                 given.extend_from_slice(states.legal(state));
-                changes.extend(own.into_iter().map(i8::cast_unsigned));
+                changes.extend(own);
             }
-            let ends = [tokens[0].len(), tokens[1].len(), states.span(state).end, given.len()];
+            actions += states.legal(state).len();
+            let ends = [letters[0].len(), letters[1].len(), actions, given.len()];
             for (starts, end) in starts.iter_mut().zip(ends) {
                 starts.push(i32::try_from(end)?);
             }
         }
 
-        let ring = |tokens: &[u8]| {
-            Ok::<_, Error>(Packed { items: device.clone_htod(tokens)?, len: tokens.len() })
-        };
-        let batch = Self {
-            states: states.len(),
-            rings: [ring(&tokens[0])?, ring(&tokens[1])?],
-            actions: Packed {
-                items: unfilled(device, states.total_legal())?,
-                len: states.total_legal(),
-            },
-            starts: device.clone_htod(&starts.concat())?,
-        };
-        let given = (!given.is_empty()).then(|| device.clone_htod(&given)).transpose()?;
-        let changes = (!changes.is_empty()).then(|| device.clone_htod(&changes)).transpose()?;
-        let ActionGrid { side, outputs } = architecture.grid;
-        launch!(device, ACTIONS::list_actions, Grid { blocks: [batch.states, 1, 1], threads: 64, shared: 0 };
-            &batch.rings[0].items, &batch.rings[1].items, batch.starts(0), batch.starts(1),
-            batch.starts(3), given.as_ref(), changes.as_ref(), batch.action_starts(),
-            &batch.actions.items, side, outputs)?;
-        Ok(batch)
-    }
-
-    /// Where each state's tokens begin in a ring, and then their number.
-    pub fn starts(&self, ring: usize) -> CudaView<'_, i32> {
-        self.starts.slice(ring * (self.states + 1)..(ring + 1) * (self.states + 1))
-    }
-
-    /// The same for its actions.
-    pub fn action_starts(&self) -> CudaView<'_, i32> {
-        self.starts(2)
+        let (memory, count) = (&card.memory, chosen.len());
+        let all_starts = memory.upload(&starts.concat())?;
+        let starts =
+            [0, 1, 2, 3].map(|at| all_starts.slice(at * (count + 1)..(at + 1) * (count + 1)));
+        let rings = each_ring(|r| {
+            let rows = letters[r].len();
+            let bytes = || memory.unfilled(rows.div_ceil(4));
+            let (letters, owners) = (memory.upload(&letters[r])?, memory.unfilled(rows)?);
+            Ok(Ring {
+                rows,
+                letters,
+                starts: starts[r],
+                owners,
+                positions: bytes()?,
+                lasts: bytes()?,
+            })
+        })?;
+        let given = (!given.is_empty()).then(|| memory.upload(&given)).transpose()?;
+        let changes = (!changes.is_empty()).then(|| memory.upload(&changes)).transpose()?;
+        let [given, changes] =
+            [&given, &changes].map(|it| it.as_deref().copied().unwrap_or_default());
+        let [first, second] = rings.each_ref().map(|it| {
+            [*it.letters, it.starts, *it.owners, *it.positions, *it.lasts].map(Span::address)
+        });
+        let (actions, ActionGrid { side, outputs }) =
+            (memory.unfilled(actions)?, architecture.grid);
+        launch!(card, list_actions, Grid { blocks: [count, 1, 1], threads: 64, shared: 0 };
+            &first, &second, starts[3], given, changes, starts[2], actions, side, outputs)?;
+        Ok(Self { states: count, rings, actions, action_starts: starts[2], _starts: all_starts })
     }
 }
 
-/// `seams` is a buffer.
-fn sent(
-    architecture: &Architecture,
-    states: &States<i8>,
-    state: usize,
-    [n1, n2]: [usize; 2],
-    seams: &mut LegalList,
-) -> Result<Sent> {
-    let Architecture { config, rules, grid: ActionGrid { side, outputs }, .. } = architecture;
-    let legal = states.legal(state);
-    if !config.lookahead
-        && lists_every_seam(rules)
-        && let Some(relators) = rules.state_of(states.observation(state))
-    {
-        rules.list_legal(relators, seams);
-        if seams.as_slice() == legal {
-            return Ok(Sent::Nothing);
-        }
+fn check(architecture: &Architecture, states: &States<i8>, state: usize) -> Result<Checked> {
+    let Architecture { config, rules, max_length, grid, .. } = architecture;
+    let (tokens, legal) = (states.observation(state), states.legal(state));
+    let lengths @ [n1, n2] = architecture.lengths_in(tokens)?;
+    let rings = [&tokens[..n1], &tokens[*max_length..][..n2]];
+    if !config.lookahead && is_every_seam(legal, rings, *grid) {
+        return Ok(Checked { lengths, sent: None });
     }
     if !legal.is_sorted_by(|a, b| a < b) {
         candle_core::bail!("the legal actions {legal:?} do not increase");
     }
-    let is_outside = |pair: usize| pair / side >= n1.min(*side) || pair % side >= n2;
-    if let Some(action) = legal.iter().find(|&&action| is_outside(usize::from(action) / outputs)) {
+    let is_outside = |pair: usize| pair / grid.side >= n1.min(grid.side) || pair % grid.side >= n2;
+    if let Some(action) = legal.iter().find(|&&it| is_outside(usize::from(it) / grid.outputs)) {
         candle_core::bail!("action {action} lies outside the relators");
     }
-    Ok(Sent::Actions(match config.lookahead {
+    let changes = match config.lookahead {
         true => changes(rules, states, state)?.map(|change| change.letters()).collect(),
         false => Vec::new(),
-    }))
+    };
+    Ok(Checked { lengths, sent: Some(changes) })
 }
 
-fn lists_every_seam(rules: &Rules) -> bool {
-    rules.substitutes()
-        && rules.action_count() == 4 * rules.max_length().pow(2)
-        && !rules.masks_overflows()
-        && !rules.merges_actions()
+/// Whether `legal` is just what `list_actions` would list. The rules are not asked: those of a
+/// plug-in may have the shape of substitutions, and other actions.
+fn is_every_seam(mut legal: &[Action], [first, second]: [&[i8]; 2], grid: ActionGrid) -> bool {
+    const MOST: usize = 64;
+    if grid.outputs != 4 || first.len().max(second.len()) > grid.side.min(MOST) {
+        return false;
+    }
+    // For each token of the first ring, plus 2: its actions, were it the first letter.
+    let (mut rows, mut counts) = ([[0; 2 * MOST]; 5], [0; 5]);
+    for (k2, &token) in (0..).zip(second) {
+        for (row, invert) in [(2 - token, 0), (2 + token, 1)] {
+            let (row, action) = (row as usize, 4 * k2 + invert);
+            rows[row][counts[row]..][..2].copy_from_slice(&[action, action + 2]);
+            counts[row] += 2;
+        }
+    }
+    let matches = |(k1, &token): (usize, &i8)| {
+        let (row, offset) = ((token + 2) as usize, (4 * grid.side * k1) as Action);
+        // A fold, unlike `all`, has no early exit and so is vectorised.
+        legal.split_off(..counts[row]).is_some_and(|own| {
+            own.iter().zip(&rows[row]).fold(true, |same, (&a, &b)| same & (a == b + offset))
+        })
+    };
+    first.iter().enumerate().all(matches) && legal.is_empty()
 }

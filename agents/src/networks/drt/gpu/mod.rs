@@ -1,61 +1,78 @@
-//! The whole network as one Candle custom op on the CUDA kernels, whose backward is a second op.
+//! The whole network on the CUDA kernels: as a [`Resident`] network, and as one Candle custom op.
 //!
-//! As on the CPU, only real tokens are computed and only legal pairs are scored. Being one op, it
-//! reads the flat weights in place, where Candle's `narrow` would build a gradient as long as all
-//! of them for each parameter, and upload a layout for each broadcast.
+//! As on the CPU, only real tokens are computed and only legal pairs are scored. The flat weights are
+//! read in place, where Candle's `narrow` would build a gradient as long as all of them for each
+//! parameter, and upload a layout for each broadcast.
 
+mod attention;
 mod batch;
 mod heads;
-mod ops;
+mod layers;
 mod pass;
+mod queue;
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use candle_core::{CpuStorage, CudaStorage, CustomOp1, CustomOp3, Layout, Result, Shape, Tensor};
+use candle_core::{CpuStorage, CudaStorage, CustomOp1, Layout, Result, Shape, Tensor};
 
 use self::batch::Batch;
-use self::ops::Ops;
+use self::layers::Layers;
 use self::pass::Tape;
-use super::{ActionGrid, Architecture};
-use crate::networks::cuda::{Floats, vector, view};
-use crate::networks::policy::{Head, Network, Output, States, chunk_within_memory};
+use self::queue::Queue;
+use super::architecture::{ActionGrid, Architecture};
+use crate::networks::cuda::{Buffer, Card, Outputs, Pass, Resident, Span};
+use crate::networks::policy::{Head, Network, Output, States};
 
+#[derive(Clone)]
 pub(super) struct Gpu {
+    card: &'static Card,
     architecture: Arc<Architecture>,
     head: Head,
-    sinusoids: Option<Arc<Floats>>,
+    sinusoids: Option<Arc<Buffer>>,
     weights: Tensor,
 }
 
 impl Gpu {
     pub fn new(architecture: Arc<Architecture>, weights: &Tensor, head: Head) -> Result<Self> {
-        let device = weights.device().as_cuda_device()?;
-        ops::check(device, &architecture)?;
-        let sinusoids =
-            architecture.sinusoids().map(|waves| device.clone_htod(&waves).map(Arc::new));
-        Ok(Self {
-            sinusoids: sinusoids.transpose()?,
-            architecture,
-            head,
-            weights: weights.contiguous()?,
+        let (card, weights) = (Card::of(weights)?, weights.contiguous()?);
+        let sinusoids = architecture.sinusoids().map(|it| card.memory.upload(&it).map(Arc::new));
+        Ok(Self { card, sinusoids: sinusoids.transpose()?, architecture, head, weights })
+    }
+
+    /// `gradient` is null in a forward pass.
+    fn layers<'a>(&'a self, batch: &'a Batch, gradient: Span) -> Result<Layers<'a>> {
+        Ok(Layers {
+            queue: Queue::new(self.card),
+            architecture: &self.architecture,
+            batch,
+            head: self.head,
+            sinusoids: self.sinusoids.as_deref().map(|waves| **waves),
+            weights: Span::of(&self.weights)?,
+            gradient,
+            is_taped: self.weights.track_op(),
         })
+    }
+
+    fn run(&self, states: &States<i8>, chosen: &[usize]) -> Result<Forward> {
+        let batch = Batch::upload(self.card, &self.architecture, states, chosen)?;
+        let _turn = self.card.turn();
+        let (outputs, tape) = self.layers(&batch, Span::default())?.forward()?;
+        Ok(Forward { network: self.clone(), batch, outputs, tape })
+    }
+}
+
+impl Resident<States<i8>> for Gpu {
+    fn pass(&self, states: &States<i8>, chosen: &[usize]) -> Result<Box<dyn Pass>> {
+        Ok(Box::new(self.run(states, chosen)?))
     }
 }
 
 impl Network<i8> for Gpu {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
-        let device = self.weights.device().as_cuda_device()?;
-        let all = self.weights.apply_op1(Forward {
-            batch: Batch::upload(device, &self.architecture, states)?,
-            head: self.head,
-            sinusoids: self.sinusoids.clone(),
-            architecture: self.architecture.clone(),
-            differentiable: self.weights.track_op(),
-            tape: OnceLock::new(),
-        })?;
         let (actions, count) = (states.total_legal(), states.len());
+        let all = self.weights.apply_op1(self.run(states, &Vec::from_iter(0..count))?)?;
         // Copies, because to read a view Candle downloads all of the storage under it.
         Ok(Output {
             log_probs: all.narrow(0, 0, actions)?,
@@ -68,100 +85,69 @@ impl Network<i8> for Gpu {
         let Architecture { config, max_length, grid: ActionGrid { side, outputs }, .. } =
             &*self.architecture;
         // Were all relators of full length: the tape, and then the most gradients that are alive at once.
-        let (width, heads) = (config.width(), config.policy_hidden);
-        let taped = config.blocks * (14 * width + config.feed_forward + 6) + width + heads + 1;
-        let token = taped + 6 * width + config.feed_forward + heads;
-        let state = 2 * max_length * token + 4 * (width + config.value_hidden);
-        chunk_within_memory(self.weights.device(), state + 8 * side * side * outputs, 1 << 14)
+        let (width, hidden, actions) =
+            (config.width(), config.policy_hidden, side * side * outputs);
+        let block = 14 * width + config.feed_forward + 2 * config.heads + 3;
+        let token =
+            config.blocks * block + width + hidden + 16 * width + config.feed_forward + hidden;
+        let state = 2 * max_length * token + 4 * (width + config.value_hidden) + 8 * actions;
+        let widest = max_length * (2 * width).max(config.feed_forward).max(hidden);
+        self.card.memory.states_within(state, widest.max(actions + 2).max(config.value_hidden))
     }
 
     fn runs_on_threads(&self) -> bool {
         false
     }
+
+    fn resident(&self) -> Option<&dyn Resident<States<i8>>> {
+        Some(self)
+    }
 }
 
-/// From the flat weights to the log-probabilities, entropies and values, one after another.
+/// A pass that has been queued. As an op, it goes from the flat weights to a copy of its outputs.
 struct Forward {
-    architecture: Arc<Architecture>,
+    network: Gpu,
     batch: Batch,
-    head: Head,
-    sinusoids: Option<Arc<Floats>>,
-    differentiable: bool,
-    tape: OnceLock<Option<Tape>>,
+    /// The log-probabilities, entropies and values, one after another.
+    outputs: Buffer,
+    tape: Option<Tape>,
 }
 
-impl Forward {
-    fn ops<'a>(&'a self, weights: &'a CudaStorage, layout: &Layout) -> Result<Ops<'a>> {
-        let Self { architecture, batch, head, sinusoids, .. } = self;
-        Ok(Ops {
-            device: &weights.device,
-            architecture,
-            batch,
-            head: *head,
-            sinusoids: sinusoids.as_deref(),
-            weights: view(weights, layout)?,
-        })
+impl Pass for Forward {
+    fn card(&self) -> &'static Card {
+        self.network.card
+    }
+
+    fn outputs(&self) -> Outputs {
+        Outputs::within(*self.outputs, self.batch.states)
+    }
+
+    fn action_starts(&self) -> Span {
+        self.batch.action_starts
+    }
+
+    fn backward(&self, d_outputs: Outputs, gradient: Span) -> Result<()> {
+        let Some(tape) = &self.tape else { candle_core::bail!("the weights are not a variable") };
+        self.network.layers(&self.batch, gradient)?.backward(tape, self.outputs(), d_outputs)
     }
 }
 
 impl CustomOp1 for Forward {
     fn name(&self) -> &'static str {
-        "drt-cuda-forward"
+        "drt-cuda"
     }
 
     fn cpu_fwd(&self, _: &CpuStorage, _: &Layout) -> Result<(CpuStorage, Shape)> {
         candle_core::bail!("{} runs on a GPU only", self.name())
     }
 
-    fn cuda_fwd(&self, weights: &CudaStorage, layout: &Layout) -> Result<(CudaStorage, Shape)> {
-        let (outputs, tape) = self.ops(weights, layout)?.forward(self.differentiable)?;
-        self.tape.get_or_init(|| tape);
-        Ok(vector(outputs, &weights.device))
+    fn cuda_fwd(&self, _weights: &CudaStorage, _: &Layout) -> Result<(CudaStorage, Shape)> {
+        self.card().memory.storage(*self.outputs)
     }
 
-    fn bwd(
-        &self,
-        weights: &Tensor,
-        outputs: &Tensor,
-        d_outputs: &Tensor,
-    ) -> Result<Option<Tensor>> {
-        weights.apply_op3_no_bwd(outputs, &d_outputs.contiguous()?, &Backward(self)).map(Some)
-    }
-}
-
-/// From the weights, [`Forward`]'s result and its gradient to the gradient of the weights.
-struct Backward<'a>(&'a Forward);
-
-impl CustomOp3 for Backward<'_> {
-    fn name(&self) -> &'static str {
-        "drt-cuda-backward"
-    }
-
-    fn cpu_fwd(
-        &self,
-        _: &CpuStorage,
-        _: &Layout,
-        _: &CpuStorage,
-        _: &Layout,
-        _: &CpuStorage,
-        _: &Layout,
-    ) -> Result<(CpuStorage, Shape)> {
-        candle_core::bail!("{} runs on a GPU only", self.name())
-    }
-
-    fn cuda_fwd(
-        &self,
-        weights: &CudaStorage,
-        weights_layout: &Layout,
-        outputs: &CudaStorage,
-        outputs_layout: &Layout,
-        d_outputs: &CudaStorage,
-        d_outputs_layout: &Layout,
-    ) -> Result<(CudaStorage, Shape)> {
-        let Some(Some(tape)) = self.0.tape.get() else {
-            candle_core::bail!("the weights are not a variable")
-        };
-        let outputs = [view(outputs, outputs_layout)?, view(d_outputs, d_outputs_layout)?];
-        Ok(vector(self.0.ops(weights, weights_layout)?.backward(tape, &outputs)?, &weights.device))
+    fn bwd(&self, weights: &Tensor, _: &Tensor, d_outputs: &Tensor) -> Result<Option<Tensor>> {
+        let (d_outputs, gradient) = (d_outputs.contiguous()?, weights.zeros_like()?);
+        let parts = Outputs::within(Span::of(&d_outputs)?, self.batch.states);
+        self.backward(parts, Span::of(&gradient)?).map(|()| Some(gradient))
     }
 }

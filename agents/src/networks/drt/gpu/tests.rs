@@ -6,10 +6,13 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::Kernels;
+use crate::learning::ppo::question::Choice;
 use crate::learning::ppo::rollout::Sample;
+use crate::learning::ppo::table::StateTable;
 use crate::learning::ppo::{PpoConfig, loss};
 use crate::networks::DeviceKind;
 use crate::networks::config::{ModelConfig, Positions};
+use crate::networks::cuda::Resident;
 use crate::networks::drt::Drt;
 use crate::networks::drt::tests::{
     assert_close, assert_gradients_close, compare_with_plain, noisy_weights, observed, random_ring,
@@ -35,10 +38,13 @@ fn a_small_network_matches_the_plain_model() -> Result<()> {
     compare_with_plain(&config, 5, "substitution", &only)
 }
 
-/// The most shared memory that any config needs.
+/// Several threads share a head of 20, the last with fewer columns. And an odd number of weights in
+/// the first block puts the second's `E` out of line for the kernels of the usual sizes.
 #[test]
-fn the_widest_head_matches_on_the_longest_relators() -> Result<()> {
-    compare_with_plain(&sized([1, 1, 64, 2, 2, 2]), 63, "ac14", &[(Kernels::Auto, gpu())])
+fn wide_heads_and_weights_out_of_line_match_the_plain_model() -> Result<()> {
+    let only = [(Kernels::Auto, gpu())];
+    compare_with_plain(&sized([1, 2, 20, 2, 2, 2]), 7, "ac14", &only)?;
+    compare_with_plain(&sized([2, 1, 8, 3, 2, 2]), 7, "substitution", &only)
 }
 
 /// A small network, its weights, and states with two samples in each.
@@ -63,8 +69,8 @@ fn minibatch(count: usize) -> (Drt, Vec<f32>, States<i8>, Vec<Sample>) {
     (drt, weights, states, (0..2 * count).map(sample).collect())
 }
 
-/// A network with smaller chunks than it would choose.
-struct Chunked(Box<dyn Network<i8>>);
+/// A network with smaller chunks than it would choose, and that is resident only if that is wanted.
+struct Chunked(Box<dyn Network<i8>>, bool);
 
 impl Network<i8> for Chunked {
     fn forward(&self, states: &States<i8>) -> Result<Output> {
@@ -78,26 +84,106 @@ impl Network<i8> for Chunked {
     fn runs_on_threads(&self) -> bool {
         self.0.runs_on_threads()
     }
+
+    fn resident(&self) -> Option<&dyn Resident<States<i8>>> {
+        self.0.resident().filter(|_| self.1)
+    }
 }
 
 #[test]
 fn several_chunks_give_what_the_cpu_gives() -> Result<()> {
     let (drt, weights, states, samples) = minibatch(21);
-    let results = |device: &Device| -> Result<(Evaluation, f32, Vec<f32>)> {
+    let results = |device: &Device, is_resident| -> Result<(Evaluation, f32, Vec<f32>)> {
         let (weights, mut found) = (Var::new(&weights[..], device)?, Evaluation::default());
-        let network = Chunked(drt.bind(&weights)?);
+        let network = Chunked(drt.bind(&weights)?, is_resident);
         states.evaluate(&network, 0, &mut found)?;
-        let (samples, config) = (&mut samples.clone(), PpoConfig::default());
+        let (samples, config, spare) =
+            (&mut samples.clone(), PpoConfig::default(), weights.ones_like()?);
         let (losses, gradient) =
-            loss::differentiate(&network, &weights, &states, samples, &config)?;
+            loss::differentiate(&network, &weights, &states, samples, &config, Some(spare))?;
         Ok((found, losses.total as f32, gradient.to_vec1()?))
     };
-    let (got, again, expected) = (results(&gpu())?, results(&gpu())?, results(&Device::Cpu)?);
-    assert_close(&got.0.log_probs, &expected.0.log_probs, 2e-4, "log-probabilities");
-    assert_close(&got.0.values, &expected.0.values, 2e-4, "values");
-    assert_close(&[got.1], &[expected.1], 2e-4, "loss");
-    assert_gradients_close(&drt, &got.2, &expected.2, 5e-4, "cuda");
-    assert_eq!(got.2, again.2, "the gradient is the same each time");
+    let expected = results(&Device::Cpu, false)?;
+    for is_resident in [true, false] {
+        let (got, again) = (results(&gpu(), is_resident)?, results(&gpu(), is_resident)?);
+        assert_close(&got.0.log_probs, &expected.0.log_probs, 2e-4, "log-probabilities");
+        assert_close(&got.0.values, &expected.0.values, 2e-4, "values");
+        assert_close(&[got.1], &[expected.1], 2e-4, "loss");
+        assert_gradients_close(&drt, &got.2, &expected.2, 5e-4, "cuda");
+        assert_eq!(got.2, again.2, "the gradient is the same each time");
+    }
+    Ok(())
+}
+
+/// So many states that each sum has the most slabs that it may, and the loss the most threads.
+#[test]
+fn a_large_minibatch_gives_what_the_cpu_gives() -> Result<()> {
+    let (_, _, states, samples) = minibatch(8500);
+    let drt = Drt::new(&sized([1, 1, 8, 4, 2, 4]), &EnvConfig::default(), Kernels::Auto).unwrap();
+    let weights = noisy_weights(&drt, &mut Xoshiro256PlusPlus::seed_from_u64(0));
+    let [got, expected] = [gpu(), Device::Cpu].map(|device| -> Result<(f32, Vec<f32>)> {
+        let (weights, config) = (Var::new(&weights[..], &device)?, PpoConfig::default());
+        let (network, samples) = (drt.bind(&weights)?, &mut samples.clone());
+        let found = loss::differentiate(&*network, &weights, &states, samples, &config, None)?;
+        Ok((found.0.total as f32, found.1.to_vec1()?))
+    });
+    let (got, expected) = (got?, expected?);
+    assert_close(&[got.0], &[expected.0], 2e-4, "loss");
+    assert_gradients_close(&drt, &got.1, &expected.1, 5e-4, "cuda");
+    Ok(())
+}
+
+#[test]
+fn the_device_draws_the_actions_that_the_cpu_draws() -> Result<()> {
+    let (drt, weights, mut states, _) = minibatch(10);
+    let first = states.select([0]);
+    [0, 1, 33]
+        .iter()
+        .for_each(|&count| states.push(first.observation(0), &first.legal(0)[..count]));
+    // With 2, the probabilities fall short, and the likeliest action is taken.
+    let drawn = [0.0, 0.03, 0.31, 0.52, 0.77, 0.98, 2.0].map(Choice::Drawn);
+    let each = |choice| (0..states.len() as u32).rev().map(move |state| (state, choice));
+    let mut questions = Vec::from_iter(drawn.into_iter().flat_map(each));
+    questions.extend([(3, Choice::Given(17)), (11, Choice::Given(0))]);
+    let ask = |weights: &[f32], device: &Device| {
+        let mut table = StateTable::new(48);
+        (0..states.len()).for_each(|at| _ = table.insert(states.observation(at), states.legal(at)));
+        table.ask(&Chunked(drt.bind(&Tensor::new(weights, device)?)?, true), &questions)
+    };
+    let [got, expected] = [gpu(), Device::Cpu].map(|device| ask(&weights, &device).unwrap());
+    assert_eq!(got.len(), expected.len());
+    for (got, expected) in got.into_iter().zip(expected) {
+        let [got, expected] = [got, expected].map(|it| {
+            let (choice, log_prob) = it.action.map_or((-1.0, 0.0), |it| (it.0 as f32, it.1));
+            [choice, log_prob, it.value]
+        });
+        assert_close(&got, &expected, 2e-4, "an answer");
+    }
+
+    let mut broken = weights.clone();
+    broken[drt.architecture.parameters.policy[1].weight.range()].fill(f32::NAN);
+    assert!(ask(&broken, &gpu()).is_err());
+    Ok(())
+}
+
+/// A plug-in's rules may have the shape of substitutions, and as many actions in other places.
+#[test]
+fn actions_that_are_nearly_every_seam_are_taken_as_they_are() -> Result<()> {
+    let (drt, weights, seams, _) = minibatch(1);
+    let (all, mut states) = (seams.legal(0), States::new(48));
+    let last = all.len() - 1;
+    for legal in [
+        Vec::from_iter(all.iter().map(|action| action ^ 1)),
+        [&all[..last], &[all[last] - 1]].concat(),
+        all[..last].to_vec(),
+        Vec::from_iter((0..9 * 24 * 4).filter(|action| action / 4 % 24 < 8)),
+    ] {
+        states.push(seams.observation(0), &legal);
+    }
+    let [got, expected] = [gpu(), Device::Cpu].map(|device| {
+        drt.bind(&Tensor::new(&weights[..], &device)?)?.forward(&states)?.log_probs.to_vec1()
+    });
+    assert_close(&got?, &expected?, 2e-4, "log-probabilities");
     Ok(())
 }
 

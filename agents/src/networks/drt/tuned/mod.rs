@@ -14,33 +14,45 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use candle_core::{CpuStorage, CustomOp1, Layout, Result, Shape, Tensor, Var};
 
 use self::pass::Workspace;
-use self::plan::Packed;
-pub(super) use self::plan::Plan;
-use crate::networks::kernels::{Matrix, with_isa};
+use self::plan::{Packed, Plan};
+use super::architecture::Architecture;
+use crate::networks::kernels::{Bf16, InstructionSet, Matrix, with_isa};
 use crate::networks::policy::{Head, Network, Output, States, gradient_of};
 
 /// With more, the tapes fall out of the caches; with fewer, Candle's cost for each op shows.
 const STATES_PER_CHUNK: usize = 12;
 
+/// What one network's bindings to any weights share.
+pub(super) struct Engine {
+    plan: Plan,
+    workspaces: Mutex<Vec<Workspace>>,
+}
+
+impl Engine {
+    pub fn new(architecture: Arc<Architecture>, set: InstructionSet, bf16: Option<Bf16>) -> Self {
+        Self { plan: Plan::new(architecture, set, bf16), workspaces: Mutex::default() }
+    }
+}
+
 pub(super) struct Tuned {
-    plan: Arc<Plan>,
+    engine: Arc<Engine>,
     weights: Tensor,
     packed: Arc<Packed>,
     head: Head,
 }
 
 impl Tuned {
-    pub fn new(plan: Arc<Plan>, weights: &Tensor, head: Head) -> Result<Self> {
-        let packed = Arc::new(plan.pack(&weights.to_vec1()?, weights.track_op()));
-        Ok(Self { plan, weights: weights.clone(), packed, head })
+    pub fn new(engine: Arc<Engine>, weights: &Tensor, head: Head) -> Result<Self> {
+        let packed = Arc::new(engine.plan.pack(&weights.to_vec1()?, weights.track_op()));
+        Ok(Self { engine, weights: weights.clone(), packed, head })
     }
 
     /// The op for these states, with a workspace from the pool.
     fn op(&self, states: &States<i8>) -> Result<Forward> {
-        let mut workspace = lock(&self.plan.workspaces).pop().unwrap_or_default();
-        workspace.load(&self.plan, states, self.head)?;
+        let mut workspace = lock(&self.engine.workspaces).pop().unwrap_or_default();
+        workspace.load(&self.engine.plan, states, self.head)?;
         Ok(Forward {
-            plan: self.plan.clone(),
+            engine: self.engine.clone(),
             packed: self.packed.clone(),
             differentiable: self.weights.track_op(),
             workspace: Mutex::new(workspace),
@@ -81,7 +93,7 @@ impl Network<i8> for Tuned {
             let d_outputs = gradient_of(&loss(index, split(&all, states)?)?, &all)?;
             op.add_gradients(&d_outputs.to_vec1()?, &mut gradients);
         }
-        Tensor::new(self.plan.unpack(&gradients), weights.device())
+        Tensor::new(self.engine.plan.unpack(&gradients), weights.device())
     }
 
     fn chunk_size(&self) -> usize {
@@ -96,7 +108,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// From the flat weights to the log-probabilities, entropies and values, one after another.
 struct Forward {
-    plan: Arc<Plan>,
+    engine: Arc<Engine>,
     packed: Arc<Packed>,
     differentiable: bool,
     workspace: Mutex<Workspace>,
@@ -104,7 +116,8 @@ struct Forward {
 
 impl Forward {
     fn add_gradients(&self, d_outputs: &[f32], gradients: &mut Matrix) {
-        let (Self { plan, packed, .. }, mut workspace) = (self, lock(&self.workspace));
+        let (plan, packed, mut workspace) =
+            (&self.engine.plan, &self.packed, lock(&self.workspace));
         with_isa!(plan.instructions, |simd| workspace
             .backward(simd, plan, packed, d_outputs, gradients));
     }
@@ -118,8 +131,8 @@ impl CustomOp1 for Forward {
     /// The argument has been read already: `packed` holds it in the kernels' order.
     fn cpu_fwd(&self, _weights: &CpuStorage, _: &Layout) -> Result<(CpuStorage, Shape)> {
         let mut workspace = lock(&self.workspace);
-        Ok(vector(with_isa!(self.plan.instructions, |simd| {
-            workspace.forward(simd, &self.plan, &self.packed, self.differentiable).to_vec()
+        Ok(vector(with_isa!(self.engine.plan.instructions, |simd| {
+            workspace.forward(simd, &self.engine.plan, &self.packed, self.differentiable).to_vec()
         })))
     }
 
@@ -130,7 +143,7 @@ impl CustomOp1 for Forward {
 
 impl Drop for Forward {
     fn drop(&mut self) {
-        lock(&self.plan.workspaces).push(std::mem::take(&mut lock(&self.workspace)));
+        lock(&self.engine.workspaces).push(std::mem::take(&mut lock(&self.workspace)));
     }
 }
 
@@ -147,7 +160,7 @@ impl CustomOp1 for Backward<'_> {
             &d_outputs.as_slice()?[layout.start_offset()..][..layout.shape().elem_count()];
         let mut gradients = self.0.packed.zeros();
         self.0.add_gradients(d_outputs, &mut gradients);
-        Ok(vector(self.0.plan.unpack(&gradients)))
+        Ok(vector(self.0.engine.plan.unpack(&gradients)))
     }
 }
 

@@ -1,11 +1,10 @@
 //! Where each weight lies for the kernels: padded to whole lines, with heads interleaved.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use super::pass::Workspace;
 use crate::networks::config::ModelConfig;
+use crate::networks::drt::architecture::{Architecture, NORM_EPSILON};
 use crate::networks::drt::parameters::{Attention, Dense, FeedForward, LayerNorm};
-use crate::networks::drt::{Architecture, NORM_EPSILON};
 use crate::networks::kernels::attention::Heads;
 use crate::networks::kernels::linear::{Factors, Linear};
 use crate::networks::kernels::lookahead_head::LookaheadHead;
@@ -39,7 +38,7 @@ pub(super) struct BlockLayers {
 }
 
 /// All that depends on the sizes and not on the weights' values.
-pub(in crate::networks::drt) struct Plan {
+pub(super) struct Plan {
     pub(super) architecture: Arc<Architecture>,
     pub(super) instructions: InstructionSet,
     bf16: Option<Bf16>,
@@ -61,7 +60,6 @@ pub(in crate::networks::drt) struct Plan {
     pub(super) value: [Linear; 3],
     /// For each action: `k1`, `k2` and its output.
     pub(super) actions: Vec<[u8; 3]>,
-    pub(super) workspaces: Mutex<Vec<Workspace>>,
     placement: Placement,
 }
 
@@ -283,7 +281,6 @@ impl Plan {
             pair_head,
             lookahead_head: table.map(|table| LookaheadHead { table, last: pair_head }),
             value,
-            workspaces: Mutex::default(),
             placement: at,
         }
     }

@@ -1,3 +1,5 @@
+// The network's last layers.
+//
 // The policy head: logit(k1, k2, o) = Σ_h gelu(first[k1, h] + second[k2, h])·weights[h, o] + weights[hidden, o].
 //
 // The hidden layer is linear in the two tokens, so each ring is projected once. A pair's hidden units
@@ -17,18 +19,39 @@ namespace {
 constexpr int SLICE = 32;
 
 __device__ __forceinline__ void stage(float *tile, const float *from, int rows, int hidden, int units) {
-    for (int at = threadIdx.x; at < rows * units; at += blockDim.x)
-        tile[at / units * (SLICE + 1) + at % units] = from[at / units * hidden + at % units];
+    const int h = threadIdx.x % SLICE;
+#pragma unroll 4
+    for (int row = threadIdx.x / SLICE; h < units && row < rows; row += blockDim.x / SLICE)
+        tile[row * (SLICE + 1) + h] = from[row * hidden + h];
+}
+
+// A warp turns logits into log-probabilities in place, and returns their entropy: 0 if there are none.
+__device__ __forceinline__ float softmax(float *logits, int count) {
+    const int lane = threadIdx.x % WARP;
+    float top = -INFINITY, sum = 0.0f, entropy = 0.0f;
+    for (int at = lane; at < count; at += WARP) top = fmaxf(top, logits[at]);
+    top = warp_max(top);
+    for (int at = lane; at < count; at += WARP) sum += expf(logits[at] - top);
+    const float log_sum = logf(lanes_sum<WARP>(sum));
+    for (int at = lane; at < count; at += WARP) {
+        const float log_prob = logits[at] - top - log_sum;
+        logits[at] = log_prob;
+        entropy -= expf(log_prob) * log_prob;
+    }
+    return lanes_sum<WARP>(entropy);
 }
 
 }  // namespace
 
-// A block takes a state. A thread takes two actions in a row, which nearly always share their pair.
+// A block of two warps takes a state. A thread takes two actions in a row, which nearly always share their
+// pair. Then one warp takes the softmax, if `normalise`, and the other the value head's last layer.
+// value_inputs: [states, value_hidden], before their GELU; value_weights: [value_hidden + 1].
 // Shared memory: two tiles of max_length × (SLICE + 1).
-extern "C" __global__ void pair_head_forward(const float *first, const float *second, const float *weights,
-                                             const float *changes, const int *first_starts, const int *second_starts,
-                                             const int *action_starts, const int *actions, float *logits,
-                                             int max_length, int hidden, int outputs) {
+extern "C" __global__ void heads_forward(const float *first, const float *second, const float *weights,
+                                         const float *changes, const int *first_starts, const int *second_starts,
+                                         const int *action_starts, const int *actions, const float *value_inputs,
+                                         const float *value_weights, float *logits, float *entropies, float *values,
+                                         int max_length, int hidden, int outputs, int value_hidden, int normalise) {
     const int state = blockIdx.x, row1 = first_starts[state], row2 = second_starts[state];
     const int begin = action_starts[state], end = action_starts[state + 1];
     float *ring1 = shared, *ring2 = shared + max_length * (SLICE + 1);
@@ -56,6 +79,32 @@ extern "C" __global__ void pair_head_forward(const float *first, const float *se
         }
         __syncthreads();
     }
+
+    if (threadIdx.x < WARP) {
+        const float entropy = normalise ? softmax(logits + begin, end - begin) : 0.0f;
+        if (threadIdx.x == 0) entropies[state] = entropy;
+    } else {
+        float value = 0.0f;
+        for (int h = threadIdx.x - WARP; h < value_hidden; h += WARP)
+            value += gelu(value_inputs[state * value_hidden + h]) * value_weights[h];
+        value = lanes_sum<WARP>(value);
+        if (threadIdx.x == WARP) values[state] = value + value_weights[value_hidden];
+    }
+}
+
+// A warp takes a state.
+extern "C" __global__ void softmax_backward(const float *log_probs, const float *entropies,
+                                            const float *d_log_probs, const float *d_entropies,
+                                            const int *starts, float *d_logits, int states) {
+    const int state = global_thread() / WARP;
+    if (state >= states) return;
+    const int first = starts[state] + threadIdx.x % WARP, end = starts[state + 1];
+    const float entropy = entropies[state], d_entropy = d_entropies[state];
+    float total = 0.0f;
+    for (int at = first; at < end; at += WARP) total += d_log_probs[at];
+    total = lanes_sum<WARP>(total);
+    for (int at = first; at < end; at += WARP)
+        d_logits[at] = d_log_probs[at] - expf(log_probs[at]) * (total + d_entropy * (log_probs[at] + entropy));
 }
 
 // A thread takes one hidden unit through every gridDim.x-th state, so no two threads add to one sum.
@@ -109,4 +158,26 @@ extern "C" __global__ void pair_head_backward(const float *first, const float *s
     for (int o = 0; o < outputs; o++) slabs[(blockIdx.x * (hidden + 1) + h) * outputs + o] = d_weights[o * pitch];
     for (int row = 0; row < rows && h < hidden; row++)
         change_slabs[(blockIdx.x * rows + row) * hidden + h] = d_changes[row * pitch];
+}
+
+// means: [states, 2, width], each ring's mean token. blockIdx.y is the ring, and a thread takes a column.
+extern "C" __global__ void means_forward(const float *first, const float *second, const int *first_starts,
+                                         const int *second_starts, float *means, int states, int width) {
+    const int state = global_thread() / width, c = global_thread() % width;
+    if (state >= states) return;
+    const float *x = blockIdx.y ? second : first;
+    const int *starts = blockIdx.y ? second_starts : first_starts, begin = starts[state], end = starts[state + 1];
+    float sum = 0.0f;
+    for (int row = begin; row < end; row++) sum += x[row * width + c];
+    means[(2 * state + blockIdx.y) * width + c] = sum / (end - begin);
+}
+
+extern "C" __global__ void means_backward(float *d_first, float *d_second, const int *first_starts,
+                                          const int *second_starts, const float *d_means, int states, int width) {
+    const int state = global_thread() / width, c = global_thread() % width;
+    if (state >= states) return;
+    float *d_x = blockIdx.y ? d_second : d_first;
+    const int *starts = blockIdx.y ? second_starts : first_starts, begin = starts[state], end = starts[state + 1];
+    const float share = d_means[(2 * state + blockIdx.y) * width + c] / (end - begin);
+    for (int row = begin; row < end; row++) d_x[row * width + c] = share;
 }
