@@ -1,6 +1,9 @@
 //! Proximal policy optimisation, for any [`VecEnv`] and any [`Policy`].
 //!
 //! `tests/corridor.rs` is a whole example, with an environment and a network of its own.
+//!
+//! [`VecEnv`]: acgym_env::vector::VecEnv
+//! [`Policy`]: crate::networks::policy::Policy
 
 mod algorithm;
 mod config;
