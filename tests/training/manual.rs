@@ -86,6 +86,7 @@ pub fn assert_documents_curves(page: &str, lab: &Lab, run: &str, groups: &[&str]
 fn every_curve_is_documented() {
     let (page, lab) = (include_str!("../../docs/training.md"), Lab::new());
     let (ppo, imitation) = page.split_once("## Pretraining").unwrap();
+    let imitation = imitation.split_once("\n## ").unwrap().0;
     let groups = ["benchmark", "charts", "held_out", "losses", "time"];
     let job = "--config tiny.toml --set held_out.dataset=AK(3) --set held_out.every_steps=1";
     lab.train(&format!("{job} --set ppo.replay_steps=1 --out run"), 0);

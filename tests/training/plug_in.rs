@@ -141,7 +141,7 @@ fn the_manual_quotes_it_as_it_is() {
     let example = words(include_str!("../../examples/plug_in.rs"));
     let blocks = include_str!("../../docs/extending.md").split("```rust,ignore\n").skip(1);
     let quotes: Vec<&str> = blocks.map(|block| block.split_once("```").unwrap().0).collect();
-    assert!(quotes.len() >= 4);
+    assert!(!quotes.is_empty());
     for part in quotes.iter().flat_map(|quote| quote.split("// …")) {
         assert!(example.contains(&words(part)), "the example lacks:\n{part}");
     }

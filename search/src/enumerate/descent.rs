@@ -29,7 +29,7 @@ const SHORT_LEG: u64 = 16;
 /// use acgym_search::{Method, enumerate::Descent};
 ///
 /// let row = &acgym_env::dataset::load("ac19")?[100_000];
-/// assert!(Descent::default().solve(&row.presentation)?.certificate().is_some());
+/// assert!(Descent::default().solve(&row.pair())?.certificate().is_some());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Descent {
