@@ -34,6 +34,11 @@ impl Input {
         }
     }
 
+    /// Another input, in the same notation.
+    pub fn other(&self, input: &str) -> Self {
+        Self { input: input.to_owned(), commutator: self.commutator }
+    }
+
     /// The file that the rows come from, if they come from one.
     pub fn path(&self) -> CommandResult<String> {
         match self.input.as_str() {

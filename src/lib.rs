@@ -21,6 +21,7 @@ mod output;
 mod progress;
 mod report;
 mod show;
+mod signals;
 mod solve;
 mod submission;
 mod sweep;

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use acgym_jobs::run::Tally;
+use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
 
 /// How often a log file gets a line.
@@ -39,12 +40,20 @@ impl Progress {
     }
 
     /// Writes the results of a job to `out`, and shows how far it is.
-    pub fn writing_to(mut self, mut out: impl Write) -> impl FnMut(&str, &Tally) -> io::Result<()> {
+    pub fn writing_to(
+        mut self,
+        mut out: impl Write,
+    ) -> impl FnMut(&str, &Tally) -> anyhow::Result<()> {
         move |results, tally| {
             if !results.is_empty() {
-                self.suspend(|| out.write_all(results.as_bytes()).and_then(|()| out.flush()))?;
+                self.suspend(|| out.write_all(results.as_bytes()).and_then(|()| out.flush()))
+                    .context("cannot write the results")?;
             }
-            self.show(tally.rows, format!("{} solved", tally.solved));
+            let lasting = tally.lasting.as_ref().map(|line| format!("; {line}"));
+            self.show(
+                tally.rows,
+                format!("{} solved{}", tally.solved, lasting.unwrap_or_default()),
+            );
             Ok(())
         }
     }

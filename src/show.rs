@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
+use acgym_env::results::Record;
 use acgym_env::solutions;
 use acgym_jobs::Format;
-use acgym_search::Outcome;
 use anyhow::anyhow;
 
 use crate::count::counted;
@@ -36,8 +36,10 @@ pub struct Show {
 enum Drawing {
     /// One page that works offline
     Html,
-    /// A document with each chain of presentations
+    /// A document with each step as an equation
     Latex,
+    /// A script for GAP, which checks every proof and prints true
+    Gap,
 }
 
 impl Show {
@@ -45,9 +47,14 @@ impl Show {
         let out = self.out.as_deref();
         let solutions = if self.solutions == "-" { "/dev/stdin" } else { &self.solutions };
         output::check(out, &[&self.input.path()?, solutions], output::unless(self.overwrite))?;
-        let formats = [(Drawing::Html, output::HTML), (Drawing::Latex, output::LATEX)];
+        let formats = [
+            (Drawing::Html, output::HTML),
+            (Drawing::Latex, output::LATEX),
+            (Drawing::Gap, Format::Gap.extensions()),
+        ];
         let format = match output::format(out, self.format, &formats)? {
             Some(Drawing::Latex) => Format::Latex,
+            Some(Drawing::Gap) => Format::Gap,
             Some(Drawing::Html) | None => Format::Html,
         };
         let (rows, report) = replay_with(&self.input, &self.solutions, solutions::check_and_keep)?;
@@ -56,8 +63,10 @@ impl Show {
             let Some(proof) = proofs.into_iter().min_by_key(|it| it.moves().len()) else {
                 continue;
             };
-            let answer = Outcome::solved(&rows[position].presentation, proof, 0);
-            shown.push(format.entry(&rows[position], &answer));
+            let row = &rows[position];
+            let record =
+                Record::proved(&row.id, &row.presentation, proof.moves(), proof.kind(), 0, None);
+            shown.push(format.restate(record, 0)?);
         }
         if shown.is_empty() {
             return Err(anyhow!("{} holds no certificate to show", self.solutions).into());

@@ -15,8 +15,8 @@ use indicatif::HumanCount;
 use crate::count::counted;
 use crate::failure::{CommandResult, Failure};
 use crate::output;
+use crate::signals::Signals;
 use crate::train::bar::Bar;
-use crate::train::signals::Signals;
 use crate::train::{failure, notify, tell};
 
 /// Train rows × a grid of overrides × seeds, skipping finished runs and resuming the others

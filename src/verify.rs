@@ -11,7 +11,7 @@ use crate::count::counted;
 use crate::failure::{CommandResult, Failure};
 use crate::input::{Input, warn};
 
-/// Replay certificates and witnesses, and name the first bad move of each
+/// Replay certificates, witnesses and obstructions, and name the first bad move of each
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  acgym solve 'AK(2)' --format jsonl | acgym verify 'AK(2)' -")]
 pub struct Verify {
@@ -61,21 +61,29 @@ pub fn refuse_faults(file: &str, report: &Report) -> CommandResult {
     let name = name_of(file);
     let faults: String = report.faults.iter().map(|fault| format!("\n{name}, {fault}")).collect();
     let bad = report.faults.len();
-    let all = bad + report.certificates + report.stable_certificates + report.witnesses;
+    let all = bad + report.certificates + report.stable_certificates + others(report);
     Err(anyhow!("{bad} of {} failed to verify{faults}", counted(all, "proof", "proofs")).into())
+}
+
+/// What holds, and proves no row trivial.
+fn others(report: &Report) -> usize {
+    report.witnesses + report.equivalences + report.obstructions
 }
 
 fn summary(report: &Report, rows: usize) -> String {
     let (ordinary, stable, witnesses) =
         (report.certificates, report.stable_certificates, report.witnesses);
-    let has_ordinary = ordinary > 0 || stable + witnesses == 0;
+    let has_ordinary = ordinary > 0 || stable + others(report) == 0;
+    let some = |count: usize, one, several| (count > 0).then(|| counted(count, one, several));
     let listed = |items: &[Option<String>]| {
         items.iter().flatten().cloned().collect::<Vec<_>>().join(" and ")
     };
     let proofs = listed(&[
         has_ordinary.then(|| counted(ordinary, "certificate", "certificates")),
-        (stable > 0).then(|| counted(stable, "stable certificate", "stable certificates")),
-        (witnesses > 0).then(|| counted(witnesses, "witness", "witnesses")),
+        some(stable, "stable certificate", "stable certificates"),
+        some(witnesses, "witness", "witnesses"),
+        some(report.equivalences, "equivalence", "equivalences"),
+        some(report.obstructions, "obstruction", "obstructions"),
     ]);
     let rows = counted(rows, "row", "rows");
     let proved = |flags: &[bool], what| {
@@ -89,8 +97,13 @@ fn summary(report: &Report, rows: usize) -> String {
         true => format!("{proofs} verified, for {rows}"),
         false => format!("{proofs} verified: {proved}"),
     };
-    match report.unsolved {
+    let verified = match report.unsolved {
         0 => verified,
         unsolved => format!("{verified}, {unsolved} reported unsolved"),
-    }
+    };
+    let forms = some(report.shortest_forms, "witness", "witnesses");
+    let groups = some(report.candidates, "group is", "groups are");
+    let forms = forms.map(|forms| format!("\n{forms} of a shortest form verified"));
+    let groups = groups.map(|it| format!("\n{it} reported trivial, with no evidence to replay"));
+    verified + &forms.unwrap_or_default() + &groups.unwrap_or_default()
 }

@@ -12,13 +12,14 @@
 //!
 //! let rows = acgym_env::dataset::load("AK(2)")?;
 //! let solver = Solver::new(SolverConfig::default(), &rows)?;
-//! assert!(solver.solve(&rows[0])?.result.is_ok());
+//! assert!(solver.solve(&rows[0])?.solved);
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 
 mod count;
 pub mod formats;
 pub mod job;
+mod latex;
 pub mod report;
 pub mod resume;
 pub mod run;

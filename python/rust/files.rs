@@ -8,6 +8,7 @@ use acgym_jobs::Format;
 use pyo3::prelude::*;
 
 use crate::error::value_error;
+use crate::results::restate;
 use crate::rows::unreadable;
 
 #[pyfunction]
@@ -15,15 +16,18 @@ pub fn read_lines(py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
     py.detach(|| text::lines(&path)?.collect::<Result<_, _>>()).map_err(unreadable)
 }
 
-/// Writes JSON Lines, gzipped if the name ends in `.gz`.
+/// Replays lines of JSONL, and writes them in the format that the name asks for.
 #[pyfunction]
-pub fn write_jsonl(py: Python<'_>, path: PathBuf, text: &str) -> PyResult<()> {
-    let is_other = |it: &str| output::is_promise(it) && !Format::Jsonl.extensions().contains(&it);
-    if output::extension(&path).is_some_and(|it| is_other(&it)) {
-        let rule = "results are JSON Lines, so end the name in .jsonl or .jsonl.gz";
-        return Err(value_error(format!("{}: {rule}", path.display())));
-    }
-    let written = py.detach(|| output::replace_text(&path, |out| out.write_all(text.as_bytes())));
+pub fn write_results(py: Python<'_>, path: PathBuf, lines: Vec<String>) -> PyResult<()> {
+    let formats = [Format::Jsonl, Format::Gap, Format::Latex, Format::Html];
+    let format = match output::extension(&path).filter(|it| output::is_promise(it)) {
+        Some(extension) => formats.into_iter().find(|it| it.extensions().contains(&&*extension)),
+        None => Some(Format::Jsonl),
+    };
+    let rule = "end the name in .jsonl, .g, .tex or .html, and then perhaps .gz";
+    let format = format.ok_or_else(|| value_error(format!("{}: {rule}", path.display())))?;
+    let entries = lines.iter().map(|line| restate(line, format)).collect::<PyResult<Vec<_>>>()?;
+    let written = py.detach(|| output::replace_text(&path, |out| format.write(out, &entries)));
     written.map_err(|cause: io::Error| {
         io::Error::new(cause.kind(), format!("cannot write {}: {cause}", path.display())).into()
     })

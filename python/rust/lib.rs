@@ -25,13 +25,13 @@ mod _native {
     #[pymodule_export]
     use super::classes::classify;
     #[pymodule_export]
-    use super::files::{read_lines, write_jsonl};
+    use super::files::{read_lines, write_results};
     #[pymodule_export]
     use super::model::Model;
     #[pymodule_export]
     use super::moves::{children, describe, normal_form, states};
     #[pymodule_export]
-    use super::proofs::{VerifyError, solve, verify};
+    use super::proofs::{VerifyError, solve, verify, verify_obstruction};
     #[pymodule_export]
     use super::results::{page, read_result};
     #[pymodule_export]

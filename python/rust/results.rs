@@ -1,45 +1,32 @@
-//! Results for Python: from a line of JSONL, and as a page.
+//! Results for Python: from a line of JSONL, and in other formats.
 
-use acgym_env::ProofKind;
-use acgym_env::dataset::Row;
-use acgym_env::results::{Record, RecordError};
-use acgym_jobs::formats::{Format, jsonl};
-use acgym_search::Outcome;
+use acgym_env::results::{Flaw, Record, RecordError};
+use acgym_jobs::Format;
 use pyo3::prelude::*;
 
 use crate::error::value_error;
-use crate::proofs::{Found, VerifyError, found};
-use crate::rows::{Relators, spell};
+use crate::proofs::VerifyError;
 
-/// The result in a line, and its outcome once the proof has been replayed.
-fn read(line: &str) -> PyResult<(Record, Outcome)> {
+/// The entry for the result in a line, once that has been replayed.
+pub fn restate(line: &str, format: Format) -> PyResult<String> {
     let record = Record::parse(line).map_err(|error| match error {
         RecordError::Version(_) => value_error(format!("cannot read {error}")),
         RecordError::Malformed(_) => value_error(error),
     })?;
-    let outcome = jsonl::outcome(&record).map_err(|error| {
-        let rule = "a result has `moves` if it is solved, and else `reason` and `shortest`";
-        match error.downcast::<acgym_env::VerifyError>() {
-            Ok(fault) => VerifyError::new_err(fault.to_string()),
-            Err(_) => value_error(rule),
-        }
-    })?;
-    Ok((record, outcome))
+    format.restate(record.versioned(), 0).map_err(|error| match error.downcast_ref() {
+        Some(Flaw::False(fault)) => VerifyError::new_err(fault.clone()),
+        _ => value_error(error.root_cause()),
+    })
 }
 
-/// The id, the relators and the rest of a result.
+/// The line as the command line would write it.
 #[pyfunction]
-pub fn read_result(line: &str) -> PyResult<(String, Relators, Found)> {
-    let (record, mut outcome) = read(line)?;
-    outcome.steps = outcome.steps.and(record.steps);
-    let kind = ProofKind::stable_if(record.stable);
-    Ok((record.id, spell(&record.relators), found(&outcome, kind, record.memory)))
+pub fn read_result(line: &str) -> PyResult<String> {
+    restate(line, Format::Jsonl)
 }
 
-/// The page that `acgym show` would write for a result.
+/// The page that `acgym solve --format html` would write for a result.
 #[pyfunction]
 pub fn page(line: &str) -> PyResult<String> {
-    let (record, outcome) = read(line)?;
-    let row = Row::new(record.id, record.relators);
-    Ok(Format::Html.opening() + &Format::Html.entry(&row, &outcome))
+    Ok(Format::Html.opening() + &restate(line, Format::Html)?)
 }

@@ -1,3 +1,4 @@
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -41,6 +42,7 @@ def test_shortening_shortens():
         ("AK(3)", {"max_length": 7}, "exhausted"),
         ("AK(40)", {}, "too-long"),
         ("xx, y", {}, "not-trivial-group"),
+        ("AK(3)", {"seconds": 0.05}, "time"),
     ],
 )
 def test_an_unsolved_result_says_why(presentation, search, reason):
@@ -70,7 +72,9 @@ def test_solves_all_of_ms640_in_order():
         {"cyclic": True},
         {"shorten": "yes"},
         {"shorten_width": 5},
-        {"seconds": 1},
+        {"seconds": 1, "shorten": "steps"},
+        {"to": "y, x", "stable": True},
+        {"priority": len, "method": "bfs"},
         {"seconds": -1, "shorten": True},
         {"guide": "no such file", "shorten": True},
         {"first": True, "shorten": True},
@@ -117,3 +121,78 @@ def test_a_bad_certificate_raises(moves, message):
 def test_an_unsolved_result_is_no_certificate():
     with pytest.raises(TypeError, match="list of integers"):
         acgym.verify("xx, y", acgym.solve("xx, y").moves)
+
+
+def test_a_group_is_shown_trivial_or_not():
+    icosahedral = "x^3 = y^5, x^3 = (xy)^2"
+    result = acgym.solve(icosahedral, nodes=100)
+    assert result.reason == "not-trivial-group"
+    assert acgym.verify(icosahedral, obstruction=result.obstruction)
+    with pytest.raises(acgym.VerifyError, match="under the obstruction"):
+        acgym.verify("AK(3)", obstruction=result.obstruction)
+    result = acgym.solve("AK(3)", "greedy", max_length=7)
+    assert (result.group, result.cap, result.paths) == ("trivial", 7, "substitutions")
+
+
+def test_moves_to_a_target_end_there_and_are_no_certificate():
+    result = acgym.solve("AK(3)", to="xxxyyyy, xYxyXy")
+    assert acgym.verify("AK(3)", result.moves, to=result.to)
+    with pytest.raises(acgym.VerifyError):
+        acgym.verify("AK(3)", result.moves)
+    assert acgym.solve("AK(3)", to="xx, y").reason == "not-equivalent"
+
+
+def length(observations):
+    return np.count_nonzero(observations, axis=1)
+
+
+def test_a_function_guides_the_search_from_the_callers_thread():
+    calls = set()
+
+    def priority(observations):
+        calls.add((threading.get_ident(), observations.dtype.name, observations.shape[1]))
+        assert set(np.unique(observations)) <= {-2, -1, 0, 1, 2}
+        return length(observations)[:, None]
+
+    rows = [*list(acgym.Dataset("ms640"))[:20], "xx, y", "<a, b, c | a^2 = b^3, c = ab, ca = bc>"]
+    results = acgym.solve_all(rows, priority=priority, nodes=2000, threads=2)
+    assert [result.solved for result in results] == [True] * 20 + [False, True]
+    assert all(acgym.verify(it.relators, it.moves) for it in results if it.solved)
+    assert calls == {(threading.get_ident(), "int8", 48)}
+    assert not acgym.solve("AK(2)", priority=lambda it: -length(it), nodes=200).solved
+    assert acgym.solve("AK(3)", priority=length, seconds=0.05).reason == "time"
+
+
+def test_a_guided_proof_may_be_shortened_and_stable():
+    first = acgym.solve("AK(2)", priority=length)
+    short = acgym.solve("AK(2)", priority=length, shorten=True, shorten_width=8, stable=True)
+    assert len(short.moves) < len(first.moves)
+    assert acgym.verify("AK(2)", short.moves, stable=True)
+
+
+@pytest.mark.parametrize(
+    ("priority", "error"),
+    [
+        (lambda _: 1 / 0, ZeroDivisionError),
+        (lambda it: it, ValueError),
+        (lambda _: None, ValueError),
+        (lambda it: length(it) * np.nan, ValueError),
+    ],
+)
+def test_a_priority_that_fails_ends_the_search(priority, error):
+    with pytest.raises(error):
+        acgym.solve("AK(3)", priority=priority, nodes=1e9)
+
+
+def test_ctrl_c_in_a_priority_keeps_what_is_known():
+    calls = iter(range(50))
+
+    def priority(observations):
+        if next(calls, None) is None:
+            raise KeyboardInterrupt
+        return length(observations)
+
+    with pytest.raises(acgym.Interrupted) as stop:
+        acgym.solve_all(["AK(3)", "xyy, y"], priority=priority, nodes=1e9)
+    assert [(it.id, it.solved) for it in stop.value.results] == [("1", True)]
+    assert [(it.id, it.reason) for it in stop.value.unfinished] == [("0", "interrupted")]

@@ -21,9 +21,22 @@ def test_results_come_back_from_a_file(tmp_path):
         acgym.write_results(path, [])
     with pytest.raises(acgym.VerifyError):
         acgym.write_results(path, [dataclasses.replace(results[0], moves=[0])], overwrite=True)
-    path.write_text(path.read_text().replace('"moves": [', '"moves": [0, ', 1))
+    path.write_text(path.read_text().replace('"moves":[', '"moves":[0,', 1))
     with pytest.raises(acgym.VerifyError, match="line 1"):
         acgym.read_results(path)
+
+
+def test_all_evidence_is_replayed_and_written_for_gap(tmp_path):
+    path = Path(__file__).parents[2] / "tests/fixtures/results-v4.jsonl"
+    results = acgym.read_results(path)
+    acgym.write_results(tmp_path / "again.jsonl", results)
+    assert acgym.read_results(tmp_path / "again.jsonl") == results
+    acgym.write_results(tmp_path / "check.g", results)
+    assert (tmp_path / "check.g").read_text().count("rec(id") == 2
+    for result in results:
+        misplaced = dataclasses.replace(result, relators=("xxYYY", "xyxYXY"))
+        with pytest.raises(acgym.VerifyError):
+            acgym.write_results(tmp_path / "false.g", [misplaced])
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -98,6 +111,7 @@ def test_a_result_that_was_pickled_without_memory_loads():
     stored = (Path(__file__).parent / "fixtures/result-v1.pickle").read_bytes()
     result = pickle.loads(stored)
     assert (result.relators, result.moves, result.memory) == (("xy", "y"), [3], None)
+    assert (result.group, result.interrupted) == (None, False)
 
 
 def test_an_id_stays_text_in_the_page():
@@ -112,7 +126,7 @@ def test_progress_is_shown_when_asked_for(capsys):
 
 
 def test_ctrl_c_keeps_what_is_finished(monkeypatch):
-    def press(_, finished):
+    def press(_, finished, lasting):
         if finished:
             raise KeyboardInterrupt
 
@@ -120,3 +134,6 @@ def test_ctrl_c_keeps_what_is_finished(monkeypatch):
     with pytest.raises(acgym.Interrupted) as stop:
         acgym.solve_all(["AK(3)", "AK(2)"], nodes=1e12, threads=2)
     assert [(result.id, result.solved) for result in stop.value.results] == [("1", True)]
+    assert [(result.id, result.reason) for result in stop.value.unfinished] == [
+        ("0", "interrupted")
+    ]

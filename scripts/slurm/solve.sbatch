@@ -44,10 +44,10 @@ fi
 echo "shard $index/$count" >&2
 
 touch "$out"
-# The results, and any that wait beside them in a journal.
-progress() { cat "$out"* | cksum; }
+# The finished results, whether in the shard, beside it in a journal, or in both.
+progress() { sed '/"interrupted":true/d' "$out"* | sort -u | cksum; }
 before=$(progress)
-# USR1 warns of the time limit. Results are written as they come, so there is nothing to save.
+# USR1 warns of the time limit. A job that is stopped writes what it knows, and then ends.
 "${ACGYM:-acgym}" solve "$@" --shard "$index/$count" --out "$out" --threads "$SLURM_CPUS_PER_TASK" &
 job=$!
 late=

@@ -14,7 +14,6 @@ mod any_rank;
 pub mod bench;
 mod classify;
 pub mod enumerate;
-mod exhausted;
 mod find;
 pub mod groups;
 mod outcome;
@@ -23,11 +22,10 @@ mod resources;
 mod shorten;
 mod tables;
 
-pub use acgym_env::results::Stop;
+pub use acgym_env::results::{Exhausted, Paths, Stop};
 
 pub use self::any_rank::{Joined, Prover};
 pub use self::classify::{Classes, Member, Round, classify};
-pub use self::exhausted::{Exhausted, Paths};
 pub use self::find::*;
 pub use self::outcome::Outcome;
 pub use self::priority_name::PriorityName;

@@ -3,16 +3,18 @@
 mod earlier;
 mod search;
 
+use std::fmt;
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
 
+use acgym_env::Balanced;
 use acgym_env::dataset::Rank;
 use acgym_env::output::is_stream;
 use acgym_jobs::job::{Job, Left};
 use acgym_jobs::resume::{Existing, Journal};
 use acgym_jobs::{Format, Shard};
-use anyhow::anyhow;
+use anyhow::{anyhow, bail};
 
 use self::earlier::Sources;
 use self::search::{Search, refusal};
@@ -21,17 +23,22 @@ use crate::input::{Input, protect};
 use crate::memory::Memory;
 use crate::output;
 use crate::progress::Progress;
+use crate::signals::Signals;
 use crate::submission::{self, Split};
 
-/// Search for proofs that presentations are AC-trivial
+/// Search for proofs that presentations are AC-trivial, or for moves from one to another
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   acgym solve 'AK(2)' --shorten
+  acgym solve 'AK(3)' --to 'xxxyyyy, xYxyXy' --out check.g
   acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl
   acgym solve ms640 --from results.jsonl --shorten --seconds 0.5 --out shorter.jsonl")]
 pub struct Solve {
     #[command(flatten)]
     input: Input,
+    /// Look for moves to exactly this presentation, and not to the trivial one
+    #[arg(long, value_name = "PRESENTATION", conflicts_with_all = ["files", "resume"])]
+    to: Option<String>,
     #[command(flatten)]
     memory: Memory,
     /// How to write results [default: as the name of --out says, or else text; a shard is jsonl]
@@ -57,6 +64,16 @@ pub struct Solve {
     search: Search,
 }
 
+/// A signal has stopped the job.
+#[derive(Debug)]
+struct Stopped(u8);
+
+impl fmt::Display for Stopped {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stopped by signal {}", self.0)
+    }
+}
+
 impl Solve {
     pub fn run(self) -> CommandResult {
         let (out, inputs) = (self.out.as_deref(), self.inputs()?);
@@ -66,12 +83,18 @@ impl Solve {
         let job = self.job()?;
 
         let Some(out) = out.filter(|out| !is_stream(out)) else {
-            let mut submission = String::new();
+            let (mut submission, mut stopped) = (String::new(), None);
             output::write(out, |sink| {
                 write!(sink, "{}", format.opening())?;
-                submission = self.solve(&job, &job.whole(), format, sink)?;
+                (submission, stopped) = self.solve(&job, &job.whole(), format, sink)?;
                 Ok(write!(sink, "{}", format.closing())?)
             })?;
+            if let Some(Stopped(signal)) = stopped {
+                return Err(Failure::interrupted(
+                    signal,
+                    "stopped, and wrote what is known".into(),
+                ));
+            }
             return submission::finish(&parts, &submission, "--format jsonl");
         };
         let beside = Journal::beside(out);
@@ -82,7 +105,14 @@ impl Solve {
         if left.rows.len() < rows {
             eprintln!("resuming: {} of {rows} rows are finished", rows - left.rows.len());
         }
-        self.solve(&job, &left, Format::Jsonl, &mut journal)?;
+        if let (_, Some(Stopped(signal))) = self.solve(&job, &left, Format::Jsonl, &mut journal)? {
+            let file = journal.suspend()?;
+            let said = format!(
+                "stopped: {} has what is known, and the same command goes on",
+                file.display()
+            );
+            return Err(Failure::interrupted(signal, said));
+        }
         let submission = journal.finish()?.unwrap_or_default();
         submission::finish(&parts, &submission, &beside.display().to_string())
     }
@@ -95,8 +125,18 @@ impl Solve {
         let input = self.input.rows(Rank::Any)?;
         let earlier = self.earlier.read(&input)?;
         let rows = self.shard.unwrap_or(Shard::WHOLE).select(&input).count();
-        let config = self.search.config(self.memory.share(rows))?;
+        let config = self.search.config(self.target()?, self.memory.share(rows))?;
         Job::new(input, self.shard, earlier, config).map_err(refusal)
+    }
+
+    fn target(&self) -> CommandResult<Option<Balanced>> {
+        let Some(to) = &self.to else { return Ok(None) };
+        match &self.input.other(to).rows(Rank::Any)?[..] {
+            [row] => Ok(Some(row.presentation.clone())),
+            rows => {
+                Err(Failure::bad_input(anyhow!("--to takes one presentation, not {}", rows.len())))
+            }
+        }
     }
 
     /// Writes each result as it is ready, and shows progress. Gives the text if it is a submission.
@@ -106,25 +146,40 @@ impl Solve {
         left: &Left,
         format: Format,
         sink: &mut dyn Write,
-    ) -> anyhow::Result<String> {
+    ) -> anyhow::Result<(String, Option<Stopped>)> {
         let (start, count, mut submission) = (Instant::now(), left.rows.len(), String::new());
-        let mut write = Progress::new(count).writing_to(sink);
-        let tally = job.run(left, format, rayon::current_num_threads(), |entries, tally| {
+        let (signals, mut write) = (Signals::catch()?, Progress::new(count).writing_to(sink));
+        // The job keeps only the first error, and one in writing matters more than the signal.
+        let mut written = Ok(());
+        let ended = job.run(left, format, rayon::current_num_threads(), |entries, tally| {
             if format == Format::Submission {
                 submission += entries;
             }
-            write(entries, tally)
-        })?;
+            if written.is_ok() {
+                written = write(entries, tally);
+            }
+            match signals.caught() {
+                Some(signal) => bail!(Stopped(signal)),
+                None if written.is_err() => bail!("cannot write the results"),
+                None => Ok(()),
+            }
+        });
         drop(write);
+        written?;
+        let tally = match ended {
+            Ok(tally) => tally,
+            Err(error) => return Ok((submission, Some(error.downcast()?))),
+        };
         if count > 1 || count > 0 && self.out.is_some() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
         }
-        Ok(submission)
+        Ok((submission, None))
     }
 
     fn inputs(&self) -> CommandResult<Vec<PathBuf>> {
         let files = self.search.files().chain(self.earlier.files());
-        Ok(files.chain([self.input.path()?.into()]).collect())
+        let target = self.to.as_ref().map(|to| self.input.other(to).path()).transpose()?;
+        Ok(files.chain(target.into_iter().chain([self.input.path()?]).map(PathBuf::from)).collect())
     }
 
     fn existing(&self) -> Existing {
@@ -140,6 +195,9 @@ impl Solve {
             return Err(Failure::bad_input(anyhow!(
                 "a shard is always JSONL: give this --format to `acgym merge` instead"
             )));
+        }
+        if self.to.is_some() && self.format == Some(Format::Submission) {
+            return Err(Failure::bad_input(anyhow!("a submission cannot hold results of --to")));
         }
         let asked = self.format.or(self.shard.map(|_| Format::Jsonl));
         Ok(output::results(self.out.as_deref(), asked)?.unwrap_or(Format::Text))

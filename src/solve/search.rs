@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use acgym_agents::networks::DeviceKind;
 use acgym_agents::networks::model::Model;
-use acgym_env::{InvalidSetting, Relator};
+use acgym_env::{Balanced, InvalidSetting, Relator};
 use acgym_jobs::solver::{MethodName, NetworkConfig, SolverConfig, SolverError};
 use acgym_search::{Guide, Measure, PriorityName};
 use anyhow::anyhow;
@@ -17,7 +17,7 @@ pub struct Search {
     /// How to search
     #[arg(long, default_value = "auto")]
     method: MethodName,
-    /// The budget for a row, such as 10000 or 1M [default: 50k for auto, 10k for greedy, none for policy and beam]
+    /// The budget for a row, such as 10000 or 1M [default: 50k for auto, 10k for greedy, none for policy and beam or with --seconds alone]
     #[arg(long, value_name = "N", value_parser = count::parse)]
     nodes: Option<u64>,
     /// The budget of greedy-ac and bfs, in states seen [default: 1M]
@@ -32,6 +32,12 @@ pub struct Search {
     /// The order in which greedy tries states [default: length]
     #[arg(long)]
     priority: Option<PriorityName>,
+    /// Search for so long, by the clock. With --shorten, spend so much processor time on a shorter proof instead
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    seconds: Option<f64>,
+    /// What --seconds is the budget of [default: row]
+    #[arg(long, requires = "seconds")]
+    per: Option<Per>,
     #[command(flatten)]
     shortening: Shortening,
     /// End at the empty presentation, as a row whose id begins with sac- always does
@@ -49,12 +55,6 @@ struct Shortening {
     /// How hard to look; time grows in proportion [default: 256 or what --seconds allows; 1000 for steps]
     #[arg(long, value_name = "N", value_parser = count::parse, requires = "shorten")]
     shorten_width: Option<u64>,
-    /// Look harder and harder for so much processor time; more never gives a longer proof
-    #[arg(long, value_name = "S", requires = "shorten", allow_negative_numbers = true)]
-    seconds: Option<f64>,
-    /// What --seconds is the budget of [default: row]
-    #[arg(long, requires = "seconds")]
-    per: Option<Per>,
     /// What guides --shorten: built-in, formula (the control), or a model or run of task = "guide"
     #[arg(long, value_name = "NAME|PATH", requires = "shorten")]
     guide: Option<PathBuf>,
@@ -106,7 +106,7 @@ impl Search {
     }
 
     /// With `memory` bytes for each row.
-    pub fn config(&self, memory: usize) -> CommandResult<SolverConfig> {
+    pub fn config(&self, to: Option<Balanced>, memory: usize) -> CommandResult<SolverConfig> {
         let Self { method, shortening, network, .. } = self;
         let of_states = [MethodName::GreedyAc, MethodName::Bfs];
         let states = method.must_be(&of_states, self.states.map(|_| "states"));
@@ -115,6 +115,7 @@ impl Search {
         let model = network.model.as_deref().map(Model::load).transpose();
         Ok(SolverConfig {
             method: *method,
+            to,
             nodes: self.nodes.or(self.states),
             max_length: self.max_length.map(usize::from),
             memory: Some(memory),
@@ -122,8 +123,8 @@ impl Search {
             cyclic: self.cyclic,
             shorten: shortening.shorten,
             shorten_width: shortening.shorten_width.map(|width| width as usize),
-            seconds: shortening.seconds,
-            per_job: shortening.per == Some(Per::Job),
+            seconds: self.seconds,
+            per_job: self.per == Some(Per::Job),
             guide: guide.map_err(Failure::bad_input)?,
             first: shortening.first,
             stable: self.stable,

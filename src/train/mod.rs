@@ -1,7 +1,6 @@
 //! `acgym train`.
 
 pub mod bar;
-pub mod signals;
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
@@ -14,8 +13,8 @@ use anyhow::anyhow;
 use indicatif::HumanCount;
 
 use self::bar::Bar;
-use self::signals::Signals;
 use crate::failure::{CommandResult, Failure};
+use crate::signals::Signals;
 
 /// Train an agent: with PPO, unless the config's `task` says otherwise
 #[derive(clap::Args)]

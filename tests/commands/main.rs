@@ -2,8 +2,10 @@
 
 mod classify;
 mod data;
+mod evidence;
 mod imports;
 mod install;
+mod lasting;
 mod own_problems;
 mod report;
 mod shards;

@@ -189,7 +189,7 @@ fn bad_files_are_named_and_nothing_is_written() {
         (second("nodes", json!(-1)), 2, "line 2: `nodes` is -1, not a whole number"),
         (second("steps", json!(null)), 2, "line 2: the solved result has no `steps`"),
         (second("relators", json!(null)), 2, "line 2: a solved result needs its `relators`"),
-        (second("version", json!(4)), 2, "line 2: a result of version 4"),
+        (second("version", json!(5)), 2, "line 2: a result of version 5"),
         (second("moves", json!([3])), 1, "bad.jsonl, line 2: id 2: "),
         ((0..22).map(|n| solved(&n.to_string(), 1, 0, 1)).collect(), 2, "at most 21 searches"),
     ] {

@@ -51,7 +51,7 @@ fn latex_gives_the_chain_and_keeps_an_id_as_text() {
     let latex = acgym(&folder(), "solve rows --format latex").1;
     assert!(latex.contains(r"\langle x, y \mid x^{2}y^{-3},"), "{latex}");
     assert!(latex.contains(r"\langle x, y \mid x,\ \allowbreak y \rangle"), "{latex}");
-    assert!(latex.contains(r"\symbol{92}input\symbol{123}a\symbol{125}"), "{latex}");
+    assert!(latex.contains(r"\textbackslash{}input\{a\}"), "{latex}");
     assert!(latex.ends_with("\\end{document}\n"));
 }
 

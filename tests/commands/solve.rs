@@ -219,7 +219,7 @@ fn an_error_from_the_caller_stops_searches_that_would_not_end() {
         let mut config = SolverConfig { method, nodes: Some(u64::MAX), ..SolverConfig::default() };
         config.network.max_steps = (method == MethodName::Beam).then_some(1 << 30);
         let solver = Solver::new(config, &rows).unwrap();
-        let stop = |finished: Vec<_>| match finished.first() {
+        let stop = |finished: Vec<_>, _| match finished.first() {
             Some((position, _)) => Err(anyhow::anyhow!("row {position} is enough")),
             None => Ok(()),
         };

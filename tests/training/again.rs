@@ -30,7 +30,7 @@ fn a_row_that_memory_stopped_is_searched_again_with_more() {
     }
     let fresh = lab.printed(&format!("{job} --memory 1G --format jsonl"));
     let unrecorded =
-        stored.replace("\"memory\":65536,", "").replace("\"version\":3", "\"version\":1");
+        stored.replace("\"memory\":65536,", "").replace("\"version\":4", "\"version\":1");
     for stored in [stored, unrecorded] {
         lab.write("r.jsonl", stored);
         let said = lab.acgym(&format!("{job} --memory 1G --out r.jsonl"), 0);

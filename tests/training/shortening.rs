@@ -58,9 +58,8 @@ fn earlier_proofs_are_merged_by_the_shortest_and_then_improved() {
 fn flags_that_would_do_nothing_are_refused() {
     let lab = lab();
     for (flags, cause) in [
-        ("--seconds 1", "--shorten"),
         ("--shorten --per job", "--seconds"),
-        ("--shorten=steps --seconds 1", "--seconds needs shorten, and is for moves"),
+        ("--shorten=steps --seconds 1", "--seconds can shorten in moves, but not"),
         ("--shorten --seconds -1", "--seconds"),
         ("--shorten --seconds nan", "--seconds"),
         ("--shorten --guide nowhere", "nowhere: cannot read"),

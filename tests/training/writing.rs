@@ -23,6 +23,7 @@ fn a_name_decides_the_format() {
         (SOLVE, "a.ndjson", "jsonl"),
         (SOLVE, "a.HTM", "html"),
         (SOLVE, "a.tex", "latex"),
+        (SOLVE, "a.g", "gap"),
         (SOLVE, "a.txt", "text"),
         ("merge shard", "b.html", "html"),
         ("merge shard", "b.txt", "text"),

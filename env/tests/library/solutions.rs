@@ -75,7 +75,7 @@ fn a_file_that_is_not_of_proofs_is_an_error() {
         (r#"{"id": "0", "moves": [], "moves": [3]}"#, "given twice"),
         (r#"{"id": "0", "solved": true, "witness": []}"#, "cannot be both"),
         (r#"{"id": "0", "witness": []}"#, "no `representative`"),
-        (r#"{"version": 4, "id": "0", "moves": [3]}"#, "version 4"),
+        (r#"{"version": 5, "id": "0", "moves": [3]}"#, "version 5"),
     ] {
         let message = check("xy, y", proofs).unwrap_err().to_string();
         assert!(message.contains(cause), "{proofs}: {message}");

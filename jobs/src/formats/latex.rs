@@ -1,13 +1,13 @@
 //! The chain of presentations, as a document whose rows can be pasted into a paper.
 
-use acgym_env::dataset::Row;
-use acgym_env::{Balanced, Operation, id};
-use acgym_search::Outcome;
+use acgym_env::results::Record;
+use acgym_env::{Balanced, Operation, StableMove, id};
 
-use super::steps::{Step, for_each_step, ids, is_product, verdict};
+use super::steps::{findings, for_each_step, ids, is_product, verdict};
+use crate::latex::escaped;
 
-pub const OPENING: &str = r"% Each row is one flushleft environment, and needs amsmath alone. An arrow stands for the product
-% above it, taken after inverting and conjugating relators; the comment after it has the exact moves.
+pub const OPENING: &str = r"% Each row is one flushleft environment, and needs amsmath alone. An equation gives a new relator
+% r_i' from the relators r_1, r_2, ... of the presentation above it. Comments have the exact moves.
 \documentclass{article}
 \usepackage{amsmath}
 \begin{document}
@@ -20,36 +20,99 @@ pub const CLOSING: &str = "\\end{document}\n";
 /// A longer word is cut short, for a paragraph must fit in TeX's memory.
 const MOST_POWERS: usize = 2000;
 
-pub fn entry(row: &Row, outcome: &Outcome) -> String {
-    let line = |arrow: &str, at: &Balanced| {
-        format!("\\hangindent=4em \\makebox[3.5em]{{${arrow}$}} ${}$\\par", presentation(at))
-    };
-    let said = match &outcome.result {
-        Ok(proof) => verdict(outcome, proof),
-        Err(stop) => stop.to_string(),
-    };
-    let (id, start) = (escaped(&id::to_text(&row.id)), line("{}", &row.presentation));
-    let mut text =
-        format!("\\begin{{flushleft}}\n\\texttt{{{id}}}: {said}.\\par\\nopagebreak\n{start}\n");
-    if let Ok(proof) = &outcome.result {
-        for_each_step(&row.presentation, proof.moves(), outcome.steps.unwrap_or(0), |step| {
-            text += &line(&arrow(&step), step.after);
-            for moves in step.moves.chunks(30) {
-                text += &format!(" % {}\n", ids(moves, " "));
-            }
-        });
+pub fn entry(record: &Record) -> String {
+    let said = Vec::from_iter([verdict(record)].into_iter().chain(findings(record))).join("; ");
+    // A long id may break, and must not outgrow the longest line that TeX reads.
+    let id = Vec::from_iter(id::to_text(&record.id).chars());
+    let id = Vec::from_iter(id.chunks(40).map(|part| escaped(&String::from_iter(part))));
+    let (id, said) = (id.join("\\allowbreak{}%\n{}"), escaped(&said));
+    let mut text = format!("\\begin{{flushleft}}\n\\texttt{{{id}}}: {said}.\\par\\nopagebreak\n");
+    text += &line("{}", &presentation(&record.relators));
+    let mut at = record.relators.clone();
+    for_each_step(record, |step| {
+        // The last step may hold several multiplications, and changes of rank.
+        let mut has_product = false;
+        let go_together = |first: &StableMove, second: &StableMove| {
+            has_product |= is_product(first);
+            let is_cut =
+                has_product && is_product(second) || [first, second].into_iter().any(changes_rank);
+            has_product &= !is_cut;
+            !is_cut
+        };
+        for moves in step.moves.chunk_by(go_together) {
+            text += &equations(&mut at, moves);
+            text += &line("\\longrightarrow", &presentation(&at));
+            text.extend(moves.chunks(30).map(|moves| format!("% {}\n", ids(moves, " "))));
+        }
+    });
+    if let Some(target) = record.to.as_ref().filter(|_| !record.solved) {
+        text += &line("\\text{target}", &presentation(target));
     }
     text + "\\end{flushleft}\n\n"
 }
 
-fn arrow(step: &Step<'_>) -> String {
-    match step.number.and(step.moves.iter().copied().find(is_product)).map(|it| it.operation()) {
-        Some(Operation::Multiply { relator, by, inverse }) => {
-            let power = if inverse { "^{-1}" } else { "" };
-            format!("\\xrightarrow{{r_{} r_{}{power}}}", relator + 1, by + 1)
+fn line(margin: &str, formula: &str) -> String {
+    format!("\\hangindent=4em \\makebox[3.5em]{{${margin}$}} ${formula}$\\par\n")
+}
+
+fn changes_rank(step: &StableMove) -> bool {
+    matches!(step.operation(), Operation::Stabilise | Operation::Destabilise(_))
+}
+
+/// A conjugate of an earlier relator, or of its inverse.
+#[derive(Clone, PartialEq)]
+struct Factor {
+    /// Freely reduced, with its last letter first.
+    conjugator: Vec<i8>,
+    relator: usize,
+    inverse: bool,
+}
+
+/// Makes `moves`, and gives a line for each relator that they change.
+fn equations(at: &mut Balanced, moves: &[StableMove]) -> String {
+    let own = |relator| vec![Factor { conjugator: Vec::new(), relator, inverse: false }];
+    let inverted = |factors: &[Factor]| -> Vec<Factor> {
+        factors.iter().rev().map(|it| Factor { inverse: !it.inverse, ..it.clone() }).collect()
+    };
+    let mut products = Vec::from_iter((0..at.rank()).map(own));
+    for &step in moves {
+        at.apply(step);
+        match step.operation() {
+            Operation::Invert(relator) => products[relator] = inverted(&products[relator]),
+            Operation::Multiply { relator, by, inverse } => {
+                let factors = if inverse { inverted(&products[by]) } else { products[by].clone() };
+                products[relator].extend(factors);
+            }
+            Operation::Conjugate { relator, by } => {
+                for Factor { conjugator, .. } in &mut products[relator] {
+                    if conjugator.pop_if(|first| *first == -by).is_none() {
+                        conjugator.push(by);
+                    }
+                }
+            }
+            Operation::Stabilise => return line("{}", "\\text{add a generator, as a relator too}"),
+            Operation::Destabilise(relator) => {
+                let said = "\\text{ and its generator; later ones move down}";
+                return line("{}", &format!("\\text{{drop }} r_{} {said}", relator + 1));
+            }
         }
-        _ => "\\longrightarrow".to_owned(),
     }
+    let changed =
+        products.iter().enumerate().filter(|&(relator, factors)| *factors != own(relator));
+    let equation = |(relator, factors): (usize, &Vec<Factor>)| {
+        let product = Vec::from_iter(factors.iter().map(factor)).join(" \\cdot ");
+        line("{}", &format!("r_{}' = {product} = {}", relator + 1, word(at.relator(relator))))
+    };
+    changed.map(equation).collect()
+}
+
+fn factor(Factor { conjugator, relator, inverse }: &Factor) -> String {
+    let power = format!("r_{}{}", relator + 1, if *inverse { "^{-1}" } else { "" });
+    if conjugator.is_empty() {
+        return power;
+    }
+    let conjugator = word(&Vec::from_iter(conjugator.iter().rev().copied()));
+    format!("({conjugator})\\,{power}\\,\\allowbreak({conjugator})^{{-1}}")
 }
 
 fn presentation(at: &Balanced) -> String {
@@ -74,23 +137,4 @@ fn word(letters: &[i8]) -> String {
         }
     }
     text
-}
-
-/// Text for the typewriter font, which has all of ASCII. A character that plain LaTeX cannot set is
-/// given by its number.
-fn escaped(text: &str) -> String {
-    let escape = |(at, letter): (usize, char)| {
-        let set = match letter {
-            ' ' => "\\ ".to_owned(),
-            'a'..='z' | 'A'..='Z' | '0'..='9' | '-' | '.' | ',' | ':' | '(' | ')' | '/' | '+' => {
-                letter.into()
-            }
-            '!'..='~' => format!("\\symbol{{{}}}", u32::from(letter)),
-            'À'..='ÿ' if !"ÐÞðþ×÷".contains(letter) => letter.into(),
-            _ => format!("[U+{:04X}]", u32::from(letter)),
-        };
-        // A long id may break, and must not outgrow the longest line that TeX reads.
-        if at % 40 == 39 { set + "\\allowbreak%\n" } else { set }
-    };
-    text.chars().enumerate().map(escape).collect()
 }

@@ -3,8 +3,9 @@
 //! A new format is a file here with a function `entry`, and a variant of [`Format`].
 
 pub mod classes;
+mod gap;
 mod html;
-pub mod jsonl;
+pub(crate) mod jsonl;
 mod latex;
 mod steps;
 pub mod submission;
@@ -13,10 +14,7 @@ pub(crate) mod text;
 use std::fmt;
 use std::io::{self, Write};
 
-use acgym_env::ProofKind;
-use acgym_env::dataset::Row;
 use acgym_env::results::Record;
-use acgym_search::Outcome;
 
 /// How to write the results of searches.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,8 +28,10 @@ pub enum Format {
     Submission,
     /// One page that works offline, to step through each proof
     Html,
-    /// A document with each chain of presentations
+    /// A document with each step as an equation
     Latex,
+    /// A script for GAP, which checks every result and prints true
+    Gap,
 }
 
 impl Format {
@@ -43,6 +43,7 @@ impl Format {
             Self::Submission => &[],
             Self::Html => &["html", "htm"],
             Self::Latex => &["tex", "latex"],
+            Self::Gap => &["g", "gap"],
         }
     }
 
@@ -58,39 +59,42 @@ impl Format {
         match self {
             Self::Html => html::opening(),
             Self::Latex => latex::OPENING.to_owned(),
+            Self::Gap => gap::OPENING.to_owned(),
             _ => String::new(),
         }
     }
 
     /// What comes after the last.
     pub fn closing(self) -> &'static str {
-        if self == Self::Latex { latex::CLOSING } else { "" }
-    }
-
-    /// One row's result: a line, or a paragraph that ends with an empty line.
-    pub fn entry(self, row: &Row, outcome: &Outcome) -> String {
         match self {
-            Self::Text => fmt::from_fn(|f| text::entry(f, row, outcome)).to_string(),
-            Self::Jsonl => jsonl::record(row, outcome).to_line(),
-            Self::Submission => submission::entry(row, outcome),
-            Self::Html => html::entry(row, outcome),
-            Self::Latex => latex::entry(row, outcome),
+            Self::Latex => latex::CLOSING,
+            Self::Gap => gap::CLOSING,
+            _ => "",
         }
     }
 
-    /// The outcome as this format can hold it, which may take a search within `memory` bytes.
-    pub(crate) fn fit(self, row: &Row, outcome: Outcome, memory: usize) -> anyhow::Result<Outcome> {
-        Ok(if self == Self::Submission { submission::fit(row, outcome, memory)? } else { outcome })
+    /// One row's result: a line, or a paragraph that ends with an empty line. To fit a proof to a
+    /// submission may take a search, within `memory` bytes.
+    pub(crate) fn entry(self, record: &Record, memory: usize) -> anyhow::Result<String> {
+        Ok(match self {
+            Self::Text => fmt::from_fn(|f| text::entry(f, record)).to_string(),
+            Self::Jsonl => record.to_line(),
+            Self::Submission => submission::entry(record, memory)?,
+            Self::Html => html::entry(record),
+            Self::Latex => latex::entry(record),
+            Self::Gap => gap::entry(record),
+        })
     }
 
-    /// The entry for a stored result, once its proof has been replayed and made to fit.
-    pub(crate) fn restate(self, record: &Record, memory: usize) -> anyhow::Result<String> {
-        let outcome = jsonl::outcome(record)?;
-        if self == Self::Jsonl {
-            return Ok(record.to_line());
+    /// One row's entry, once its stored result has been replayed. Only a submission uses `memory`.
+    ///
+    /// # Errors
+    ///
+    /// With a [`Flaw`](acgym_env::results::Flaw) if the result does not hold.
+    pub fn restate(self, mut record: Record, memory: usize) -> anyhow::Result<String> {
+        if let Some(proof) = jsonl::replay(&record)?.filter(|_| self != Self::Jsonl) {
+            record.steps = Some(proof.substitutions(&record.relators));
         }
-        let mut row = Row::new(&record.id, record.relators.clone());
-        row.kind = record.stable.then_some(ProofKind::Stable).or(row.kind);
-        Ok(self.entry(&row, &self.fit(&row, outcome, memory)?))
+        self.entry(&record, memory)
     }
 }

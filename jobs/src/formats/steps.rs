@@ -1,9 +1,10 @@
 //! Proofs as people read them: step by step, under a verdict.
 
 use std::fmt::Write;
+use std::iter::successors;
 
-use acgym_env::{Balanced, Operation, Proof, ProofKind, StableMove};
-use acgym_search::Outcome;
+use acgym_env::results::{Record, Stop, Verdict};
+use acgym_env::{Balanced, Operation, StableMove};
 
 use crate::counted;
 
@@ -15,14 +16,10 @@ pub struct Step<'a> {
     pub after: &'a Balanced,
 }
 
-/// Visits each step of a proof that has this many substitutions.
-pub fn for_each_step(
-    start: &Balanced,
-    mut moves: &[StableMove],
-    steps: usize,
-    mut visit: impl FnMut(Step<'_>),
-) {
-    let mut at = start.clone();
+/// Visits each step of a result's proof, if it has one.
+pub fn for_each_step(record: &Record, mut visit: impl FnMut(Step<'_>)) {
+    let (mut at, steps) = (record.relators.clone(), record.steps.unwrap_or(0));
+    let mut moves = record.moves.as_deref().unwrap_or_default();
     for number in 1.. {
         let (number, mut taken) = match moves.iter().position(is_product) {
             _ if moves.is_empty() => break,
@@ -48,12 +45,71 @@ fn reduces(step: StableMove, at: &Balanced) -> bool {
     matches!(at.relator(relator), &[first, .., last] if first == -by && last == by)
 }
 
-/// Such as "solved in 2 steps and 9 moves".
-pub fn verdict(outcome: &Outcome, proof: &Proof) -> String {
-    let how = if proof.kind() == ProofKind::Stable { "solved stably" } else { "solved" };
-    let steps = counted(outcome.steps.unwrap_or(0), "step", "steps");
-    let note = if outcome.memory_limited { ", cut short by the memory limit" } else { "" };
-    format!("{how} in {steps} and {}{note}", counted(proof.moves().len(), "move", "moves"))
+/// Such as "solved in 2 steps and 9 moves", or why there is no proof.
+pub fn verdict(record: &Record) -> String {
+    let Some(moves) = &record.moves else {
+        return record.reason.map(|stop| stop.to_string()).unwrap_or_default();
+    };
+    let how = match record {
+        Record { to: Some(_), .. } => "joined to the target",
+        Record { stable: true, .. } => "solved stably",
+        _ => "solved",
+    };
+    let note = match record {
+        Record { interrupted: true, .. } => ", cut short when the search was stopped",
+        Record { memory: Some(_), .. } => ", cut short by the memory limit",
+        _ => "",
+    };
+    let steps = counted(record.steps.unwrap_or(0), "step", "steps");
+    format!("{how} in {steps} and {}{note}", counted(moves.len(), "move", "moves"))
+}
+
+/// What has been shown that is no proof, a clause for each thing.
+pub fn findings(record: &Record) -> impl Iterator<Item = String> {
+    let is_refuted = record.reason == Some(Stop::NotTrivialGroup);
+    let why = match (&record.obstruction, record.relators.determinant()) {
+        (Some(lists), _) => Some(permutations(lists)),
+        (None, Some(it)) if is_refuted => Some(format!("the exponent matrix has determinant {it}")),
+        _ => None,
+    };
+    let untried = "the only way that is tried here goes by the trivial presentation";
+    let untried = (is_refuted && record.to.is_some()).then(|| untried.to_owned());
+    let group = record.group.map(|verdict| match verdict {
+        Verdict::Trivial => {
+            "a candidate counterexample: coset enumeration shows the group to be trivial, with no \
+             evidence to replay"
+        }
+        Verdict::Unknown => "whether the group is trivial was not settled",
+    });
+    let exhausted = record.exhausted.map(|it| it.to_string());
+    [why, untried, exhausted, group.map(str::to_owned)].into_iter().flatten()
+}
+
+/// An obstruction in cycles, unless it is too large to read.
+fn permutations(lists: &[Vec<u32>]) -> String {
+    const MOST_POINTS: usize = 200;
+    let points = lists.first().map_or(0, Vec::len);
+    let opening = "every relator is the identity under";
+    if points > MOST_POINTS {
+        return format!(
+            "{opening} permutations of {points} points, which JSONL and GAP output give"
+        );
+    }
+    let images =
+        (1..).zip(lists).map(|(it, list)| format!("{} = {}", Balanced::spell(&[it]), cycles(list)));
+    format!("{opening} {}, acting from left to right", Vec::from_iter(images).join(", "))
+}
+
+fn cycles(images: &[u32]) -> String {
+    let next = |point: &u32| images[*point as usize];
+    let cycle = |first: u32| {
+        let points = successors(Some(first), |point| Some(next(point)).filter(|&it| it != first));
+        let points = Vec::from_iter(points);
+        let is_new = points.len() > 1 && points.iter().all(|&point| point >= first);
+        is_new.then(|| format!("({})", Vec::from_iter(points.iter().map(u32::to_string)).join(" ")))
+    };
+    let text: String = (0..images.len() as u32).filter_map(cycle).collect();
+    if text.is_empty() { "()".to_owned() } else { text }
 }
 
 /// The numbers of the moves.

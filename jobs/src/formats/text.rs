@@ -2,44 +2,43 @@
 
 use std::fmt::{self, Write};
 
-use acgym_env::dataset::Row;
+use acgym_env::results::{Record, Stop};
 use acgym_env::{Balanced, StableMove, id};
-use acgym_search::{Outcome, Stop};
 
-use super::steps::{Step, for_each_step, ids, verdict};
+use super::steps::{Step, findings, for_each_step, ids, verdict};
 use crate::counted;
 
-/// The first line of a row's paragraph.
-pub fn heading(row: &Row) -> String {
-    format!("{}: {}", id::to_text(&row.id), row.presentation)
+/// The first line of a row's paragraph, but for a target.
+pub fn heading(id: &str, start: &Balanced) -> String {
+    format!("{}: {start}", id::to_text(id))
 }
 
-pub fn entry(out: &mut impl Write, row: &Row, outcome: &Outcome) -> fmt::Result {
-    writeln!(out, "{}", heading(row))?;
-    let nodes = counted(outcome.nodes, "node", "nodes");
-    match &outcome.result {
-        Ok(proof) => {
-            writeln!(out, "  {} ({nodes})", verdict(outcome, proof))?;
-            path(out, &row.presentation, proof.moves(), outcome.steps.unwrap_or(0))?;
-        }
-        Err(stop @ Stop::NotTrivialGroup) => match row.presentation.determinant() {
-            Some(it) => writeln!(out, "  {stop}: the exponent matrix has determinant {it}")?,
-            None => writeln!(out, "  {stop}")?,
-        },
-        Err(stop) => {
-            writeln!(out, "  {stop} ({nodes})")?;
-            writeln!(out, "  shortest presentation reached: {}", outcome.shortest)?;
+pub fn entry(out: &mut impl Write, record: &Record) -> fmt::Result {
+    let target = record.to.as_ref().map(|target| format!(" → {target}")).unwrap_or_default();
+    writeln!(out, "{}{target}", heading(&record.id, &record.relators))?;
+    let (verdict, mut findings) = (verdict(record), findings(record));
+    let is_refuted = record.reason == Some(Stop::NotTrivialGroup);
+    match is_refuted.then(|| findings.next()).flatten() {
+        Some(why) => writeln!(out, "  {verdict}: {why}")?,
+        None => writeln!(out, "  {verdict} ({})", counted(record.nodes, "node", "nodes"))?,
+    }
+    if let Some(shortest) = record.shortest.as_ref().filter(|_| !is_refuted) {
+        writeln!(out, "  shortest presentation reached: {shortest}")?;
+        if let Some(witness) = &record.witness {
+            writeln!(out, "  by the witness {}", serde_json::json!(witness))?;
         }
     }
+    findings.try_for_each(|finding| writeln!(out, "  {finding}"))?;
+    path(out, record)?;
     writeln!(out)
 }
 
 /// A line for each substitution, with its moves and where they lead, and one for the moves after.
 /// The middle of a very long path is all on one line.
-fn path(out: &mut impl Write, start: &Balanced, moves: &[StableMove], steps: usize) -> fmt::Result {
+fn path(out: &mut impl Write, record: &Record) -> fmt::Result {
     const AT_EACH_END: usize = 2_500;
-    let (mut lines, mut hidden) = (Vec::new(), Vec::new());
-    for_each_step(start, moves, steps, |Step { number, moves, after }| {
+    let (mut lines, mut hidden, steps) = (Vec::new(), Vec::new(), record.steps.unwrap_or(0));
+    for_each_step(record, |Step { number, moves, after }| {
         hidden.extend_from_slice(moves);
         if number.is_none_or(|number| number <= AT_EACH_END || number + AT_EACH_END > steps) {
             let label = number.map_or("end".to_owned(), |number| number.to_string());

@@ -1,7 +1,6 @@
 //! Proofs for the rows of a dataset, found again by the search that chose them.
 
 use std::collections::HashMap;
-use std::io;
 
 use acgym_env::dataset::{Origin, Row};
 use acgym_env::results::{Record, Settings};
@@ -20,7 +19,7 @@ pub fn certify(
     origins: &HashMap<String, Origin>,
     nodes: u64,
     threads: usize,
-    write: impl FnMut(&str, &Tally) -> io::Result<()>,
+    write: impl FnMut(&str, &Tally) -> anyhow::Result<()>,
 ) -> anyhow::Result<Tally> {
     let (descent, config) = (Descent::new(Limits::nodes(nodes)), SolverConfig::default());
     let solve = |row: &Row| {
@@ -28,15 +27,16 @@ pub fn certify(
             Some(origin) => through(origin, pair, &descent),
             None => descent.solve(pair),
         };
-        Ok(config.prover().prove(&row.presentation, config.kind_for(row), search)?)
-    };
-    let entry = |row: &Row, outcome: &Outcome| {
+        let kind = config.kind_for(row);
+        let outcome = config.prover().prove(&row.presentation, kind, search)?;
         let method =
             if origins.contains_key(&row.id) { "descent of the source" } else { "descent" };
         let settings = Settings { method: method.into(), options: format!("--nodes {nodes}") };
-        Record { settings: Some(settings), ..jsonl::record(row, outcome) }.to_line()
+        let record = jsonl::of_outcome(row, kind, &outcome, config.limits().memory);
+        let record = Record { settings: Some(settings), ..record };
+        Ok((record.to_line(), record))
     };
-    run::in_order(rows, threads, solve, entry, write)
+    run::in_order(rows, threads, solve, write)
 }
 
 fn through(

@@ -5,20 +5,18 @@ mod clock;
 mod earlier;
 
 use std::collections::HashMap;
-use std::io;
 
 use acgym_env::Proof;
 use acgym_env::dataset::Row;
 use acgym_env::results::{Part, Record, Settings};
-use acgym_search::Outcome;
 
 pub use self::certify::certify;
 use self::clock::Clock;
 pub use self::earlier::Earlier;
-use crate::formats::{Format, jsonl};
+use crate::formats::Format;
 use crate::run::{self, Tally};
 use crate::shards::Shard;
-use crate::solver::{Solver, SolverConfig, SolverError};
+use crate::solver::{Given, Solver, SolverConfig, SolverError};
 
 /// Some rows, and everything that could change their results.
 pub struct Job {
@@ -59,31 +57,29 @@ impl Job {
     }
 
     /// Solves what is `left`, and hands `write` the entries as they are ready. That is also called
-    /// with no text, to show progress, and an error from it stops the job.
+    /// with no text, to show progress, and an error from it stops the job. It then gets what is
+    /// known of the rows that were under way.
     pub fn run(
         &self,
         left: &Left,
         format: Format,
         threads: usize,
-        write: impl FnMut(&str, &Tally) -> io::Result<()>,
+        write: impl FnMut(&str, &Tally) -> anyhow::Result<()>,
     ) -> anyhow::Result<Tally> {
         let config = self.solver.config();
         let seconds = config.seconds.filter(|_| config.per_job);
         let clock = seconds.map(|seconds| Clock::start(seconds, left.rows.len(), threads));
         let solve = |row: &Row| {
-            let time = clock.as_ref().map(Clock::take);
-            let mut outcome = self.solver.solve_from(row, self.earlier.of(&row.id), time)?;
-            if let Some(proof) = left.to_beat.get(&*row.id) {
-                let stored = Outcome::solved(&row.presentation, proof.clone(), outcome.nodes);
-                outcome = config.prover().better(outcome, stored);
-            }
-            format.fit(row, outcome, self.memory())
+            let given = Given {
+                earlier: self.earlier.of(&row.id),
+                to_beat: left.to_beat.get(&*row.id),
+                time: clock.as_ref().map(Clock::take),
+                search: None,
+            };
+            let record = self.labelled(row, self.solver.solve_with(row, given)?);
+            Ok((format.entry(&record, self.memory())?, record))
         };
-        let entry = |row: &Row, outcome: &Outcome| match format {
-            Format::Jsonl => self.record(row, outcome).to_line(),
-            _ => format.entry(row, outcome),
-        };
-        run::in_order(&left.rows, threads, solve, entry, write)
+        run::in_order(&left.rows, threads, solve, write)
     }
 
     /// The bytes for each row.
@@ -92,11 +88,10 @@ impl Job {
     }
 
     /// The result for `row`, which is one of the job's own, with all that resuming and merging need.
-    fn record(&self, row: &Row, outcome: &Outcome) -> Record {
+    fn labelled(&self, row: &Row, record: Record) -> Record {
         let shard = self.part.zip(self.rows.element_offset(row)).map(|(part, at)| part.place(at));
-        let memory = outcome.memory_limited.then(|| self.memory());
-        Record { settings: Some(self.settings.clone()), shard, ..jsonl::record(row, outcome) }
-            .under(memory, self.earlier.checksum(&row.id))
+        let (settings, from) = (Some(self.settings.clone()), self.earlier.checksum(&row.id));
+        Record { settings, shard, from, ..record }.versioned()
     }
 }
 

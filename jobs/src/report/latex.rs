@@ -1,6 +1,7 @@
 //! Tables as a LaTeX document, which compiles whatever their text is.
 
 use super::text::abridged;
+use crate::latex::escaped;
 
 const OPENING: &str = r"% Each table is one center environment, and needs graphicx alone, to shrink if it is too wide.
 \documentclass{article}
@@ -14,10 +15,6 @@ const MOST_ROWS: usize = 40;
 
 /// Of a cell and of a note. TeX has a longest line and a widest box.
 const MOST_CHARACTERS: [usize; 2] = [200, 1000];
-
-/// The names of the letters from α to ω.
-const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi \
-                     mathit{o} pi rho varsigma sigma tau upsilon varphi chi psi omega";
 
 /// Each table is its header and then its rows, with the labels first.
 pub fn document<'a>(
@@ -48,33 +45,4 @@ pub fn document<'a>(
     }
     text.extend(notes.map(|note| escaped(&abridged(note, MOST_CHARACTERS[1])) + "\n"));
     text + "\\end{document}\n"
-}
-
-/// Text for the default font. A character that plain LaTeX cannot set is given by its number.
-fn escaped(text: &str) -> String {
-    let command = |name: &str| format!("\\{name}{{}}");
-    let escape = |letter: char| match letter {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{letter}"),
-        // These would be taken for part of the `\\` before them, or join their neighbours.
-        '[' | '*' => format!("{{{letter}}}"),
-        '-' | '\'' => format!("{letter}{{}}"),
-        '<' | '>' | '|' => format!("${letter}$"),
-        '\\' => command("textbackslash"),
-        '^' => command("textasciicircum"),
-        '~' => command("textasciitilde"),
-        '`' => command("`"),
-        '"' => r"\texttt{\symbol{34}}".into(),
-        '±' => r"$\pm$".into(),
-        '−' => "$-$".into(),
-        '≥' => r"$\geq$".into(),
-        '×' => r"$\times$".into(),
-        'α'..='ω' => {
-            let name = GREEK.split(' ').nth(letter as usize - 'α' as usize);
-            format!("$\\{}$", name.expect("each letter has a name"))
-        }
-        ' '..='~' | '–' | '—' | '…' | '‘' | '’' | '“' | '”' => letter.into(),
-        'À'..='ÿ' if !"ÐÞðþ÷".contains(letter) => letter.into(),
-        _ => format!("{{[}}U+{:04X}]", u32::from(letter)),
-    };
-    text.chars().map(escape).collect()
 }

@@ -1,19 +1,20 @@
 //! Where a job's results wait, so that it can be stopped and go on.
 //!
 //! A journal is JSONL, and grows by whole lines. It is `--out` itself if that is JSONL and only has
-//! to grow. Otherwise it lies beside `--out`, which is written from it once every row is done.
+//! to grow. Otherwise it lies beside `--out`, which is written from it once every row is done. A job
+//! that is stopped writes a draft there, which the next may replace as long as nobody has changed it.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use acgym_env::output;
 use acgym_env::results::Record;
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use rayon::prelude::*;
 
 use super::refusal::refusal;
-use super::stored::{Stored, for_each_result, unpacked};
+use super::stored::{DRAFT, Stored, for_each_result, unpacked};
 use super::unlabelled::Unlabelled;
 use crate::formats::{Format, submission};
 use crate::job::{Job, Left};
@@ -45,6 +46,8 @@ struct Target {
     old: Option<File>,
     /// Whether that has results to keep.
     is_continued: bool,
+    /// Whether it has proofs that only a finished job is sure to write again.
+    is_resumed: bool,
     /// The user's comments in it.
     comments: String,
 }
@@ -69,17 +72,18 @@ impl<'a> Journal<'a> {
         let old = (can_grow || out.exists()).then(|| lock(out)).transpose()?;
         let is_empty = !out.metadata().is_ok_and(|there| there.len() > 0);
         let (mut stored, mut comments, mut whole) = (Stored::new(job), String::new(), 0);
-        let mut is_continued = false;
+        let (mut is_continued, mut is_resumed) = (false, false);
         match (old.as_ref().filter(|_| !is_empty), format, existing) {
             (None, ..) | (.., Existing::Discard) => {}
             (Some(file), Format::Jsonl, _) => {
                 whole = stored.read(file, out)?;
                 is_continued = true;
             }
+            (Some(file), ..) if is_draft(file, out, &path) => {}
             (Some(file), Format::Text | Format::Submission, Existing::Resume) => {
                 let found = Unlabelled::read(unpacked(file, out)?, format, &job.rows);
                 let found = found.map_err(|error| refusal(out, &error))?;
-                (stored.to_beat, comments) = (found.proofs, found.comments);
+                (stored.to_beat, comments, is_resumed) = (found.proofs, found.comments, true);
             }
             (_, Format::Text | Format::Submission, _) => bail!(
                 "{name} exists: add --resume to solve again and keep its shorter proofs, or \
@@ -100,7 +104,8 @@ impl<'a> Journal<'a> {
                         whole?
                     }
                 };
-                let target = Target { path: out.to_owned(), format, old, is_continued, comments };
+                let out = out.to_owned();
+                let target = Target { path: out, format, old, is_continued, is_resumed, comments };
                 Self { job, path, file, target: Some(target) }
             }
         };
@@ -123,38 +128,84 @@ impl<'a> Journal<'a> {
 
     /// Writes `--out`, once every row has a result. Gives the text if it is a submission, and the
     /// journal stays if it has a proof which that leaves out.
-    pub fn finish(self) -> anyhow::Result<Option<String>> {
-        let Self { job, path, file, target } = self;
-        let Some(Target { path: out, format, old, is_continued, comments }) = target else {
-            return Ok(None);
+    pub fn finish(mut self) -> anyhow::Result<Option<String>> {
+        let Some(target) = self.target.take() else { return Ok(None) };
+        let texts = self.entries(&target, true)?;
+        ensure!(texts.len() == self.job.rows.len(), "the journal was changed meanwhile");
+        let text = (target.format == Format::Submission)
+            .then(|| target.comments.clone() + &texts.concat());
+        target.replace(&texts)?;
+        if text.as_deref().is_none_or(|text| submission::withheld(text).next().is_none()) {
+            let name = self.path.display();
+            fs::remove_file(&self.path).with_context(|| format!("cannot remove {name}"))?;
+        }
+        Ok(text)
+    }
+
+    /// Writes what is known as `--out`, unless that would lose proofs, and keeps the journal. Gives
+    /// the file that has the results.
+    pub fn suspend(mut self) -> anyhow::Result<PathBuf> {
+        let Some(target) = self.target.take().filter(|it| !it.is_resumed) else {
+            return Ok(self.path);
         };
-        let mut records = Vec::from_iter(job.rows.iter().map(|_| None));
-        let continued = old.as_ref().filter(|_| is_continued).map(|old| (old, &out));
-        for (file, path) in continued.into_iter().chain([(&file, &path)]) {
-            for_each_result(job, unpacked(file, path)?, |position, result, stands| {
-                if stands {
-                    records[position] = Some(result);
+        let (texts, out) = (self.entries(&target, false)?, target.path.clone());
+        if target.format != Format::Jsonl {
+            let mut draft = Vec::new();
+            target.format.write(&mut draft, &texts)?;
+            let noted = self.write_all((note(&draft) + "\n").as_bytes());
+            noted.with_context(|| format!("cannot write to {}", self.path.display()))?;
+        }
+        target.replace(&texts)?;
+        Ok(out)
+    }
+
+    /// For each row that has one, the result that stands, or else the latest unless they must be `done`.
+    fn entries(&self, target: &Target, done: bool) -> anyhow::Result<Vec<String>> {
+        let mut records = Vec::from_iter(self.job.rows.iter().map(|_| None::<(Record, bool)>));
+        let old = target.old.as_ref().filter(|_| target.is_continued);
+        for (file, path) in
+            old.map(|old| (old, &target.path)).into_iter().chain([(&self.file, &self.path)])
+        {
+            for_each_result(self.job, unpacked(file, path)?, |position, result, stands| {
+                if stands || !done && !matches!(records[position], Some((_, true))) {
+                    records[position] = Some((result, stands));
                 }
                 Ok(())
             })?;
         }
-        let render = |record: Option<Record>| {
-            format.restate(&record.context("the journal was changed meanwhile")?, job.memory())
-        };
-        let texts: Vec<String> = records.into_par_iter().map(render).collect::<Result<_, _>>()?;
-        // Windows does not replace a file that is locked. The journal keeps other jobs out.
-        drop(old);
-        output::replace_text(&out, |out| {
-            out.write_all(comments.as_bytes())?;
-            format.write(out, &texts)
-        })
-        .with_context(|| format!("cannot write to {}", out.display()))?;
-        let text = (format == Format::Submission).then(|| comments + &texts.concat());
-        if text.as_deref().is_none_or(|text| submission::withheld(text).next().is_none()) {
-            fs::remove_file(&path).with_context(|| format!("cannot remove {}", path.display()))?;
-        }
-        Ok(text)
+        let (format, memory) = (target.format, self.job.memory());
+        records
+            .into_par_iter()
+            .flatten()
+            .map(|(record, _)| format.restate(record, memory))
+            .collect()
     }
+}
+
+impl Target {
+    fn replace(self, texts: &[String]) -> anyhow::Result<()> {
+        // Windows does not replace a file that is locked. The journal keeps other jobs out.
+        drop(self.old);
+        output::replace_text(&self.path, |out| {
+            out.write_all(self.comments.as_bytes())?;
+            self.format.write(out, texts)
+        })
+        .with_context(|| format!("cannot write to {}", self.path.display()))
+    }
+}
+
+/// The line by which a journal knows its `draft`.
+fn note(draft: &[u8]) -> String {
+    format!("{DRAFT}{:08x}", crc32fast::hash(draft))
+}
+
+/// Whether `file` is just as a stopped job wrote it from this `journal`.
+fn is_draft(file: &File, out: &Path, journal: &Path) -> bool {
+    let mut draft = Vec::new();
+    fs::read(journal).is_ok_and(|lines| {
+        unpacked(file, out).and_then(|mut text| text.read_to_end(&mut draft)).is_ok()
+            && String::from_utf8_lossy(&lines).contains(&note(&draft))
+    })
 }
 
 impl Write for Journal<'_> {

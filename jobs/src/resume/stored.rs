@@ -15,6 +15,9 @@ use super::refusal::{NOT_A_RESULT, OF_NO_ROW, OtherShard, refusal};
 use crate::formats::jsonl;
 use crate::job::Job;
 
+/// Begins a comment in a journal, which ends with the checksum of what a stopped job wrote as `--out`.
+pub const DRAFT: &str = "# stopped, and wrote a draft with crc32 ";
+
 /// What the stored results come to.
 #[derive(Clone)]
 pub struct Stored<'a> {
@@ -34,7 +37,7 @@ impl<'a> Stored<'a> {
     pub fn read(&mut self, file: &File, path: &Path) -> anyhow::Result<u64> {
         let job = self.job;
         let whole = for_each_result(job, unpacked(file, path)?, |position, result, stands| {
-            let proof = jsonl::outcome(&result)?.result.ok().filter(|_| !stands);
+            let proof = jsonl::replay(&result)?.filter(|_| !stands);
             self.to_beat.extend(proof.map(|proof| (job.rows[position].id.as_str(), proof)));
             self.is_done[position] |= stands;
             self.is_stale |= !stands;
@@ -71,10 +74,12 @@ pub fn for_each_result(
         ensure!(!line.contains('\r'), "{}: lines end in a bare carriage return", at());
         let is_ended = bytes.ends_with(b"\n");
         if !is_ended && (bytes.ends_with(b"\0") || !line.ends_with('}') || Record::is_torn(line)) {
-            ensure!(Record::may_begin(line), "{}: {NOT_A_RESULT}", at());
+            let is_ours =
+                Record::may_begin(line) || line.starts_with(DRAFT) || DRAFT.starts_with(line);
+            ensure!(is_ours, "{}: {NOT_A_RESULT}", at());
             break;
         }
-        if !line.is_empty() {
+        if !line.is_empty() && !line.starts_with(DRAFT) {
             read(line).with_context(at)?;
         }
         whole += bytes.len() as u64 + u64::from(!is_ended);
@@ -82,8 +87,8 @@ pub fn for_each_result(
     Ok(whole)
 }
 
-/// Whether a stored `result` stands, or `row` is to be done again: it had other proofs to start
-/// from, or was cut short by less memory than there is now.
+/// Whether a stored `result` stands, or `row` is to be done again: it was interrupted, had other
+/// proofs to start from, or was cut short by less memory than there is now.
 ///
 /// # Errors
 ///
@@ -101,7 +106,7 @@ fn stands(job: &Job, row: &Row, result: &Record) -> anyhow::Result<bool> {
         Some(bytes) => bytes >= job.memory(),
         None => result.reason != Some(Stop::Memory),
     };
-    Ok(had_memory && result.from == job.earlier.checksum(&row.id))
+    Ok(!result.interrupted && had_memory && result.from == job.earlier.checksum(&row.id))
 }
 
 /// The text of `file`, from its start.

@@ -36,7 +36,8 @@ impl<'a> Unlabelled<'a> {
             let is_cut_off = !last.trim_end().ends_with(']') && rows.iter().any(begins);
             found.read_submission(if is_cut_off { whole } else { contents }, rows)?;
         } else {
-            let is_cut_off = rows.iter().any(|row| text::heading(row).starts_with(last));
+            let is_cut_off =
+                rows.iter().any(|row| text::heading(&row.id, &row.presentation).starts_with(last));
             found.read_text(if is_cut_off { whole } else { contents }, rows)?;
         }
         Ok(found)
@@ -64,7 +65,8 @@ impl<'a> Unlabelled<'a> {
     }
 
     fn read_text(&mut self, contents: &str, rows: &'a [Row]) -> anyhow::Result<()> {
-        let by_heading: HashMap<_, _> = rows.iter().map(|row| (text::heading(row), row)).collect();
+        let by_heading: HashMap<_, _> =
+            rows.iter().map(|row| (text::heading(&row.id, &row.presentation), row)).collect();
         let lines = Vec::from_iter((1..).zip(contents.lines()));
         let is_below = |line: &str| line.is_empty() || line.starts_with(' ');
         for paragraph in lines.chunk_by(|_, (_, next)| is_below(next)) {

@@ -63,9 +63,13 @@ impl<'a> Merged<'a> {
             "its `shard` is damaged"
         );
         self.check_job(part, settings, file)?;
-        let (id, record) = (&result.id, self.format.restate(&result, self.memory)?);
+        let (id, is_interrupted) = (result.id.clone(), result.interrupted);
+        let record = self.format.restate(result, self.memory)?;
 
         let (first, has) = self.shards.entry(part.index).or_insert((file, 0));
+        if is_interrupted {
+            return Ok(());
+        }
         *has += 1;
         if self.records.insert(position, record).is_some() {
             let Part { index, count, .. } = part;

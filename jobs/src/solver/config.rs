@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use acgym_env::dataset::Row;
-use acgym_env::{InvalidSetting, ProofKind, Relator};
+use acgym_env::{Balanced, InvalidSetting, ProofKind, Relator};
 use acgym_search::{Auto, Guide, Limits, Measure, PriorityName, Prover, Shortener};
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +16,8 @@ use super::network::NetworkConfig;
 pub struct SolverConfig {
     /// How to search.
     pub method: MethodName,
+    /// Where the moves are to end, if not at the trivial presentation.
+    pub to: Option<Balanced>,
     /// The budget for a presentation.
     pub nodes: Option<u64>,
     /// The most letters in a relator.
@@ -30,7 +32,8 @@ pub struct SolverConfig {
     pub shorten: Option<Measure>,
     /// How hard to look for a shorter proof.
     pub shorten_width: Option<usize>,
-    /// The processor time for a row, in which to look harder and harder for fewer moves.
+    /// The time on the clock for a row's search, which then has no default budget. With `shorten`
+    /// it is instead the processor time in which to look harder and harder for fewer moves.
     pub seconds: Option<f64>,
     /// Whether `seconds` is instead the time on the clock for all rows of a job together.
     #[serde(skip)]
@@ -97,9 +100,14 @@ impl SolverConfig {
         if self.shorten_width.is_some() && self.shorten.is_none() {
             return Err(InvalidSetting::new("shorten_width", "needs shorten"));
         }
-        let for_moves = self.seconds.map(|_| "seconds").or(self.guide.map(|_| "guide"));
-        if let Some(key) = for_moves.filter(|_| self.shorten != Some(Measure::Moves)) {
-            return Err(InvalidSetting::new(key, "needs shorten, and is for moves, not steps"));
+        if self.guide.is_some() && self.shorten != Some(Measure::Moves) {
+            return Err(InvalidSetting::new("guide", "needs shorten, and is for moves, not steps"));
+        }
+        if self.seconds.is_some() && self.shorten == Some(Measure::Steps) {
+            return Err(InvalidSetting::new("seconds", "can shorten in moves, but not in steps"));
+        }
+        if self.to.is_some() && (self.shorten.is_some() || self.stable) {
+            return Err(InvalidSetting::new("to", "cannot go with shorten or stable"));
         }
         if self.first && self.shorten.is_some() {
             return Err(InvalidSetting::new("first", "cannot go with shorten"));
@@ -123,13 +131,32 @@ impl SolverConfig {
 
     /// The kind of proof to look for.
     pub fn kind_for(&self, problem: &Row) -> ProofKind {
-        ProofKind::stable_if(self.stable || problem.kind == Some(ProofKind::Stable))
+        let is_asked = self.stable || problem.kind == Some(ProofKind::Stable);
+        ProofKind::stable_if(is_asked && self.to.is_none())
+    }
+
+    /// Whether the search of one row could use threads that have no row of their own.
+    pub fn spreads(&self) -> bool {
+        matches!(self.method, MethodName::Policy | MethodName::Beam)
+            || self.method == MethodName::Auto && self.limits().nodes > Auto::NODES
+    }
+
+    /// The time on the clock for a row's search.
+    pub(crate) fn search_time(&self) -> Option<Duration> {
+        self.time().filter(|_| self.shorten.is_none())
+    }
+
+    /// The same with the usual budget, if only the time has lifted that.
+    pub(super) fn trial(&self) -> Option<Self> {
+        let nodes = self.usual_budget().filter(|_| self.budget().is_none())?;
+        Some(Self { nodes: Some(nodes), ..self.clone() })
     }
 
     /// What takes a row to the method, and its proof to the shortener.
     pub(crate) fn prover(&self) -> Prover {
         let mut limits = self.limits();
-        limits.nodes = self.nodes.unwrap_or(Auto::NODES);
+        let usual = if self.search_time().is_some() { u64::MAX } else { Auto::NODES };
+        limits.nodes = self.nodes.unwrap_or(usual);
         let prover = Prover::new(limits);
         match self.shortener() {
             Some(shortener) => prover.with_shortener(shortener),
@@ -141,8 +168,7 @@ impl SolverConfig {
     fn shortener(&self) -> Option<Shortener> {
         let shortener = Shortener::new(self.shorten?).with_memory(self.limits().memory);
         let shortener = self.shorten_width.map_or(shortener, |width| shortener.with_width(width));
-        let time = self.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let shortener = time.map_or(shortener, |time| shortener.with_time(time));
+        let shortener = self.time().map_or(shortener, |time| shortener.with_time(time));
         Some(shortener.with_guide(self.guide.unwrap_or(Guide::BUILT_IN)))
     }
 
@@ -161,17 +187,26 @@ impl SolverConfig {
             self.first.then(|| "--first".to_owned()),
             self.stable.then(|| "--stable".to_owned()),
             self.per_job.then(|| "--per job".to_owned()),
+            self.to.as_ref().map(|to| format!("--to {}", Vec::from_iter(to.words()).join(","))),
         ];
         flags.into_iter().flatten()
     }
 
+    fn time(&self) -> Option<Duration> {
+        self.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+    }
+
     fn budget(&self) -> Option<u64> {
-        self.nodes.or(match self.method {
+        self.nodes.or(self.usual_budget().filter(|_| self.search_time().is_none()))
+    }
+
+    fn usual_budget(&self) -> Option<u64> {
+        match self.method {
             MethodName::Auto => Some(Auto::NODES),
             MethodName::Greedy => Some(10_000),
             MethodName::GreedyAc | MethodName::Bfs => Some(1_000_000),
             MethodName::Policy | MethodName::Beam => None,
-        })
+        }
     }
 }
 

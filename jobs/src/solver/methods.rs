@@ -7,7 +7,7 @@ use acgym_search::{Auto, Baseline, Method, Outcome, PriorityName};
 
 use super::config::{MethodName, SolverConfig};
 use super::error::SolverError;
-use super::network::Player;
+use super::network::{Player, decode};
 
 /// What searches one presentation.
 pub(super) enum Search {
@@ -37,10 +37,12 @@ pub(super) fn build(
 
 fn learned(config: &SolverConfig, rows: &[Row]) -> Result<(Search, Vec<String>), SolverError> {
     let is_beam = config.method == MethodName::Beam;
+    // A GPU plays the rows that it expects at once, under no row's limit on time.
+    let rows = if config.search_time().is_some() { &[] } else { rows };
     let Player { decoder, is_stable, flags } =
         config.network.player(is_beam, config.limits(), rows)?;
     let search = match is_stable {
-        false => Search::Pair(Box::new(move |start| Ok(decoder.solve(&start.into())?))),
+        false => Search::Pair(Box::new(move |start| decode(&*decoder, &start.into()))),
         true if config.stable && config.shorten.is_none() => Search::Stable(decoder),
         true => return Err(SolverError::StableModel),
     };

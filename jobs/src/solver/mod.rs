@@ -9,15 +9,17 @@ mod network;
 
 use std::time::Duration;
 
-use acgym_env::Proof;
 use acgym_env::dataset::Row;
-use acgym_env::results::Settings;
-use acgym_search::Outcome;
+use acgym_env::results::{Record, Settings, Verdict};
+use acgym_env::{Balanced, Presentation, Proof};
+use acgym_search::{Limits, Outcome, Stop, Watch};
 
 pub use self::config::{MethodName, SolverConfig};
 pub use self::error::SolverError;
 use self::methods::Search;
 pub use self::network::NetworkConfig;
+use self::network::decode;
+use crate::formats::jsonl;
 
 /// A search or a network, which solves rows of any rank. Threads may share it.
 pub struct Solver {
@@ -25,7 +27,25 @@ pub struct Solver {
     search: Search,
     /// Those that decide a result.
     flags: Vec<String>,
+    /// Where only time bounds the search, the usual budget is spent first. Some answers come only
+    /// once a budget is spent: an obstruction, or a way by another elimination or by two proofs.
+    trial: Option<Box<Self>>,
 }
+
+/// What a row may come with.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Given<'a> {
+    /// There is a search only if none of these will do.
+    pub earlier: &'a [Proof],
+    /// No longer proof replaces it.
+    pub to_beat: Option<&'a Proof>,
+    /// In place of `seconds`.
+    pub time: Option<Duration>,
+    /// In place of the method.
+    pub search: Option<&'a SearchPair<'a>>,
+}
+
+type SearchPair<'a> = dyn Fn(&Presentation, Limits) -> anyhow::Result<Outcome> + 'a;
 
 impl Solver {
     /// A solver that expects these `rows`, which lets a GPU play many at once. It takes others too.
@@ -33,7 +53,8 @@ impl Solver {
         config.validate()?;
         let (search, mut flags) = methods::build(&config, rows)?;
         flags.extend(config.flags());
-        Ok(Self { config, search, flags })
+        let trial = config.trial().map(|config| Self::new(config, rows).map(Box::new));
+        Ok(Self { config, search, flags, trial: trial.transpose()? })
     }
 
     /// Its settings.
@@ -41,28 +62,57 @@ impl Solver {
         &self.config
     }
 
-    /// Looks for a proof of the kind that the row or the settings ask for.
-    pub fn solve(&self, row: &Row) -> anyhow::Result<Outcome> {
-        self.solve_from(row, &[], None)
+    /// Looks for a proof of the kind that the row or the settings ask for, and failing that examines
+    /// the group. All that the result claims has been replayed.
+    pub fn solve(&self, row: &Row) -> anyhow::Result<Record> {
+        self.solve_with(row, Given::default())
     }
 
-    /// The same, but it searches only if no `earlier` proof will do. `time` replaces `seconds`.
-    pub(crate) fn solve_from(
-        &self,
-        row: &Row,
-        earlier: &[Proof],
-        time: Option<Duration>,
-    ) -> anyhow::Result<Outcome> {
-        let (start, kind) = (&row.presentation, self.config.kind_for(row));
-        let prover = self.config.prover();
-        let prover = time.map_or(prover, |time| prover.with_time(time));
-        match &self.search {
-            Search::Stable(decoder) => Ok(decoder.solve(start)?),
-            Search::Pair(solve) => match prover.improve(start, kind, earlier)? {
-                Some(outcome) => Ok(outcome),
-                None => prover.prove(start, kind, solve),
-            },
+    /// The same, with what is `given`.
+    pub(crate) fn solve_with(&self, row: &Row, given: Given<'_>) -> anyhow::Result<Record> {
+        let time = self.config.search_time().map(|time| given.time.unwrap_or(time));
+        let timed = Watch::current().within(time);
+        let mut record = self.trial.as_deref().unwrap_or(self).attempt(row, given, &timed)?;
+        if self.trial.is_some() && record.reason == Some(Stop::Budget) {
+            record = after(record, self.attempt(row, given, &timed)?);
         }
+        record.interrupted =
+            record.reason == Some(Stop::Interrupted) || Watch::check() == Err(Stop::Interrupted);
+        Ok(record.versioned())
+    }
+
+    /// Only the search is `timed`.
+    fn attempt(&self, row: &Row, given: Given<'_>, timed: &Watch) -> anyhow::Result<Record> {
+        let (start, kind) = (&row.presentation, self.config.kind_for(row));
+        let (prover, limits) = (self.config.prover(), self.config.limits());
+        let shortening = given.time.filter(|_| self.config.shorten.is_some());
+        let prover = shortening.map_or(prover, |time| prover.with_time(time));
+        let mut outcome = match &self.search {
+            Search::Stable(decoder) => timed.over(|| decode(&**decoder, start))?,
+            Search::Pair(own) => {
+                let solve = |pair: &Presentation| match given.search {
+                    Some(search) => search(pair, limits),
+                    None => own(pair),
+                };
+                if let Some(target) = &self.config.to {
+                    let joined = timed.over(|| prover.join(start, target, solve))?;
+                    return Ok(jsonl::of_joined(row, target, &joined, limits.memory));
+                }
+                match prover.improve(start, kind, given.earlier)? {
+                    Some(outcome) => outcome,
+                    None => timed.over(|| prover.prove(start, kind, solve))?,
+                }
+            }
+        };
+        if let Some(proof) = given.to_beat {
+            let stored = Outcome::solved(start, proof.clone(), outcome.nodes);
+            outcome = prover.better(outcome, stored);
+        }
+        let mut record = jsonl::of_outcome(row, kind, &outcome.examined(start), limits.memory);
+        if !matches!(record.reason, None | Some(Stop::NotTrivialGroup | Stop::Interrupted)) {
+            record.group.get_or_insert(Verdict::Unknown);
+        }
+        Ok(record)
     }
 
     /// What its results record, if they start from the proofs in `files`.
@@ -74,4 +124,17 @@ impl Solver {
         let options = Vec::from_iter(self.flags.iter().cloned().chain(from)).join(" ");
         Ok(Settings { method: self.config.method.to_string(), options })
     }
+}
+
+/// The `last` result for a row, which may have been stopped before it knew all that the `first` did.
+fn after(first: Record, mut last: Record) -> Record {
+    last.nodes += first.nodes;
+    let length = |record: &Record| record.shortest.as_ref().map(Balanced::total_length);
+    if length(&first) < length(&last) {
+        (last.shortest, last.witness) = (first.shortest, first.witness);
+    }
+    if first.group == Some(Verdict::Trivial) && !last.solved {
+        last.group = first.group;
+    }
+    last
 }

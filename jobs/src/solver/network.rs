@@ -1,12 +1,14 @@
 //! The methods that use a trained network.
 
-use acgym_agents::candle_core;
+use acgym_agents::candle_core::{self, Tensor};
 use acgym_agents::learning::decode::{self, Beam, Decoder, Decoding};
 use acgym_agents::networks::DeviceKind;
 use acgym_agents::networks::model::Model;
 use acgym_agents::networks::policy::{Network, Output, States};
+use acgym_env::Balanced;
 use acgym_env::dataset::Row;
-use acgym_search::{Limits, Stop, Watch};
+use acgym_search::{Limits, Outcome, Watch};
+use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::error::SolverError;
@@ -103,19 +105,44 @@ fn checksum(model: &Model) -> u32 {
     hasher.finalize()
 }
 
-/// A network that fails once its thread's watch is stopped.
+/// What a [`Player`]'s decoder makes of `start`. It can end early only by failing, so it remembers
+/// no such result, and cannot say how near it came.
+pub(super) fn decode(decoder: &dyn Decoder, start: &Balanced) -> anyhow::Result<Outcome> {
+    let nodes = || Watch::current().progress().nodes;
+    let before = nodes();
+    decoder.solve(start).or_else(|error| match Watch::check() {
+        Err(stop) => Ok(Outcome::stopped(stop, start.clone(), nodes() - before)),
+        Ok(()) => Err(error.into()),
+    })
+}
+
+/// A network that reports to its row's watch, and fails once that is stopped or out of time.
+///
+/// It shares out the chunks itself, since a thread that helps is under another watch.
 struct Heeding(Box<dyn Network<i8>>);
 
 impl Network<i8> for Heeding {
     fn forward(&self, states: &States<i8>) -> candle_core::Result<Output> {
-        if Watch::check() == Err(Stop::Interrupted) {
-            candle_core::bail!("{}", Stop::Interrupted);
-        }
-        self.0.forward(states)
+        let (watch, size) = (Watch::current(), self.0.chunk_size());
+        let outputs = (0..states.len()).into_par_iter().step_by(size).map(|start| {
+            watch.over(Watch::check).map_err(candle_core::Error::msg)?;
+            let chunk = states.select(start..states.len().min(start + size));
+            watch.count(chunk.len() as u64);
+            self.0.forward(&chunk)
+        });
+        let outputs = outputs.collect::<candle_core::Result<Vec<Output>>>()?;
+        let joined = |part: fn(&Output) -> &Tensor| {
+            Tensor::cat(&Vec::from_iter(outputs.iter().map(part)), 0)
+        };
+        Ok(Output {
+            log_probs: joined(|it| &it.log_probs)?,
+            entropies: joined(|it| &it.entropies)?,
+            values: joined(|it| &it.values)?,
+        })
     }
 
     fn chunk_size(&self) -> usize {
-        self.0.chunk_size()
+        if self.runs_on_threads() { u32::MAX as usize } else { self.0.chunk_size() }
     }
 
     fn runs_on_threads(&self) -> bool {

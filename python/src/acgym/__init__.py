@@ -14,7 +14,8 @@ from acgym._jsonl import read_results, write_results
 from acgym._model import Model
 from acgym._moves import apply, canonical, children, describe, states, whitehead
 from acgym._native import VERSION, VerifyError
-from acgym._proofs import Interrupted, Result, solve, solve_all, verify
+from acgym._proofs import Interrupted, solve, solve_all, verify
+from acgym._result import Result
 from acgym._reward import Step
 from acgym._train import Run, train
 from acgym._vector import VectorEnv

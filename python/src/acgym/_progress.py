@@ -35,8 +35,8 @@ class Progress:
     def __init__(self, rows: int, wanted: bool | None) -> None:
         self._rows, self._line = rows, Line(wanted)
 
-    def update(self, finished: int) -> None:
-        self._line.show(self._count(finished))
+    def update(self, finished: int, lasting: str | None) -> None:
+        self._line.show(self._count(finished) + (f"; {lasting}" if lasting else ""))
 
     def close(self, finished: int) -> None:
         self._line.show(self._count(finished))

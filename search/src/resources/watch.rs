@@ -51,12 +51,22 @@ pub struct Progress {
 }
 
 impl Watch {
+    /// The one that this thread is under, or else a new one.
+    pub fn current() -> Self {
+        CURRENT.with_borrow(Clone::clone).unwrap_or_default()
+    }
+
+    /// The same handle, but with so much `time` from now by the clock on the wall.
+    #[must_use]
+    pub fn within(&self, time: Option<Duration>) -> Self {
+        Self { deadline: time.and_then(|time| Instant::now().checked_add(time)), ..self.clone() }
+    }
+
     /// A handle for one row: it shares this one's stop, but has its own progress, and so much `time`
     /// from now by the clock on the wall.
     #[must_use]
     pub fn part(&self, time: Option<Duration>) -> Self {
-        let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { stopped: Arc::clone(&self.stopped), deadline, progress: Arc::default() }
+        Self { progress: Arc::default(), ..self.within(time) }
     }
 
     /// Runs `work` on this thread, whose searches heed this watch, and no other, until it returns.
@@ -79,6 +89,11 @@ impl Watch {
     /// What they last reported, which they do every few hundred nodes.
     pub fn progress(&self) -> Progress {
         self.locked().clone()
+    }
+
+    /// Adds to the progress, for a method of one's own.
+    pub fn count(&self, nodes: u64) {
+        self.locked().nodes += nodes;
     }
 
     /// For a method of one's own to call now and then.

@@ -1,12 +1,17 @@
 //! What a line of a solutions file claims, before anything is replayed.
 
+use std::ops::RangeInclusive;
+
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::record::VERSIONS;
 use crate::notation::{self, Notation};
+use crate::proofs::Replay;
 use crate::text::{Cause, Object, Record, excerpt};
 use crate::{Balanced, Presentation, ProofKind, StableMove, Word, challenge, dataset};
+
+/// The versions that can be read.
+pub(super) const VERSIONS: RangeInclusive<u64> = 1..=4;
 
 /// That some steps lead from the row with this id to a goal.
 pub(crate) struct Claim {
@@ -23,6 +28,8 @@ pub(crate) enum Goal {
     Trivial(Option<ProofKind>),
     /// By a set of moves that is not known.
     Unknown(String),
+    /// Exactly this presentation, by moves alone. That proves no row trivial.
+    Target(Balanced),
     Representative {
         class: Option<String>,
         representative: Presentation,
@@ -50,6 +57,13 @@ impl Claim {
         }
     }
 
+    /// Makes its steps from `start`.
+    pub(crate) fn replay(&self, start: &Balanced, kind: ProofKind) -> Result<Replay, Cause> {
+        let steps =
+            self.steps.as_ref().ok_or("the result says that it is solved, but has no moves")?;
+        replay(start, steps, kind, matches!(self.goal, Goal::Representative { .. }))
+    }
+
     /// Those of its steps that are moves.
     pub(crate) fn moves(&self) -> Vec<StableMove> {
         let as_move = |step: &Step| if let Step::Move(step) = step { Some(*step) } else { None };
@@ -66,7 +80,8 @@ impl Claim {
         Some(Self { id, relators: None, steps: Some(steps), goal: Goal::Trivial(None) })
     }
 
-    /// The claim of a result of `solve` or `classify`. One that is unsolved makes none.
+    /// The claim of a result of `solve` or `classify`. One that is unsolved makes none, though it
+    /// may have [evidence](super::evidence).
     pub(crate) fn from_object(object: &Object) -> Result<Option<Self>, Cause> {
         if let Some(version) = object.get(&["version"])?
             && !whole_number(version).is_some_and(|version| VERSIONS.contains(&version))
@@ -83,6 +98,9 @@ impl Claim {
             (Some(_), Some(_), _) | (_, Some(_), Some(true)) => {
                 return Err("a result is a solution or a `witness`, and cannot be both".into());
             }
+            (None, _, Some(false)) if object.get(&["representative"])?.is_none() => {
+                return Ok(None);
+            }
             (None, witness @ Some(_), _) => (witness, Goal::of_witness(object)?),
             (_, None, Some(false)) => return Ok(None),
             (None, None, None) => return Err("the result has no `moves` and no `witness`".into()),
@@ -97,6 +115,9 @@ impl Claim {
 
 impl Goal {
     fn of_proof(object: &Object) -> Result<Self, Cause> {
+        if let Some(target) = target(object)? {
+            return Ok(Self::Target(target));
+        }
         if let Some(name) = object.get(&[challenge::MOVES_FIELD])? {
             let kind = name.as_str().and_then(challenge::kind_of_moves);
             return Ok(kind.map_or_else(
@@ -121,7 +142,7 @@ impl Goal {
 }
 
 impl Step {
-    fn from_json(value: &Value) -> Self {
+    pub(super) fn from_json(value: &Value) -> Self {
         let step = match value {
             Value::Array(images) if images.iter().all(Value::is_string) => {
                 pair(value).ok().map(|images| Self::Images(Box::new(images.relators)))
@@ -134,14 +155,67 @@ impl Step {
     }
 }
 
+pub(crate) const PAIRS: &str = "these are AC-Solver's (action, length) pairs, and not elementary moves: its 12 \
+                     actions are the moves 4 3 5 2 11 9 13 6 10 8 12 7, each followed by cyclic \
+                     reduction. `acgym solve --method greedy-ac` writes such a path as a proof";
+
+/// Whether a text has a list that begins with a pair of integers.
+pub(crate) fn has_pairs(text: &str) -> bool {
+    text.split('[').skip(1).any(|list| {
+        let pair = list.trim_start().trim_start_matches('(').split([')', ']']).next();
+        let is_integer = |item: &str| item.trim().parse::<i64>().is_ok();
+        let is_nested = list.trim_start().starts_with('(') || text.contains("[[");
+        is_nested
+            && pair
+                .and_then(|it| it.split_once(','))
+                .is_some_and(|(a, b)| is_integer(a) && is_integer(b))
+    })
+}
+
+/// Makes `steps` from `start`. Only a witness may use automorphisms, and it has rank 2.
+pub(super) fn replay(
+    start: &Balanced,
+    steps: &[Step],
+    kind: ProofKind,
+    is_witness: bool,
+) -> Result<Replay, Cause> {
+    if is_witness {
+        notation::of_rank_2(start)?;
+    }
+    let mut replay = Replay::new(start, kind);
+    for (number, step) in (1_u64..).zip(steps) {
+        let fault = match step {
+            Step::Move(step) => replay.make(*step).map(|()| None)?,
+            Step::Images(images) if is_witness => replay.substitute(images).map(|()| None)?,
+            Step::Images(_) => Some("an automorphism, which only a witness may use".to_owned()),
+            Step::Other(text) if has_pairs(&format!("[{text}")) => {
+                Some(format!("`{text}`: {PAIRS}"))
+            }
+            Step::Other(text) => {
+                let last = if kind == ProofKind::Ordinary && start.rank() == 2 { 13 } else { 256 };
+                Some(format!("`{text}`, and moves are 0 to {last}"))
+            }
+        };
+        if let Some(fault) = fault {
+            return Err(format!("move {number} is {fault}").into());
+        }
+    }
+    Ok(replay)
+}
+
 /// Unlike a row's relators, these may be empty.
-fn words(value: &Value) -> Result<Balanced, Cause> {
+pub(super) fn words(value: &Value) -> Result<Balanced, Cause> {
     let otherwise = |_| dataset::object::presentation(value, None, Notation::default());
     Balanced::deserialize(value).or_else(otherwise)
 }
 
 fn pair(value: &Value) -> Result<Presentation, Cause> {
     Ok(notation::of_rank_2(&words(value)?)?)
+}
+
+/// Where the moves are to end, if not at the trivial presentation.
+pub(crate) fn target(object: &Object) -> Result<Option<Balanced>, Cause> {
+    object.get(&["to"])?.map(words).transpose()
 }
 
 /// Whether the object is a result of a search, solved or not.
@@ -179,7 +253,7 @@ pub(crate) fn spent(object: &Object) -> Result<(u64, u64), Cause> {
 }
 
 /// A whole number, also as `6.0` or `"6"`, which is what a trip through a table makes of it.
-fn whole_number(value: &Value) -> Option<u64> {
+pub(super) fn whole_number(value: &Value) -> Option<u64> {
     value.as_u64().or_else(|| {
         let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok())?;
         (number.fract() == 0.0 && (0.0..1e19).contains(&number)).then_some(number as u64)

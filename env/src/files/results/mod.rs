@@ -5,8 +5,11 @@
 //! so [`solutions`](crate::solutions) takes no more from it than its claim.
 
 pub(crate) mod claim;
+pub(crate) mod evidence;
+mod exhausted;
 mod record;
 mod stop;
 
-pub use self::record::{Part, Place, Record, RecordError, Settings};
+pub use self::exhausted::{Exhausted, Paths};
+pub use self::record::{Flaw, Part, Place, Record, RecordError, Settings, Verdict};
 pub use self::stop::Stop;

@@ -1,14 +1,11 @@
 //! A result in full.
 
-use std::ops::RangeInclusive;
-
 use serde::{Deserialize, Serialize};
 
-use super::Stop;
-use crate::{Balanced, ProofKind, StableMove};
-
-/// The versions that can be read.
-pub(super) const VERSIONS: RangeInclusive<u64> = 1..=3;
+use super::claim::{Step, VERSIONS};
+use super::evidence::Evidence;
+use super::{Exhausted, Stop};
+use crate::{Balanced, Equivalence, Proof, ProofKind, StableMove};
 
 /// One job's part of one input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,16 +47,29 @@ pub struct Settings {
     pub options: String,
 }
 
+/// What came of examining a group that has shown no obstruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    /// Coset enumeration has shown it to be trivial. There is nothing to replay.
+    Trivial,
+    /// Nothing was shown.
+    Unknown,
+}
+
 /// One row's result.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Record {
-    /// The least that can hold it: 2 added stable proofs and ranks other than 2, and 3 added
-    /// `memory` and `from`.
+    /// The least that can hold it: 2 added stable proofs and ranks other than 2; 3 added
+    /// `memory` and `from`; and 4 added `to`, and the fields from `witness` to `interrupted`.
     pub version: u32,
     /// The row's id.
     pub id: String,
     /// The row, freely reduced and otherwise as it was written.
     pub relators: Balanced,
+    /// Where the moves are to end, if not at the trivial presentation.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub to: Option<Balanced>,
     /// Whether there are `moves`.
     pub solved: bool,
     /// The nodes spent, as the method counts them.
@@ -74,9 +84,24 @@ pub struct Record {
     /// Why there is no proof.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<Stop>,
-    /// The shortest presentation reached, if there is no proof.
+    /// The shortest presentation reached, if there is no proof and no `to`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shortest: Option<Balanced>,
+    /// The [steps](crate::Step) that lead there, if the method tells them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Vec<serde_json::Value>>,
+    /// The lists of an [`Obstruction`](crate::Obstruction).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub obstruction: Option<Vec<Vec<u32>>>,
+    /// There is none if the group was not examined, or is not trivial.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group: Option<Verdict>,
+    /// What [`Stop::Exhausted`] has shown, as `cap` and `paths`.
+    #[serde(flatten)]
+    pub exhausted: Option<Exhausted>,
+    /// Whether its job was stopped before the row was finished, even if it has a proof.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub interrupted: bool,
     /// The bytes that it had, if more could have changed it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub memory: Option<usize>,
@@ -102,8 +127,19 @@ pub enum RecordError {
     Version(u64),
 }
 
+/// Why a [`Record`] does not hold.
+#[derive(Debug, thiserror::Error)]
+pub enum Flaw {
+    /// Its fields contradict each other.
+    #[error("a result has `moves` if it is solved, and else `reason` and `shortest`")]
+    Fields,
+    /// Its moves, its witness or its obstruction do not replay.
+    #[error("{0}")]
+    False(String),
+}
+
 impl Record {
-    /// A proof that an agent found in training, whose `moves` have been replayed.
+    /// A proof whose `moves` have been replayed.
     pub fn proved(
         id: &str,
         relators: &Balanced,
@@ -112,29 +148,80 @@ impl Record {
         nodes: u64,
         steps: Option<usize>,
     ) -> Self {
-        let stable = kind == ProofKind::Stable;
         Self {
-            version: if stable || relators.rank() != 2 { 2 } else { 1 },
+            version: 0,
             id: id.to_owned(),
             relators: relators.clone(),
+            to: None,
             solved: true,
             nodes,
             steps,
             moves: Some(moves.to_vec()),
-            stable,
+            stable: kind == ProofKind::Stable,
             reason: None,
             shortest: None,
+            witness: None,
+            obstruction: None,
+            group: None,
+            exhausted: None,
+            interrupted: false,
             memory: None,
             from: None,
             settings: None,
             shard: None,
         }
+        .versioned()
     }
 
-    /// The same, with what its settings do not say.
-    pub fn under(self, memory: Option<usize>, from: Option<u32>) -> Self {
-        let version = if memory.is_some() || from.is_some() { 3 } else { self.version };
-        Self { version, memory, from, ..self }
+    /// The same, with the least version that has its fields.
+    #[must_use]
+    pub fn versioned(self) -> Self {
+        let has_evidence = self.witness.is_some() || self.obstruction.is_some();
+        let has_verdict = self.group.is_some() || self.exhausted.is_some();
+        let has_new_reason = matches!(self.reason, Some(Stop::Time | Stop::Interrupted));
+        let version = if has_evidence
+            || has_verdict
+            || has_new_reason
+            || self.to.is_some()
+            || self.interrupted
+        {
+            4
+        } else if self.memory.is_some() || self.from.is_some() {
+            3
+        } else if self.stable || self.relators.rank() != 2 {
+            2
+        } else {
+            1
+        };
+        Self { version, ..self }
+    }
+
+    /// Replays all that it claims, and gives its proof of triviality if it has one.
+    pub fn replay(&self) -> Result<Option<Proof>, Flaw> {
+        let start = &self.relators;
+        let has_end = self.shortest.is_some() || self.to.is_some();
+        match (self.solved, &self.moves, self.reason) {
+            (true, Some(_), None) => {}
+            (false, None, Some(_)) if has_end => {}
+            _ => return Err(Flaw::Fields),
+        }
+        let steps = self.witness.as_ref().map(|steps| steps.iter().map(Step::from_json).collect());
+        let evidence = Evidence {
+            relators: None,
+            reason: self.reason,
+            to: self.to.clone(),
+            obstruction: self.obstruction.clone(),
+            witness: steps.map(|steps| (steps, self.shortest.clone())),
+        };
+        evidence.check(start).map_err(|cause| Flaw::False(cause.to_string()))?;
+        let proof = match (self.moves.clone(), &self.to) {
+            (None, _) => Ok(None),
+            (Some(moves), Some(target)) => Equivalence::new(start, moves, target).map(|_| None),
+            (Some(moves), None) => {
+                Proof::new(start, moves, ProofKind::stable_if(self.stable)).map(Some)
+            }
+        };
+        proof.map_err(|fault| Flaw::False(fault.to_string()))
     }
 
     /// The line, with its ending.

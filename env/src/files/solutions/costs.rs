@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Fault, replay};
+use super::Fault;
 use crate::results::claim::{self, Claim, Goal};
 use crate::text::{Cause, Lines, Object, ReadError, Record, comment, excerpt, is_filler};
 use crate::{Presentation, ProofKind, ProofSize, notation};
@@ -88,6 +88,9 @@ impl Ledger {
         if !claim::is_of_search(object)? {
             return Err(format!("there is no `solved`: {NOT_A_RESULT}").into());
         }
+        if claim::target(object)?.is_some() {
+            return Err("a result of --to says nothing of whether its row is AC-trivial".into());
+        }
         let claim = Claim::from_object(object)?;
         let position = self.position(claim::search(object)?);
         let id = object.id()?.unwrap_or_default();
@@ -111,7 +114,7 @@ impl Ledger {
             let has = if lacks_steps { "has no" } else { "has" };
             return Err(format!("the solved result {has} `steps`, unlike those before it").into());
         }
-        match replay(start, &claim, claim.kind(None)).and_then(|end| Ok(end.ends_trivial()?)) {
+        match claim.replay(start, claim.kind(None)).and_then(|end| Ok(end.ends_trivial()?)) {
             Ok(size) => {
                 let ((nodes, steps), kind) = (claim::spent(object)?, claim.kind(None));
                 let moves = claim.steps.map_or(0, |moves| moves.len() as u64);

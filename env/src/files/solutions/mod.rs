@@ -21,10 +21,10 @@ use std::io::Read;
 pub use self::costs::{Cost, Costs, costs};
 use self::submission::Submission;
 use crate::dataset::Row;
-use crate::proofs::Replay;
-use crate::results::claim::{Claim, Goal, Step};
-use crate::text::{Cause, Lines, ReadError, Record, comment, excerpt, is_filler};
-use crate::{Balanced, Presentation, Proof, ProofKind, challenge, id};
+use crate::results::claim::{Claim, Goal, PAIRS, has_pairs};
+use crate::results::evidence::{Evidence, calls_group_trivial};
+use crate::text::{Cause, Lines, Object, ReadError, Record, comment, excerpt, is_filler};
+use crate::{Balanced, Equivalence, Presentation, Proof, ProofKind, challenge, id};
 
 /// What a file of proofs came to.
 #[derive(Clone, Debug, Default)]
@@ -34,10 +34,18 @@ pub struct Report {
     pub certificates: usize,
     /// The number of stable certificates that replay.
     pub stable_certificates: usize,
-    /// The number of witnesses that replay.
+    /// The number of witnesses of a class that replay.
     pub witnesses: usize,
-    /// The number of results that say that they are unsolved, and so claim nothing.
+    /// The number of results whose moves lead to their `to`.
+    pub equivalences: usize,
+    /// The number of obstructions that hold.
+    pub obstructions: usize,
+    /// The number of results that say that they are unsolved.
     pub unsolved: usize,
+    /// The number of those whose witness leads to their `shortest`.
+    pub shortest_forms: usize,
+    /// The number of those that call their group trivial, which cannot be replayed.
+    pub candidates: usize,
     /// The proofs that do not hold, in the order of the file.
     pub faults: Vec<Fault>,
     /// For each row, whether an ordinary certificate of it replays.
@@ -107,23 +115,6 @@ fn check_lines(rows: &[Row], mut lines: Lines) -> Result<Report, ReadError> {
 const NOT_A_PROOF: &str = "expected a JSON result or a submission line, `id: [6, 4, 2]`, as \
                            written by --format jsonl or --format submission";
 
-const PAIRS: &str = "these are AC-Solver's (action, length) pairs, and not elementary moves: its 12 \
-                     actions are the moves 4 3 5 2 11 9 13 6 10 8 12 7, each followed by cyclic \
-                     reduction. `acgym solve --method greedy-ac` writes such a path as a proof";
-
-/// Whether a text has a list that begins with a pair of integers.
-fn has_pairs(text: &str) -> bool {
-    text.split('[').skip(1).any(|list| {
-        let pair = list.trim_start().trim_start_matches('(').split([')', ']']).next();
-        let is_integer = |item: &str| item.trim().parse::<i64>().is_ok();
-        let is_nested = list.trim_start().starts_with('(') || text.contains("[[");
-        is_nested
-            && pair
-                .and_then(|it| it.split_once(','))
-                .is_some_and(|(a, b)| is_integer(a) && is_integer(b))
-    })
-}
-
 struct Judge<'a> {
     rows: &'a [Row],
     positions: HashMap<&'a str, usize>,
@@ -170,14 +161,7 @@ impl<'a> Judge<'a> {
                     let cause = if has_pairs(record.text) { PAIRS } else { NOT_A_PROOF };
                     return Err(ReadError::new(lines.name(), Some(record.line), cause));
                 }
-                record.for_each_object(lines.name(), |object, line| {
-                    self.submission.add_object(object);
-                    match Claim::from_object(object)? {
-                        Some(claim) => self.judge(claim, line),
-                        None => self.report.unsolved += 1,
-                    }
-                    Ok(())
-                })?;
+                record.for_each_object(lines.name(), |object, line| self.add(object, line))?;
             } else {
                 let (id, list) =
                     id::from_submission(line).ok_or_else(|| lines.error(NOT_A_PROOF))?;
@@ -194,26 +178,61 @@ impl<'a> Judge<'a> {
         Ok(self.report)
     }
 
+    fn add(&mut self, object: &Object, line: u64) -> Result<(), Cause> {
+        self.submission.add_object(object);
+        let (claim, id) = (Claim::from_object(object)?, object.id()?.unwrap_or_default());
+        if let Some(evidence) = Evidence::from_object(object, claim.is_none())?
+            && let Err(cause) = self.weigh(&id, &evidence)
+        {
+            self.report.faults.push(Fault { id, line, cause: cause.to_string() });
+        } else if let Some(claim) = claim {
+            self.judge(claim, line);
+        } else {
+            self.report.unsolved += 1;
+            self.report.candidates += usize::from(calls_group_trivial(object));
+        }
+        Ok(())
+    }
+
     fn judge(&mut self, claim: Claim, line: u64) {
         if let Err(cause) = self.admit(&claim, line) {
             self.report.faults.push(Fault { id: claim.id, line, cause: cause.to_string() });
         }
     }
 
-    /// Counts a claim if it holds. Every replay starts from the input's row, never from the claim's.
-    fn admit(&mut self, claim: &Claim, line: u64) -> Result<(), Cause> {
+    /// The position of the row that a result is for.
+    fn position(&self, id: &str, relators: Option<&Balanced>) -> Result<usize, Cause> {
         // The challenge poses each presentation twice, as `ac-1` and as `sac-1`.
-        let twin = claim.id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
-        let position = [Some(&*claim.id), twin].into_iter().find_map(|id| self.positions.get(id?));
+        let twin = id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
+        let position = [Some(id), twin].into_iter().find_map(|id| self.positions.get(id?));
         let position = *position.ok_or(NO_SUCH_ROW)?;
-        let Row { presentation: start, kind: asked, .. } = &self.rows[position];
-        if let Some(other) = claim.relators.as_ref().filter(|&relators| relators != start) {
+        let start = &self.rows[position].presentation;
+        if let Some(other) = relators.filter(|&relators| relators != start) {
             let [other, start] = [other, start].map(|words| excerpt(&words.to_string()));
             return Err(format!("the result is for ({other}), but the row is ({start})").into());
         }
+        Ok(position)
+    }
+
+    /// Counts evidence if it holds. An unsolved row that is not in the input is passed over, unless
+    /// it has an obstruction.
+    fn weigh(&mut self, id: &str, evidence: &Evidence) -> Result<(), Cause> {
+        if evidence.obstruction.is_some() || self.position(id, None).is_ok() {
+            let position = self.position(id, evidence.relators.as_ref())?;
+            evidence.check(&self.rows[position].presentation)?;
+            self.report.obstructions += usize::from(evidence.obstruction.is_some());
+            self.report.shortest_forms += usize::from(evidence.witness.is_some());
+        }
+        Ok(())
+    }
+
+    /// Counts a claim if it holds. Every replay starts from the input's row, never from the claim's.
+    fn admit(&mut self, claim: &Claim, line: u64) -> Result<(), Cause> {
+        let position = self.position(&claim.id, claim.relators.as_ref())?;
+        let Row { presentation: start, kind: asked, .. } = &self.rows[position];
         let asked = challenge::kind_of_id(&claim.id).or(*asked);
         let kind = claim.kind(asked);
-        let replay = replay(start, claim, kind)?;
+        let replay = claim.replay(start, kind)?;
         match &claim.goal {
             Goal::Unknown(name) => return Err(format!("the moves of {name} are not known").into()),
             Goal::Trivial(_) => {
@@ -245,6 +264,10 @@ impl<'a> Judge<'a> {
                     }
                 }
             }
+            Goal::Target(target) => {
+                Equivalence::new(start, claim.moves(), target)?;
+                self.report.equivalences += 1;
+            }
             Goal::Representative { class, representative } => {
                 replay.ends_at(representative)?;
                 if let Some(class) = class {
@@ -261,32 +284,4 @@ impl<'a> Judge<'a> {
         }
         Ok(())
     }
-}
-
-fn replay(start: &Balanced, claim: &Claim, kind: ProofKind) -> Result<Replay, Cause> {
-    let steps =
-        claim.steps.as_ref().ok_or("the result says that it is solved, but has no moves")?;
-    let is_witness = matches!(claim.goal, Goal::Representative { .. });
-    if is_witness {
-        crate::notation::of_rank_2(start)?;
-    }
-    let mut replay = Replay::new(start, kind);
-    for (number, step) in (1_u64..).zip(steps) {
-        let fault = match step {
-            Step::Move(step) => replay.make(*step).map(|()| None)?,
-            Step::Images(images) if is_witness => replay.substitute(images).map(|()| None)?,
-            Step::Images(_) => Some("an automorphism, which only a witness may use".to_owned()),
-            Step::Other(text) if has_pairs(&format!("[{text}")) => {
-                Some(format!("`{text}`: {PAIRS}"))
-            }
-            Step::Other(text) => {
-                let last = if kind == ProofKind::Ordinary && start.rank() == 2 { 13 } else { 256 };
-                Some(format!("`{text}`, and moves are 0 to {last}"))
-            }
-        };
-        if let Some(fault) = fault {
-            return Err(format!("move {number} is {fault}").into());
-        }
-    }
-    Ok(replay)
 }

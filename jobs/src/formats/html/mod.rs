@@ -1,11 +1,10 @@
 //! One page that works offline. Rows are appended as data, and its script replays and draws them.
 
-use acgym_env::dataset::Row;
+use acgym_env::results::Record;
 use acgym_env::{Balanced, Operation, StableMove, id};
-use acgym_search::Outcome;
 use serde_json::{Value, json};
 
-use super::steps::{for_each_step, verdict};
+use super::steps::{findings, for_each_step, verdict};
 
 /// The page may run its own script and style, and load nothing.
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -38,19 +37,18 @@ fn operation(step: StableMove) -> Value {
     }
 }
 
-pub fn entry(row: &Row, outcome: &Outcome) -> String {
-    let relators = Vec::from_iter(row.presentation.words());
-    let mut data = json!({ "id": id::to_text(&row.id), "relators": relators });
-    match &outcome.result {
-        Ok(proof) => {
-            let (mut steps, substitutions) = (Vec::new(), outcome.steps.unwrap_or(0));
-            for_each_step(&row.presentation, proof.moves(), substitutions, |step| {
-                steps.push(Value::from_iter(step.moves.iter().map(|step| step.id())));
-            });
-            data["verdict"] = verdict(outcome, proof).into();
-            (data["steps"], data["substitutions"]) = (steps.into(), substitutions.into());
-        }
-        Err(stop) => data["verdict"] = stop.to_string().into(),
+pub fn entry(record: &Record) -> String {
+    let id = id::to_text(&record.id);
+    let mut data = json!({ "id": id, "relators": record.relators, "verdict": verdict(record) });
+    if let Some(target) = &record.to {
+        data["to"] = json!(target);
+    }
+    if record.solved {
+        let mut steps = Vec::new();
+        for_each_step(record, |step| steps.push(json!(step.moves)));
+        (data["steps"], data["substitutions"]) = (steps.into(), record.steps.unwrap_or(0).into());
+    } else {
+        data["findings"] = findings(record).collect();
     }
     // With no `<`, an id can neither end the element nor open a comment in it.
     let data = data.to_string().replace('<', "\\u003c");

@@ -19,7 +19,7 @@ function add(parent, name, text = "") {
 function showIndex() {
   const wanted = $("filter").value.trim();
   const found = rows.filter((row) => row.id.includes(wanted) || row.relators.join(", ").includes(wanted));
-  $("tally").textContent = `${count(rows.length, "row")}, ${rows.filter((row) => row.steps).length.toLocaleString("en")} solved`;
+  $("tally").textContent = `${count(rows.length, "row")}, ${rows.filter((row) => row.steps).length.toLocaleString("en")} ${rows[0]?.to ? "joined to the target" : "solved"}`;
   $("rows").replaceChildren();
   for (const row of found.slice(0, listed)) {
     const link = add(add($("rows"), "li"), "a");
@@ -38,7 +38,7 @@ function openRow(row) {
   $("lengths").replaceChildren();
   open = { row, path, step: 0, moveCursor: drawLengths($("lengths"), lengths, longest) };
   $("id").textContent = row.id;
-  $("verdict").textContent = row.verdict;
+  $("verdict").textContent = [row.verdict, ...(row.findings ?? [])].join("; ");
   $("scale").textContent = `Total length along the path: ${lengths[0]} at first, and ${longest} at most.`;
   $("slider").max = path.length - 1;
   $("player").hidden = path.length === 1;
@@ -75,9 +75,10 @@ function showStep(wanted) {
     showSeam(seam(path[step], moves));
   } else {
     drawRelators($("rings"), path[step]);
-    const end = row.steps ? "The trivial presentation." : "There is no proof to show.";
+    const end = !row.steps ? "There is no proof to show." : row.to ? "The target." : "The trivial presentation.";
     $("caption").textContent = moves ? "The last moves put the letters in their places." : end;
   }
+  if (row.to) describe("target", spelled(row.to));
   if (moves) describe("next", spelled(path[step + 1]));
   if (moves) describe("moves", moves.join(" "));
   $("position").textContent = step < row.substitutions ? `step ${step + 1} of ${row.substitutions}` : moves ? "last moves" : "end";

@@ -3,5 +3,5 @@
 mod lines;
 mod parts;
 
-pub(crate) use self::lines::{CUT_SHORT, entry, fit, id, withheld};
+pub(crate) use self::lines::{CUT_SHORT, entry, id, withheld};
 pub use self::parts::Parts;

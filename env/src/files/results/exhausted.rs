@@ -2,11 +2,13 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
 /// That no path of some kind stays within a cap. Its [`Display`](fmt::Display) is the statement.
 ///
 /// None of the kinds holds every sequence of elementary moves, so a proof with relators as short
 /// may still exist: a substitution, for one, is a product in which some letters cancel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Exhausted {
     /// The most letters in a new relator. One of the start may be longer.
     pub cap: usize,
@@ -15,7 +17,8 @@ pub struct Exhausted {
 }
 
 /// The paths that a search tries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Paths {
     /// All sequences of substitutions.
