@@ -11,23 +11,35 @@ use signal_hook::flag;
 pub struct Signals {
     caught: Arc<AtomicUsize>,
     at_once: Arc<AtomicBool>,
+    /// Whether Ctrl-C ends the process at once. Schedulers repeat SIGTERM, so that one does not.
+    pressed: Arc<AtomicBool>,
 }
 
 impl Signals {
+    /// A second Ctrl-C ends the process at once.
     pub fn catch() -> io::Result<Self> {
-        let (caught, at_once) = (Arc::default(), Arc::default());
+        let signals = Self::catch_patiently()?;
+        flag::register(SIGINT, Arc::clone(&signals.pressed))?;
+        Ok(signals)
+    }
+
+    /// None does before [`lose_patience`](Self::lose_patience), since `timeout` sends two together.
+    pub fn catch_patiently() -> io::Result<Self> {
+        let (caught, at_once, pressed) = (Arc::default(), Arc::default(), Arc::default());
         for signal in [SIGINT, SIGTERM].into_iter().chain(other_stops()) {
             flag::register_conditional_default(signal, Arc::clone(&at_once))?;
             flag::register_usize(signal, Arc::clone(&caught), signal as usize)?;
         }
-        // A second Ctrl-C ends the process at once. Schedulers repeat SIGTERM, so that one does not.
-        let pressed = Arc::new(AtomicBool::new(false));
         flag::register_conditional_default(SIGINT, Arc::clone(&pressed))?;
-        flag::register(SIGINT, pressed)?;
         // With a handler, a file past `ulimit -f` is an error that we can report.
         #[cfg(unix)]
         flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        Ok(Self { caught, at_once })
+        Ok(Self { caught, at_once, pressed })
+    }
+
+    /// Lets the next Ctrl-C end the process at once.
+    pub fn lose_patience(&self) {
+        self.pressed.store(true, Ordering::Relaxed);
     }
 
     /// Whether a signal ends the process, as it would if it were not caught.

@@ -6,7 +6,7 @@ mod search;
 use std::fmt;
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use acgym_env::Balanced;
 use acgym_env::dataset::Rank;
@@ -63,6 +63,9 @@ pub struct Solve {
     #[command(flatten)]
     search: Search,
 }
+
+/// How long a job has to stop, before another Ctrl-C may end it at once.
+const PATIENCE: Duration = Duration::from_millis(500);
 
 /// A signal has stopped the job.
 #[derive(Debug)]
@@ -148,9 +151,10 @@ impl Solve {
         sink: &mut dyn Write,
     ) -> anyhow::Result<(String, Option<Stopped>)> {
         let (start, count, mut submission) = (Instant::now(), left.rows.len(), String::new());
-        let (signals, mut write) = (Signals::catch()?, Progress::new(count).writing_to(sink));
+        let (signals, mut write) =
+            (Signals::catch_patiently()?, Progress::new(count).writing_to(sink));
         // The job keeps only the first error, and one in writing matters more than the signal.
-        let mut written = Ok(());
+        let (mut written, mut stopped) = (Ok(()), None);
         let ended = job.run(left, format, rayon::current_num_threads(), |entries, tally| {
             if format == Format::Submission {
                 submission += entries;
@@ -159,7 +163,12 @@ impl Solve {
                 written = write(entries, tally);
             }
             match signals.caught() {
-                Some(signal) => bail!(Stopped(signal)),
+                Some(signal) => {
+                    if stopped.get_or_insert_with(Instant::now).elapsed() > PATIENCE {
+                        signals.lose_patience();
+                    }
+                    bail!(Stopped(signal))
+                }
                 None if written.is_err() => bail!("cannot write the results"),
                 None => Ok(()),
             }

@@ -206,7 +206,7 @@ fn each_presentation_in_latex_follows_from_the_last_by_true_equations() {
         for layout in ["\\allowbreak", "\\cdot", "\\,", "\\ ", " ", "\n"] {
             latex = latex.replace(layout, "");
         }
-        for row in latex.split("\\begin{flushleft}").skip(1) {
+        for row in latex.split("\\begin{flushleft}").filter(|row| row.contains("steps")) {
             let (mut relators, mut next) = (Vec::new(), None::<Vec<Vec<i8>>>);
             for line in row.split("$}$").skip(1).map(|it| it.split('$').next().unwrap()) {
                 if let Some((_, words)) = line.split_once("\\mid") {

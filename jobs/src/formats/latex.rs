@@ -3,7 +3,7 @@
 use acgym_env::results::Record;
 use acgym_env::{Balanced, Operation, StableMove, id};
 
-use super::steps::{findings, for_each_step, ids, is_product, verdict};
+use super::steps::{findings, for_each_step, ids, is_product, nearest, verdict};
 use crate::latex::escaped;
 
 pub const OPENING: &str = r"% Each row is one flushleft environment, and needs amsmath alone. An equation gives a new relator
@@ -45,6 +45,9 @@ pub fn entry(record: &Record) -> String {
             text.extend(moves.chunks(30).map(|moves| format!("% {}\n", ids(moves, " "))));
         }
     });
+    if let Some(shortest) = nearest(record) {
+        text += &line("\\text{shortest}", &presentation(shortest));
+    }
     if let Some(target) = record.to.as_ref().filter(|_| !record.solved) {
         text += &line("\\text{target}", &presentation(target));
     }

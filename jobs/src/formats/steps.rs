@@ -64,6 +64,11 @@ pub fn verdict(record: &Record) -> String {
     format!("{how} in {steps} and {}{note}", counted(moves.len(), "move", "moves"))
 }
 
+/// The shortest presentation reached, unless no proof can exist.
+pub fn nearest(record: &Record) -> Option<&Balanced> {
+    record.shortest.as_ref().filter(|_| record.reason != Some(Stop::NotTrivialGroup))
+}
+
 /// What has been shown that is no proof, a clause for each thing.
 pub fn findings(record: &Record) -> impl Iterator<Item = String> {
     let is_refuted = record.reason == Some(Stop::NotTrivialGroup);

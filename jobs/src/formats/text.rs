@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use acgym_env::results::{Record, Stop};
 use acgym_env::{Balanced, StableMove, id};
 
-use super::steps::{Step, findings, for_each_step, ids, verdict};
+use super::steps::{Step, findings, for_each_step, ids, nearest, verdict};
 use crate::counted;
 
 /// The first line of a row's paragraph, but for a target.
@@ -22,7 +22,7 @@ pub fn entry(out: &mut impl Write, record: &Record) -> fmt::Result {
         Some(why) => writeln!(out, "  {verdict}: {why}")?,
         None => writeln!(out, "  {verdict} ({})", counted(record.nodes, "node", "nodes"))?,
     }
-    if let Some(shortest) = record.shortest.as_ref().filter(|_| !is_refuted) {
+    if let Some(shortest) = nearest(record) {
         writeln!(out, "  shortest presentation reached: {shortest}")?;
         if let Some(witness) = &record.witness {
             writeln!(out, "  by the witness {}", serde_json::json!(witness))?;

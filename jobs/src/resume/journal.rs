@@ -30,7 +30,7 @@ pub enum Existing {
     Discard,
 }
 
-/// The results so far. Each write adds whole lines, or nothing.
+/// The results so far. Even a write that fails adds only whole lines.
 pub struct Journal<'a> {
     job: &'a Job,
     path: PathBuf,
@@ -211,7 +211,12 @@ fn is_draft(file: &File, out: &Path, journal: &Path) -> bool {
 impl Write for Journal<'_> {
     fn write(&mut self, lines: &[u8]) -> io::Result<usize> {
         let before = self.file.metadata()?.len();
-        self.file.write_all(lines).inspect_err(|_| drop(self.end_at(before)))?;
+        if let Err(error) = self.file.write_all(lines) {
+            let written = self.file.metadata()?.len().saturating_sub(before) as usize;
+            let last = lines.iter().take(written).rposition(|&byte| byte == b'\n');
+            drop(self.end_at(before + last.map_or(0, |end| end as u64 + 1)));
+            return Err(error);
+        }
         Ok(lines.len())
     }
 

@@ -4,7 +4,7 @@ use acgym_env::results::Record;
 use acgym_env::{Balanced, Operation, StableMove, id};
 use serde_json::{Value, json};
 
-use super::steps::{findings, for_each_step, verdict};
+use super::steps::{findings, for_each_step, nearest, verdict};
 
 /// The page may run its own script and style, and load nothing.
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -48,7 +48,7 @@ pub fn entry(record: &Record) -> String {
         for_each_step(record, |step| steps.push(json!(step.moves)));
         (data["steps"], data["substitutions"]) = (steps.into(), record.steps.unwrap_or(0).into());
     } else {
-        data["findings"] = findings(record).collect();
+        (data["findings"], data["shortest"]) = (findings(record).collect(), json!(nearest(record)));
     }
     // With no `<`, an id can neither end the element nor open a comment in it.
     let data = data.to_string().replace('<', "\\u003c");

@@ -78,6 +78,7 @@ function showStep(wanted) {
     const end = !row.steps ? "There is no proof to show." : row.to ? "The target." : "The trivial presentation.";
     $("caption").textContent = moves ? "The last moves put the letters in their places." : end;
   }
+  if (row.shortest) describe("shortest", spelled(row.shortest));
   if (row.to) describe("target", spelled(row.to));
   if (moves) describe("next", spelled(path[step + 1]));
   if (moves) describe("moves", moves.join(" "));
