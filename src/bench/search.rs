@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use acgym_env::{Certificate, Presentation, dataset};
-use acgym_search::{Auto, Greedy, Limits, Measure, Method, Shortener, bench, classify};
+use acgym_search::{Auto, Limits, Measure, Method, PriorityName, Shortener, bench, classify};
 use rayon::prelude::*;
 
 use super::Figures;
@@ -12,10 +12,10 @@ use crate::failure::CommandResult;
 pub fn run() -> CommandResult<Figures> {
     let (all, trivial) = (load("ms1190")?, load("ms640")?);
     let mut figures = Figures::new();
-    let greedy = |nodes| Greedy::new(Limits::nodes(nodes));
+    let greedy = |nodes| PriorityName::Length.greedy(Limits::nodes(nodes));
     let auto = || Auto::new(Limits::nodes(Auto::NODES));
-    let solved = solve(&mut figures, "greedy_ms1190", &greedy(10_000), &all)?;
-    solve(&mut figures, "greedy_ak3", &greedy(1_000_000), &load("AK(3)")?)?;
+    let solved = solve(&mut figures, "greedy_ms1190", &*greedy(10_000), &all)?;
+    solve(&mut figures, "greedy_ak3", &*greedy(1_000_000), &load("AK(3)")?)?;
     solve(&mut figures, "auto_ms640", &auto(), &trivial)?;
     solve(&mut figures, "auto_scrambled_ms640", &auto(), &bench::scrambled(&trivial, 30, 0))?;
 
@@ -44,7 +44,7 @@ fn load(input: &str) -> CommandResult<Vec<Presentation>> {
 fn solve(
     figures: &mut Figures,
     name: &str,
-    method: &impl Method,
+    method: &dyn Method,
     rows: &[Presentation],
 ) -> CommandResult<Vec<(Presentation, Certificate)>> {
     let start = Instant::now();
