@@ -1,5 +1,6 @@
 """What a priority in Python costs: greedy search of ms640 by total length, beside the built-in."""
 
+import itertools
 import statistics
 import time
 
@@ -19,11 +20,11 @@ def length_by_einsum(observations: np.ndarray) -> np.ndarray:
 
 
 rows = acgym.Dataset("ms640")
-for priority in ("length", length, length_by_einsum):
+for threads, priority in itertools.product((1, 2), ("length", length, length_by_einsum)):
     times = []
     for _ in range(RUNS):
         start = time.perf_counter()
-        results = acgym.solve_all(rows, "greedy", nodes=10_000, priority=priority, threads=1)
+        results = acgym.solve_all(rows, "greedy", nodes=10_000, priority=priority, threads=threads)
         times.append(time.perf_counter() - start)
     name, solved = getattr(priority, "__name__", "built-in"), sum(it.solved for it in results)
-    print(f"{name}: {solved} solved in {statistics.median(times):.2f} s")
+    print(f"{name}, threads={threads}: {solved} solved in {statistics.median(times):.2f} s")
