@@ -30,4 +30,4 @@ pub use self::find::*;
 pub use self::outcome::Outcome;
 pub use self::priority_name::PriorityName;
 pub use self::resources::*;
-pub use self::shorten::{Guide, GuideError, Measure, Shortener, guide};
+pub use self::shorten::{Atlas, Guide, GuideError, Improver, Measure, Shortener, guide};

@@ -2,8 +2,10 @@
 
 use std::collections::HashSet;
 
-use acgym_env::{Certificate, Move, Presentation, Proof, State, dataset, verify};
-use acgym_search::{Auto, Greedy, Guide, Limits, Measure, Method, Shortener, bench};
+use acgym_env::{
+    Certificate, Move, Operation, Presentation, Proof, ProofKind, State, dataset, verify,
+};
+use acgym_search::{Atlas, Auto, Greedy, Guide, Limits, Measure, Method, Shortener, bench};
 use rayon::prelude::*;
 
 fn ms640(every: usize) -> Vec<Presentation> {
@@ -83,19 +85,72 @@ fn the_guide_finds_fewer_moves_than_the_formula() {
     assert!(guided < control * 9 / 10, "{guided} against {control}");
 }
 
+/// A published construction takes `2ⁿ⁺¹ + 5n − 9` moves.
+fn doubling(n: usize) -> Presentation {
+    let first = format!("X{}x{}", "y".repeat(n), "Y".repeat(n + 1));
+    Presentation::from_letters(&first, "xxYXy").unwrap()
+}
+
+fn improved(shortener: Shortener, start: &Presentation, kind: ProofKind) -> Proof {
+    let found = solve(&Auto::new(Limits::nodes(Auto::NODES)), start);
+    let mut improver = shortener.improver(start, &found, kind);
+    while !improver.is_done() {
+        improver.round(None, None);
+    }
+    improver.proof().unwrap()
+}
+
 #[test]
-fn a_proof_whose_relators_outgrow_the_beam_is_still_shortened() {
-    let start = Presentation::from_letters("YYYYYYYYXyyyyyyyx", "YXXyx").unwrap();
-    let found = solve(&Auto::new(Limits::nodes(Auto::NODES)), &start);
-    let mut at = start.clone();
-    let outgrows = found.moves().iter().any(|&step| {
-        at.apply(step);
-        State::from_presentation(&at.cyclically_reduced()).is_none()
-    });
-    assert!(outgrows);
-    // So narrow a formula finds nothing by itself.
-    let shortener = Shortener::new(Measure::Moves).with_width(32).with_guide(Guide::FORMULA);
-    assert!(moves(&shortener.shorten(&start, &found).unwrap()) < moves(&found) * 2 / 3);
+fn a_rule_that_doubles_a_power_gives_short_proofs_through_long_words() {
+    let shortener = Shortener::new(Measure::Moves).with_width(32);
+    let proof = improved(shortener, &doubling(9), ProofKind::Ordinary);
+    assert!(proof.moves().len() < 1_060, "{}", proof.moves().len());
+    assert!(proof.size().peak > 126);
+    assert_eq!(acgym_env::challenge::excess(proof.size()), None);
+    // A cap on relators is kept to.
+    let capped = Auto::new(Limits::nodes(1_000).with_max_length(29)).solve(&doubling(9));
+    assert!(capped.unwrap().result.is_err());
+}
+
+#[test]
+fn a_third_generator_makes_a_long_proof_shorter() {
+    let start = doubling(8);
+    let shortener = Shortener::new(Measure::Moves).with_width(16);
+    let [ordinary, stable] =
+        [ProofKind::Ordinary, ProofKind::Stable].map(|kind| improved(shortener, &start, kind));
+    assert_eq!(stable.moves()[0].operation(), Operation::Stabilise);
+    let [ordinary, stable] = [ordinary, stable].map(|it| it.moves().len());
+    assert!(stable < ordinary * 4 / 5, "{stable} against {ordinary}");
+}
+
+#[test]
+fn a_seed_fixes_the_proof_and_another_gives_another() {
+    let shortener = Shortener::new(Measure::Moves).with_width(8);
+    let [first, again, other] = [1, 1, 2]
+        .map(|seed| improved(shortener.with_seed(seed), &doubling(7), ProofKind::Ordinary));
+    assert!(first == again && first != other);
+}
+
+#[test]
+fn a_row_goes_on_by_the_proof_of_its_mirror_image() {
+    let start = doubling(5);
+    let mirrored = start
+        .relators
+        .each_ref()
+        .map(|it| it.to_string().replace('x', "-").replace('X', "x").replace('-', "X"));
+    let image = Presentation::from_letters(&mirrored[1], &mirrored[0]).unwrap();
+    let (atlas, auto) = (Atlas::default(), Auto::new(Limits::nodes(Auto::NODES)));
+    let length = |start, width, atlas| {
+        let shortener = Shortener::new(Measure::Moves).with_width(width);
+        let mut improver = shortener.improver(start, &solve(&auto, start), ProofKind::Ordinary);
+        while !improver.is_done() {
+            improver.round(atlas, None);
+        }
+        improver.proof().unwrap().moves().len()
+    };
+    let (known, alone) = (length(&start, 32, Some(&atlas)), length(&image, 0, None));
+    let helped = length(&image, 0, Some(&atlas));
+    assert!(helped <= known + 8 && 2 * helped < alone, "{known}, {alone}, {helped}");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::verify::{name_of, refuse_faults};
 
 #[derive(clap::Args)]
 pub struct Sources {
-    /// Start from the shortest proof of each row in these JSONL results or submissions, and search only for the rest
+    /// Start from the shortest proof of each presentation in these JSONL results or submissions, and search only for the rest
     #[arg(long = "from", value_name = "FILE")]
     files: Vec<String>,
 }
@@ -40,9 +40,10 @@ impl Sources {
                 warn(format_args!("{}: {count} left out; see {first}", name_of(file)));
             }
             for (position, kept) in report.shortest {
-                proofs.entry(rows[position].id.clone()).or_default().extend(kept);
+                proofs.entry(&rows[position].presentation).or_default().extend(kept);
             }
         }
-        Ok(Earlier { files: self.files.clone(), proofs })
+        let of = |row: &Row| Some((row.id.clone(), proofs.get(&row.presentation)?.clone()));
+        Ok(Earlier { files: self.files.clone(), proofs: rows.iter().filter_map(of).collect() })
     }
 }

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use acgym_env::Balanced;
-use acgym_env::dataset::Rank;
+use acgym_env::dataset::{KnownLengths, Rank};
 use acgym_env::output::is_stream;
 use acgym_jobs::job::{Job, Left};
 use acgym_jobs::resume::{Existing, Journal};
@@ -32,7 +32,7 @@ use crate::submission::{self, Split};
   acgym solve 'AK(2)' --shorten
   acgym solve 'AK(3)' --to 'xxxyyyy, xYxyXy' --out check.g
   acgym solve ms1190 --method greedy --nodes 10000 --out results.jsonl
-  acgym solve ms640 --from results.jsonl --shorten --seconds 0.5 --out shorter.jsonl")]
+  acgym solve ms640 --from results.jsonl --shorten --seconds 0.5 --seed 1 --out shorter.jsonl")]
 pub struct Solve {
     #[command(flatten)]
     input: Input,
@@ -60,6 +60,12 @@ pub struct Solve {
     shard: Option<Shard>,
     #[command(flatten)]
     earlier: Sources,
+    /// List each row's gap to the records in this CSV file, and spend --shorten's --seconds where one is in reach
+    #[arg(long, value_name = "FILE", conflicts_with = "to")]
+    known: Option<String>,
+    /// The column of --known that has the records, in moves
+    #[arg(long, value_name = "NAME", default_value = "record", requires = "known")]
+    column: String,
     #[command(flatten)]
     search: Search,
 }
@@ -121,15 +127,23 @@ impl Solve {
     }
 
     fn job(&self) -> CommandResult<Job> {
-        if self.input.input == "-" && self.earlier.reads_standard_input() {
-            let error = anyhow!("INPUT and --from cannot both be standard input");
+        let readers = [
+            ("INPUT", self.input.input == "-"),
+            ("--from", self.earlier.reads_standard_input()),
+            ("--known", self.known.as_deref() == Some("-")),
+        ];
+        if let [(first, _), (second, _), ..] = Vec::from_iter(readers.iter().filter(|it| it.1))[..]
+        {
+            let error = anyhow!("{first} and {second} cannot both be standard input");
             return Err(Failure::bad_input(error));
         }
         let input = self.input.rows(Rank::Any)?;
         let earlier = self.earlier.read(&input)?;
         let rows = self.shard.unwrap_or(Shard::WHOLE).select(&input).count();
         let config = self.search.config(self.target()?, self.memory.share(rows))?;
-        Job::new(input, self.shard, earlier, config).map_err(refusal)
+        let known = self.known.as_ref().map(|file| KnownLengths::load(file, &self.column));
+        let known = known.transpose().map_err(Failure::bad_input)?;
+        Ok(Job::new(input, self.shard, earlier, config).map_err(refusal)?.with_records(known))
     }
 
     fn target(&self) -> CommandResult<Option<Balanced>> {
@@ -179,6 +193,7 @@ impl Solve {
             Ok(tally) => tally,
             Err(error) => return Ok((submission, Some(error.downcast()?))),
         };
+        eprint!("{}", job.gaps(left, &tally).unwrap_or_default());
         if count > 1 || count > 0 && self.out.is_some() {
             eprintln!("{tally} [{:.2} s]", start.elapsed().as_secs_f64());
         }
@@ -187,6 +202,7 @@ impl Solve {
 
     fn inputs(&self) -> CommandResult<Vec<PathBuf>> {
         let files = self.search.files().chain(self.earlier.files());
+        let files = files.chain(self.known.iter().map(PathBuf::from));
         let target = self.to.as_ref().map(|to| self.input.other(to).path()).transpose()?;
         Ok(files.chain(target.into_iter().chain([self.input.path()?]).map(PathBuf::from)).collect())
     }

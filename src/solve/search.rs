@@ -40,6 +40,9 @@ pub struct Search {
     per: Option<Per>,
     #[command(flatten)]
     shortening: Shortening,
+    /// Fixes the random choices of --shorten, and the noise of beam [default: 0]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
     /// End at the empty presentation, as a row whose id begins with sac- always does
     #[arg(long)]
     stable: bool,
@@ -92,9 +95,6 @@ struct Network {
     /// The weight of the network's value in beam's ranking [default: 0]
     #[arg(long, value_name = "WEIGHT")]
     value_weight: Option<f32>,
-    /// Fixes the noise [default: 0]
-    #[arg(long, value_name = "N", requires = "noise")]
-    seed: Option<u64>,
 }
 
 impl Search {
@@ -125,6 +125,7 @@ impl Search {
             shorten_width: shortening.shorten_width.map(|width| width as usize),
             seconds: self.seconds,
             per_job: self.per == Some(Per::Job),
+            seed: self.seed,
             guide: guide.map_err(Failure::bad_input)?,
             first: shortening.first,
             stable: self.stable,
@@ -135,7 +136,6 @@ impl Search {
                 width: network.width.map(|width| width as usize),
                 noise: network.noise,
                 value_weight: network.value_weight,
-                seed: network.seed,
             },
         })
     }

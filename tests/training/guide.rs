@@ -46,6 +46,23 @@ fn a_guide_learns_and_solve_takes_it() {
 }
 
 #[test]
+fn a_guide_goes_on_from_the_built_in_one() {
+    let lab = lab();
+    let [random, built_in] = ["random", "built-in"].map(|initial| {
+        let settings = format!(
+            "--set guide.warm_up=0 --set guide.total_steps=1 --set guide.initial={initial}"
+        );
+        lab.train(&format!("--config guide.toml {settings} --out from-{initial}"), 0);
+        let flags = format!("--shard 0/6 --shorten --shorten-width 4 --guide from-{initial}");
+        lab.solve("rows.txt", &flags)
+            .iter()
+            .map(|it| it["moves"].as_array().unwrap().len())
+            .sum::<usize>()
+    });
+    assert!(built_in < random * 9 / 10, "{built_in} against {random}");
+}
+
+#[test]
 fn training_resumes_exactly_on_any_threads_and_without_its_dataset() {
     let lab = lab();
     lab.train("--config guide.toml --out straight --threads 1", 0);
@@ -89,6 +106,8 @@ fn what_makes_no_sense_is_refused() {
     for (setting, cause) in [
         ("ppo.epochs=2", "has no meaning when task = \"guide\""),
         ("guide.width=0", "guide.width"),
+        ("guide.initial=formula", "guide.initial"),
+        ("guide.initial=nowhere", "nowhere: cannot read"),
         ("held_out.dataset=rows.txt", "no row of determinant"),
     ] {
         assert_says(

@@ -1,4 +1,4 @@
-//! `solve --seconds` and `--from`, and `report --known`.
+//! `solve --seconds`, `--from` and `--known`, and `report --known`.
 
 use serde_json::Value;
 
@@ -17,18 +17,72 @@ fn lengths(results: &[Value]) -> Vec<usize> {
 }
 
 #[test]
-fn time_goes_through_the_same_passes_as_width() {
+fn time_buys_about_what_width_does() {
     let lab = lab();
     let solve = |flags: &str| lengths(&lab.solve("ms640", &format!("--shard 0/40 {flags}")));
+    let sum = |lengths: &[usize]| lengths.iter().sum::<usize>();
     let (first, wide) = (solve("--first"), solve("--shorten --shorten-width 16 --threads 1"));
+    assert_eq!(solve("--shorten --shorten-width 16 --threads 3"), wide);
     assert_eq!(solve("--shorten --seconds 0"), first);
     assert_eq!(solve("--shorten --seconds 0 --per job"), first);
-    assert_eq!(solve("--shorten --seconds 1e6 --shorten-width 16 --threads 3"), wide);
-    assert_eq!(solve("--shorten --seconds 1e6 --per job --shorten-width 16"), wide);
-    for between in [solve(""), solve("--shorten --shorten-width 16 --seconds 0.003")] {
-        assert!((0..first.len()).all(|row| (wide[row]..=first[row]).contains(&between[row])));
+    // With a time, rows also help each other.
+    for per in ["row", "job"] {
+        let timed = solve(&format!("--shorten --seconds 1e6 --per {per} --shorten-width 16"));
+        assert!((0..first.len()).all(|row| timed[row] <= first[row]));
+        assert!(sum(&timed) <= sum(&wide) * 21 / 20, "{timed:?} against {wide:?}");
     }
-    assert!(2 * wide.iter().sum::<usize>() < first.iter().sum());
+    assert!(2 * sum(&wide) < sum(&first));
+}
+
+#[test]
+fn earlier_results_are_matched_by_their_relators() {
+    let lab = lab();
+    lab.acgym("solve rows.csv --method greedy --out greedy.jsonl", 0);
+    let greedy = lengths(&lab.json_lines("greedy.jsonl"));
+    lab.write("other.csv", "id,r1,r2\na,xxYYY,xyxYXY\nb,xxxYYYY,xyxYXY\ntwin,xxYYY,xyxYXY\n");
+    let flags = "--from greedy.jsonl --method greedy --nodes 0";
+    assert_eq!(lengths(&lab.solve("other.csv", flags)), [greedy[1], 0, greedy[1]]);
+    let said = lab.acgym(&format!("solve other.csv {flags}"), 0);
+    assert_says(&said, &["2 proofs are left out", "no row with these relators"]);
+}
+
+#[test]
+fn solve_lists_each_gap_to_the_records() {
+    let lab = lab();
+    lab.write("rows.csv", "id,r1,r2\na,xy,y\nb,xyy,y\nc,xyyyy,y\nd,x,yx\ne,xxx,y\n");
+    lab.write("known.csv", "id,best\na,1\nb,16\nc,2\nd,\ne,7\n");
+    let command =
+        "solve rows.csv --shorten --seconds 0.01 --known known.csv --column best --out all.jsonl";
+    let gaps = [
+        "a: record 1, 1 moves, gap +0\nb: record 16, 2 moves, gap -14\nc: record 2, 4 moves, gap +2\n",
+        "e: record 7, unsolved\nrecords: 1 beaten, 1 tied, 1 not reached",
+    ];
+    // The second time, every row is finished.
+    for _ in 0..2 {
+        assert_says(&lab.acgym(command, 0), &gaps);
+        assert_eq!(lengths(&lab.json_lines("all.jsonl")), [1, 2, 4, 1, 0]);
+    }
+    assert_says(&lab.acgym("solve rows.csv --known known.csv", 2), &["no header with a column"]);
+}
+
+#[test]
+fn a_job_that_is_killed_keeps_its_gains() {
+    for per in ["row", "job"] {
+        let lab = lab();
+        lab.write("rows.csv", "id,r1,r2\nc,XyyyyxYYYYY,XYYxyX\n");
+        let first = lengths(&lab.solve("rows.csv", "--first"))[0];
+        let command =
+            format!("solve rows.csv --shorten --seconds 1e6 --per {per} --out long.jsonl");
+        let mut job = lab.command(env!("CARGO_BIN_EXE_acgym"), &command).spawn().unwrap();
+        let journal = lab.path("long.jsonl.journal");
+        while !std::fs::read(&journal).is_ok_and(|lines| lines.ends_with(b"\n")) {
+            assert!(job.try_wait().unwrap().is_none());
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        job.kill().and_then(|()| job.wait()).unwrap();
+        let kept = lengths(&lab.solve("rows.csv", "--from long.jsonl.journal --nodes 0"))[0];
+        assert!((1..first).contains(&kept), "{kept} against {first}");
+    }
 }
 
 #[test]
@@ -62,6 +116,7 @@ fn flags_that_would_do_nothing_are_refused() {
         ("--shorten=steps --seconds 1", "--seconds can shorten in moves, but not"),
         ("--shorten --seconds -1", "--seconds"),
         ("--shorten --seconds nan", "--seconds"),
+        ("--seed 1", "--seed needs noise, or shorten"),
         ("--shorten --guide nowhere", "nowhere: cannot read"),
     ] {
         assert_says(&lab.acgym(&format!("solve rows.csv {flags}"), 2), &[cause]);

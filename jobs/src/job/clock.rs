@@ -19,6 +19,10 @@ impl Clock {
     /// The time for a row that begins now.
     pub fn take(&self) -> Duration {
         let rounds = self.rows.fetch_sub(1, Ordering::Relaxed).div_ceil(self.threads);
-        self.end.saturating_duration_since(Instant::now()).div_f64(rounds.max(1) as f64)
+        self.left().div_f64(rounds.max(1) as f64)
+    }
+
+    pub fn left(&self) -> Duration {
+        self.end.saturating_duration_since(Instant::now())
     }
 }

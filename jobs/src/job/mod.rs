@@ -3,11 +3,16 @@
 mod certify;
 mod clock;
 mod earlier;
+mod pool;
+mod records;
+mod together;
 
 use std::collections::HashMap;
+use std::sync::mpsc;
+use std::time::Duration;
 
 use acgym_env::Proof;
-use acgym_env::dataset::Row;
+use acgym_env::dataset::{KnownLengths, Row};
 use acgym_env::results::{Part, Record, Settings};
 
 pub use self::certify::certify;
@@ -26,6 +31,7 @@ pub struct Job {
     pub(crate) part: Option<Part>,
     pub(crate) settings: Settings,
     pub(crate) earlier: Earlier,
+    known: Option<KnownLengths>,
 }
 
 /// What a job has still to do.
@@ -34,6 +40,10 @@ pub struct Left<'a> {
     pub rows: Vec<&'a Row>,
     /// By id, the stored proofs of rows that are done again, which no longer one may replace.
     pub(crate) to_beat: HashMap<&'a str, Proof>,
+    /// By id, the moves in the proofs of the rows that are finished.
+    pub(crate) finished: HashMap<String, usize>,
+    /// Whether the results go to a journal, where a later one for a row replaces an earlier.
+    pub(crate) has_journal: bool,
 }
 
 impl Job {
@@ -48,12 +58,31 @@ impl Job {
         let mut rows: Vec<Row> = shard.unwrap_or(Shard::WHOLE).select(input).collect();
         rows.iter_mut().for_each(|row| row.kind = Some(config.kind_for(row)));
         let solver = Solver::new(config, &rows)?;
-        Ok(Self { settings: solver.settings(&earlier.files)?, solver, rows, part, earlier })
+        let settings = solver.settings(&earlier.files)?;
+        Ok(Self { settings, solver, rows, part, earlier, known: None })
+    }
+
+    /// The same, but its rows share their time, and most goes where one of these records is in reach.
+    #[must_use]
+    pub fn with_records(self, known: Option<KnownLengths>) -> Self {
+        Self { known, ..self }
+    }
+
+    /// Each row beside its record, if the job has records, once what was `left` has come to `tally`.
+    pub fn gaps(&self, left: &Left, tally: &Tally) -> Option<String> {
+        let moves = left.finished.clone().into_iter().chain(tally.lengths.clone()).collect();
+        Some(records::gaps(self.known.as_ref()?, &self.rows, &moves))
+    }
+
+    /// Whether a row may have several results, each better than the last.
+    pub(crate) fn has_gains(&self) -> bool {
+        self.solver.config().has_rounds()
     }
 
     /// What is left before it begins.
     pub fn whole(&self) -> Left<'_> {
-        Left { rows: self.rows.iter().collect(), to_beat: HashMap::new() }
+        let (to_beat, finished) = Default::default();
+        Left { rows: self.rows.iter().collect(), to_beat, finished, has_journal: false }
     }
 
     /// Solves what is `left`, and hands `write` the entries as they are ready. That is also called
@@ -64,22 +93,41 @@ impl Job {
         left: &Left,
         format: Format,
         threads: usize,
-        write: impl FnMut(&str, &Tally) -> anyhow::Result<()>,
+        mut write: impl FnMut(&str, &Tally) -> anyhow::Result<()>,
     ) -> anyhow::Result<Tally> {
-        let config = self.solver.config();
-        let seconds = config.seconds.filter(|_| config.per_job);
-        let clock = seconds.map(|seconds| Clock::start(seconds, left.rows.len(), threads));
+        let (config, rows) = (self.solver.config(), left.rows.len());
+        let seconds = config.seconds.and_then(|seconds| match self.known {
+            _ if config.per_job => Some(seconds),
+            Some(_) if self.has_gains() => {
+                Some(seconds * rows as f64 / threads.clamp(1, rows.max(1)) as f64)
+            }
+            _ => None,
+        });
+        let clock = seconds.map(|seconds| Clock::start(seconds.min(1e9), rows, threads));
+        if let Some(clock) = clock.as_ref().filter(|_| self.has_gains()) {
+            return self.run_together(left, clock, (format, threads), write);
+        }
+        let (sender, gains) = mpsc::channel();
         let solve = |row: &Row| {
-            let given = Given {
-                earlier: self.earlier.of(&row.id),
-                to_beat: left.to_beat.get(&*row.id),
-                time: clock.as_ref().map(Clock::take),
-                search: None,
-            };
-            let record = self.labelled(row, self.solver.solve_with(row, given)?);
+            let gain = |record| _ = sender.send(self.gain(left, row, record));
+            let given = self.given(left, row, clock.as_ref().map(Clock::take));
+            let record = self.solver.solve_with(row, Given { gain: Some(&gain), ..given })?;
+            let record = self.labelled(row, record);
             Ok((format.entry(&record, self.memory())?, record))
         };
-        run::in_order(&left.rows, threads, solve, write)
+        run::in_order(&left.rows, threads, solve, |entries, tally| {
+            write(&(gains.try_iter().collect::<String>() + entries), tally)
+        })
+    }
+
+    fn given<'a>(&'a self, left: &'a Left, row: &Row, time: Option<Duration>) -> Given<'a> {
+        let (earlier, to_beat) = (self.earlier.of(&row.id), left.to_beat.get(&*row.id));
+        Given { earlier, to_beat, time, ..Given::default() }
+    }
+
+    /// What is written of a result that may yet get better.
+    fn gain(&self, left: &Left, row: &Row, record: Record) -> String {
+        if left.has_journal { self.labelled(row, record).to_line() } else { String::new() }
     }
 
     /// The bytes for each row.

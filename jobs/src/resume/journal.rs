@@ -92,7 +92,8 @@ impl<'a> Journal<'a> {
             _ => bail!("{name} exists: add --overwrite to replace it"),
         }
 
-        let grows = can_grow && !path.exists() && (is_empty || is_continued && !stored.is_stale);
+        let is_sound = is_empty || is_continued && !stored.is_stale;
+        let grows = can_grow && !path.exists() && is_sound && !job.has_gains();
         let mut journal = match old {
             Some(file) if grows => Self { job, path: out.to_owned(), file, target: None },
             old => {
@@ -110,8 +111,9 @@ impl<'a> Journal<'a> {
             }
         };
         journal.end_at(whole).with_context(|| format!("cannot write to {name}"))?;
-        let left = job.rows.iter().zip(stored.is_done).filter(|(_, is_done)| !is_done);
-        Ok((journal, Left { rows: left.map(|(row, _)| row).collect(), to_beat: stored.to_beat }))
+        let left = job.rows.iter().zip(&stored.is_done).filter(|(_, is_done)| !**is_done);
+        let (rows, Stored { to_beat, finished, .. }) = (left.map(|(row, _)| row).collect(), stored);
+        Ok((journal, Left { rows, to_beat, finished, has_journal: true }))
     }
 
     /// Drops a last line that was cut off, or ends one that lacks only its end.

@@ -26,11 +26,14 @@ pub struct Stored<'a> {
     /// Whether some result does not stand.
     pub is_stale: bool,
     pub to_beat: HashMap<&'a str, Proof>,
+    /// By id, the moves in the proofs that stand.
+    pub finished: HashMap<String, usize>,
 }
 
 impl<'a> Stored<'a> {
     pub fn new(job: &'a Job) -> Self {
-        Self { job, is_done: vec![false; job.rows.len()], is_stale: false, to_beat: HashMap::new() }
+        let (to_beat, finished) = Default::default();
+        Self { job, is_done: vec![false; job.rows.len()], is_stale: false, to_beat, finished }
     }
 
     /// Replays the results in `file`, and returns how many bytes they take as whole lines.
@@ -41,6 +44,7 @@ impl<'a> Stored<'a> {
             self.to_beat.extend(proof.map(|proof| (job.rows[position].id.as_str(), proof)));
             self.is_done[position] |= stands;
             self.is_stale |= !stands;
+            self.finished.extend(result.moves.filter(|_| stands).map(|it| (result.id, it.len())));
             Ok(())
         });
         whole.map_err(|error| refusal(path, &error))

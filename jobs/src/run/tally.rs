@@ -1,5 +1,6 @@
 //! How far a job is.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::time::{Duration, Instant};
 
@@ -20,12 +21,13 @@ pub struct Tally {
     pub lasting: Option<String>,
     not_trivial: usize,
     steps: usize,
-    moves: usize,
+    /// The moves in each proof, by id.
+    pub(crate) lengths: HashMap<String, usize>,
     out_of_memory: usize,
 }
 
 impl Tally {
-    pub(super) fn add(&mut self, record: &Record) {
+    pub(crate) fn add(&mut self, record: &Record) {
         if record.interrupted {
             return;
         }
@@ -35,7 +37,7 @@ impl Tally {
         if let Some(moves) = &record.moves {
             self.solved += 1;
             self.steps += record.steps.unwrap_or(0);
-            self.moves += moves.len();
+            self.lengths.insert(record.id.clone(), moves.len());
         }
     }
 }
@@ -44,7 +46,8 @@ impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "solved {} of {}", self.solved, self.rows)?;
         if self.solved > 1 {
-            let [steps, moves] = [self.steps, self.moves].map(|n| n as f64 / self.solved as f64);
+            let sums = [self.steps, self.lengths.values().sum()];
+            let [steps, moves] = sums.map(|n| n as f64 / self.solved as f64);
             write!(f, ", with {steps:.2} steps and {moves:.2} moves on average")?;
         }
         if self.not_trivial > 0 {

@@ -38,6 +38,8 @@ pub struct SolverConfig {
     /// Whether `seconds` is instead the time on the clock for all rows of a job together.
     #[serde(skip)]
     pub per_job: bool,
+    /// Fixes the random choices of `shorten`, and the noise of `beam`.
+    pub seed: Option<u64>,
     /// What guides the search for fewer moves.
     pub guide: Option<Guide>,
     /// Whether to keep the first proof of `auto`, which is otherwise shortened briefly.
@@ -116,8 +118,9 @@ impl SolverConfig {
         InvalidSetting::check("max_length", self.max_length.unwrap_or(1), 1..=Relator::CAPACITY)?;
         self.method.must_be(&[Policy, Beam], self.network.first_for_both())?;
         self.method.must_be(&[Beam], self.network.first_for_beam())?;
-        if self.network.seed.is_some() && self.network.noise.is_none() {
-            return Err(InvalidSetting::new("seed", "needs noise"));
+        let is_random = self.network.noise.is_some() || self.shorten == Some(Measure::Moves);
+        if self.seed.is_some() && !is_random {
+            return Err(InvalidSetting::new("seed", "needs noise, or shorten in moves"));
         }
         Ok(())
     }
@@ -165,10 +168,16 @@ impl SolverConfig {
         }
     }
 
-    fn shortener(&self) -> Option<Shortener> {
+    /// Whether proofs are shortened round by round, for as long as there is time.
+    pub(crate) fn has_rounds(&self) -> bool {
+        self.shorten == Some(Measure::Moves) && self.seconds.is_some()
+    }
+
+    pub(super) fn shortener(&self) -> Option<Shortener> {
         let shortener = Shortener::new(self.shorten?).with_memory(self.limits().memory);
         let shortener = self.shorten_width.map_or(shortener, |width| shortener.with_width(width));
         let shortener = self.time().map_or(shortener, |time| shortener.with_time(time));
+        let shortener = shortener.with_seed(self.seed.unwrap_or(0));
         Some(shortener.with_guide(self.guide.unwrap_or(Guide::BUILT_IN)))
     }
 
@@ -184,6 +193,7 @@ impl SolverConfig {
             self.shorten_width.map(|width| format!("--shorten-width {width}")),
             self.seconds.map(|seconds| format!("--seconds {seconds}")),
             self.guide.map(|guide| format!("--guide {guide}")),
+            self.seed.filter(|_| self.network.noise.is_none()).map(|seed| format!("--seed {seed}")),
             self.first.then(|| "--first".to_owned()),
             self.stable.then(|| "--stable".to_owned()),
             self.per_job.then(|| "--per job".to_owned()),
@@ -192,7 +202,7 @@ impl SolverConfig {
         flags.into_iter().flatten()
     }
 
-    fn time(&self) -> Option<Duration> {
+    pub(super) fn time(&self) -> Option<Duration> {
         self.seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
     }
 

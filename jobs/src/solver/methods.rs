@@ -40,7 +40,7 @@ fn learned(config: &SolverConfig, rows: &[Row]) -> Result<(Search, Vec<String>),
     // A GPU plays the rows that it expects at once, under no row's limit on time.
     let rows = if config.search_time().is_some() { &[] } else { rows };
     let Player { decoder, is_stable, flags } =
-        config.network.player(is_beam, config.limits(), rows)?;
+        config.network.player(is_beam, (config.limits(), config.seed.unwrap_or(0)), rows)?;
     let search = match is_stable {
         false => Search::Pair(Box::new(move |start| decode(&*decoder, &start.into()))),
         true if config.stable && config.shorten.is_none() => Search::Stable(decoder),

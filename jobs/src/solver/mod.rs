@@ -4,6 +4,7 @@
 
 mod config;
 mod error;
+mod improving;
 mod methods;
 mod network;
 
@@ -12,10 +13,11 @@ use std::time::Duration;
 use acgym_env::dataset::Row;
 use acgym_env::results::{Record, Settings, Verdict};
 use acgym_env::{Balanced, Presentation, Proof};
-use acgym_search::{Limits, Outcome, Stop, Watch};
+use acgym_search::{Atlas, Limits, Outcome, Prover, Stop, Watch};
 
 pub use self::config::{MethodName, SolverConfig};
 pub use self::error::SolverError;
+pub(crate) use self::improving::Improving;
 use self::methods::Search;
 pub use self::network::NetworkConfig;
 use self::network::decode;
@@ -30,6 +32,8 @@ pub struct Solver {
     /// Where only time bounds the search, the usual budget is spent first. Some answers come only
     /// once a budget is spent: an obstruction, or a way by another elimination or by two proofs.
     trial: Option<Box<Self>>,
+    /// The proofs of the rows that have had rounds.
+    atlas: Atlas,
 }
 
 /// What a row may come with.
@@ -43,6 +47,8 @@ pub(crate) struct Given<'a> {
     pub time: Option<Duration>,
     /// In place of the method.
     pub search: Option<&'a SearchPair<'a>>,
+    /// Is shown each result that may yet get better.
+    pub gain: Option<&'a dyn Fn(Record)>,
 }
 
 type SearchPair<'a> = dyn Fn(&Presentation, Limits) -> anyhow::Result<Outcome> + 'a;
@@ -54,7 +60,7 @@ impl Solver {
         let (search, mut flags) = methods::build(&config, rows)?;
         flags.extend(config.flags());
         let trial = config.trial().map(|config| Self::new(config, rows).map(Box::new));
-        Ok(Self { config, search, flags, trial: trial.transpose()? })
+        Ok(Self { config, search, flags, trial: trial.transpose()?, atlas: Atlas::default() })
     }
 
     /// Its settings.
@@ -70,11 +76,20 @@ impl Solver {
 
     /// The same, with what is `given`.
     pub(crate) fn solve_with(&self, row: &Row, given: Given<'_>) -> anyhow::Result<Record> {
+        let time = given.time.or(self.config.time()).unwrap_or_default();
+        self.rounds(self.begin(row, given)?, time, given.gain)
+    }
+
+    /// A search, and whatever `prover` does with its proof.
+    fn once(&self, row: &Row, given: Given<'_>, prover: Prover) -> anyhow::Result<Record> {
         let time = self.config.search_time().map(|time| given.time.unwrap_or(time));
         let timed = Watch::current().within(time);
-        let mut record = self.trial.as_deref().unwrap_or(self).attempt(row, given, &timed)?;
+        let mut record = match &self.trial {
+            Some(trial) => trial.attempt(row, given, trial.config.prover(), &timed)?,
+            None => self.attempt(row, given, prover, &timed)?,
+        };
         if self.trial.is_some() && record.reason == Some(Stop::Budget) {
-            record = after(record, self.attempt(row, given, &timed)?);
+            record = after(record, self.attempt(row, given, prover, &timed)?);
         }
         record.interrupted =
             record.reason == Some(Stop::Interrupted) || Watch::check() == Err(Stop::Interrupted);
@@ -82,9 +97,15 @@ impl Solver {
     }
 
     /// Only the search is `timed`.
-    fn attempt(&self, row: &Row, given: Given<'_>, timed: &Watch) -> anyhow::Result<Record> {
+    fn attempt(
+        &self,
+        row: &Row,
+        given: Given<'_>,
+        prover: Prover,
+        timed: &Watch,
+    ) -> anyhow::Result<Record> {
         let (start, kind) = (&row.presentation, self.config.kind_for(row));
-        let (prover, limits) = (self.config.prover(), self.config.limits());
+        let limits = self.config.limits();
         let shortening = given.time.filter(|_| self.config.shorten.is_some());
         let prover = shortening.map_or(prover, |time| prover.with_time(time));
         let mut outcome = match &self.search {

@@ -31,8 +31,6 @@ pub struct NetworkConfig {
     pub noise: Option<f32>,
     /// The weight of the network's value in that ranking.
     pub value_weight: Option<f32>,
-    /// Fixes the noise.
-    pub seed: Option<u64>,
 }
 
 /// A network that is ready to play.
@@ -58,13 +56,13 @@ impl NetworkConfig {
         width.or(self.noise.map(|_| "noise")).or(self.value_weight.map(|_| "value_weight"))
     }
 
-    fn beam(&self, max_steps: usize) -> Beam {
+    fn beam(&self, max_steps: usize, seed: u64) -> Beam {
         let mut beam = Beam::default();
         beam.max_steps = max_steps;
         beam.width = self.width.unwrap_or(beam.width);
         beam.noise = self.noise.unwrap_or(beam.noise);
         beam.value_weight = self.value_weight.unwrap_or(beam.value_weight);
-        beam.seed = self.seed.unwrap_or(beam.seed);
+        beam.seed = seed;
         beam
     }
 
@@ -72,12 +70,12 @@ impl NetworkConfig {
     pub(super) fn player(
         &self,
         is_beam: bool,
-        limits: Limits,
+        (limits, seed): (Limits, u64),
         rows: &[Row],
     ) -> Result<Player, SolverError> {
         let model = if let Some(model) = &self.model { model } else { &Model::built_in() };
         let max_steps = self.max_steps.unwrap_or(model.env().max_steps as usize);
-        let beam = is_beam.then(|| self.beam(max_steps));
+        let beam = is_beam.then(|| self.beam(max_steps, seed));
         let decoding = beam.map_or(Decoding::Likeliest { max_steps }, Decoding::Beam);
         let device = self.device.unwrap_or_default().open()?;
         let network = model.network_on(&device).map_err(|it| SolverError::Network(it.into()))?;
@@ -88,7 +86,7 @@ impl NetworkConfig {
             Some(format!("--model crc32:{:08x}", checksum(model))),
             Some(format!("--max-steps {max_steps}")),
             beam.map(|beam| format!("--width {}", beam.width)),
-            self.noise.map(|noise| format!("--noise {noise} --seed {}", self.seed.unwrap_or(0))),
+            self.noise.map(|noise| format!("--noise {noise} --seed {seed}")),
             self.value_weight.map(|weight| format!("--value-weight {weight}")),
         ];
         let flags = flags.into_iter().flatten().collect();

@@ -16,7 +16,7 @@ from acgym._settings import table, thread_count
 
 Priority: TypeAlias = Callable[[NDArray[np.int8]], ArrayLike]
 Method: TypeAlias = Literal["auto", "greedy", "greedy-ac", "bfs", "policy", "beam"]
-_NETWORK_KEYS = ("max_steps", "width", "noise", "value_weight", "seed")
+_NETWORK_KEYS = ("max_steps", "width", "noise", "value_weight")
 
 
 class Interrupted(KeyboardInterrupt):
@@ -81,7 +81,7 @@ def solve(
         width: How many paths ``beam`` keeps: by default 1,024.
         noise: The scale of Gumbel noise in the ranking of ``beam``.
         value_weight: The weight of the network's value in that ranking.
-        seed: Fixes the noise.
+        seed: Fixes the random choices of ``shorten``, and the noise.
         progress: Whether to show a search that lasts: by default on a terminal or in a notebook.
     """
     row = presentation if isinstance(presentation, Row) else Row("0", parse(presentation))

@@ -12,8 +12,8 @@ use acgym_env::{Balanced, Certificate, CertifyError, Presentation, Proof, ProofK
 pub use self::join::Joined;
 use self::reduction::Reduction;
 use self::step::Part;
-use crate::shorten::{Deadline, Shortened};
-use crate::{Limits, Measure, Outcome, Shortener, Stop, Watch};
+use crate::shorten::Deadline;
+use crate::{Improver, Limits, Measure, Outcome, Shortener, Stop, Watch};
 
 /// Proves presentations of any rank, given a search for those of rank 2.
 ///
@@ -115,13 +115,13 @@ impl Prover {
                 continue;
             };
             let proof = self.shortened(&pair, &certificate, kind, deadline).and_then(|shortened| {
-                let Shortened { moves, memory_limited } = shortened;
+                let (improver, memory_limited) = shortened;
                 limited |= memory_limited;
                 let mut rewriting = self.rewriting(start);
                 (0..start.rank()).try_for_each(|relator| rewriting.reduce_cyclically(relator))?;
                 let part =
                     path.iter().try_fold(whole, |part, step| step.make(&mut rewriting, part))?;
-                part.play(&mut rewriting, &moves)?;
+                part.play(&mut rewriting, improver.moves())?;
                 rewriting.prove(start, kind)
             });
             let answer = Outcome::written(start, proof, start, nodes + reduction.nodes())?;
@@ -181,12 +181,20 @@ impl Prover {
         proofs: &[Proof],
     ) -> Result<Option<Outcome>, CertifyError> {
         let Some(pair) = start.to_presentation() else { return Ok(None) };
-        let certificates = proofs.iter().filter_map(|proof| {
-            let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
-            Certificate::from_elementary(&pair, &moves, false).ok()
-        });
-        let shortest = certificates.min_by_key(|it| it.moves().len());
+        let shortest = Self::certificate_in(&pair, proofs);
         shortest.map(|it| self.finish(start, &pair, it, kind, self.deadline())).transpose()
+    }
+
+    /// The shortest certificate among `proofs` of `pair`.
+    pub fn certificate_in<'a>(
+        pair: &Presentation,
+        proofs: impl IntoIterator<Item = &'a Proof>,
+    ) -> Option<Certificate> {
+        let certificates = proofs.into_iter().filter_map(|proof| {
+            let moves: Vec<_> = proof.moves().iter().map_while(|step| step.to_move()).collect();
+            Certificate::from_elementary(pair, &moves, false).ok()
+        });
+        certificates.min_by_key(|it| it.moves().len())
     }
 
     fn deadline(&self) -> Deadline {
@@ -203,30 +211,23 @@ impl Prover {
         kind: ProofKind,
         deadline: Deadline,
     ) -> Result<Outcome, CertifyError> {
-        let Shortened { moves, memory_limited } = self.shortened(pair, &first, kind, deadline)?;
-        let proof = match kind {
-            ProofKind::Ordinary if moves == first.moves() => Ok(first.into()),
-            ProofKind::Ordinary => Ok(Certificate::new(pair, moves)?.into()),
-            ProofKind::Stable => {
-                let mut rewriting = Rewriting::new(start.clone(), usize::MAX);
-                let played = Part::whole(2).play(&mut rewriting, &moves);
-                played.and_then(|()| rewriting.prove(start, kind))
-            }
-        };
+        let (improver, memory_limited) = self.shortened(pair, &first, kind, deadline)?;
+        let is_same = kind == ProofKind::Ordinary && improver.moves() == first.moves();
+        let proof = if is_same { Ok(first.into()) } else { improver.proof() };
         Ok(Outcome::written(start, proof, start, 0)?.limited_if(memory_limited))
     }
 
-    /// The fewest moves that can be found for a proof of this kind.
+    /// What has found the fewest moves for a proof of this kind, and whether memory limited it.
     fn shortened(
         &self,
         pair: &Presentation,
         certificate: &Certificate,
         kind: ProofKind,
         deadline: Deadline,
-    ) -> Result<Shortened, CertifyError> {
+    ) -> Result<(Improver, bool), CertifyError> {
         match self.shortener {
-            Some(shortener) => shortener.moves(pair, certificate, kind, deadline),
-            None => Ok(Shortened::unchanged(certificate)),
+            Some(shortener) => shortener.run(pair, certificate, kind, deadline),
+            None => Ok((Shortener::brief().improver(pair, certificate, kind), false)),
         }
     }
 

@@ -8,6 +8,8 @@ use super::space::{Orbits, has_primitive};
 use super::tree::Found;
 use super::{best_first, goal_table};
 use crate::any_rank::elimination::by_elimination;
+use crate::shorten::Deadline;
+use crate::shorten::powers::{BYTES_PER_NODE, Search};
 use crate::tables::key::Narrow;
 use crate::tables::memo::Memo;
 use crate::{Attempt, Limits, Method, Outcome, Paths, Stop};
@@ -53,7 +55,7 @@ impl Auto {
         let mut lead_in = Derivation::new(start);
         let shrunk = lead_in.shrink_briefly(self.limits.memory);
         if let Some(state) = State::from_presentation(lead_in.end()) {
-            return self.search(state).certify(start, lead_in);
+            return Ok(self.by_powers(start, self.search(state).certify(start, lead_in)?));
         }
         // Too long to search, but a primitive relator still finishes it.
         match shrunk.and_then(|()| lead_in.clone().certify()) {
@@ -62,6 +64,27 @@ impl Auto {
                 Ok(Outcome::reached(Stop::TooLong, &lead_in, 0))
             }
             Err(error) => Ok(Outcome::reached(Stop::of(error)?, &lead_in, 0)),
+        }
+    }
+
+    /// A proof whose words get too long for the search that `failed`, if one relator is a rule that
+    /// leads to one.
+    fn by_powers(&self, start: &Presentation, failed: Outcome) -> Outcome {
+        let may = matches!(failed.result, Err(Stop::Budget | Stop::Exhausted))
+            && self.limits.max_length.is_none();
+        if !may || !Search::has_rule(start) {
+            return failed;
+        }
+        let nodes = (self.limits.nodes.min(Self::NODES) as usize / 2)
+            .min(self.limits.memory / BYTES_PER_NODE);
+        let search =
+            Search { start, known: &[], limit: usize::MAX, nodes, seed: 0, is_stable: false };
+        let (found, nodes) = search.run(Deadline::after(None));
+        match found.into_iter().next() {
+            Some(found) => {
+                Outcome::solved(&start.into(), found.into(), failed.nodes + nodes as u64)
+            }
+            None => failed,
         }
     }
 

@@ -20,14 +20,14 @@ impl Deadline {
 
 /// The processor time of this thread, so that a busy machine gives the same proofs as an idle one.
 #[cfg(any(target_os = "linux", target_os = "macos"))]
-fn worked() -> Duration {
+pub(super) fn worked() -> Duration {
     let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
     Duration::new(time.tv_sec.unsigned_abs(), time.tv_nsec as u32)
 }
 
 /// Elsewhere the clock on the wall has to do.
 #[cfg(not(any(target_os = "linux", target_os = "macos")))]
-fn worked() -> Duration {
+pub(super) fn worked() -> Duration {
     use std::sync::LazyLock;
     use std::time::Instant;
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);

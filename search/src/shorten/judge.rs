@@ -17,6 +17,9 @@ pub(super) trait Judge {
     /// The states that are studied for each that is kept.
     fn shortlist(&self) -> usize;
 
+    /// How much a score may be raised at random. It is enough to send two passes different ways.
+    fn noise(&self) -> u64;
+
     /// The renaming of the generators, for [`Relator::permuted`], under which the children of this
     /// cyclically reduced state are glanced at.
     fn frame(&self, cores: State) -> u64;
@@ -46,6 +49,10 @@ impl Judge for Formula {
 
     fn shortlist(&self) -> usize {
         1
+    }
+
+    fn noise(&self) -> u64 {
+        1 << TIE_BITS
     }
 
     fn frame(&self, _: State) -> u64 {

@@ -1,28 +1,46 @@
 //! Makes proofs shorter.
 
+mod atlas;
 mod deadline;
 mod ending;
 mod estimate;
 pub mod guide;
+mod improver;
 mod judge;
 mod layer;
+mod letters;
 mod macro_move;
 mod moves;
+mod naming;
+mod passes;
+pub(crate) mod powers;
 mod pruning;
 mod queue;
 mod route;
-mod schedule;
-mod scout;
+mod splice;
 mod steps;
+mod tighten;
 
 use std::time::Duration;
 
-use acgym_env::{Certificate, CertifyError, Move, Presentation, Proof, ProofKind, State};
+use acgym_env::{Certificate, CertifyError, Presentation, Proof, ProofKind, State};
 
+pub use self::atlas::Atlas;
 pub(crate) use self::deadline::Deadline;
 pub use self::guide::{Guide, GuideError};
-use self::schedule::{Effort, Plan, Schedule};
+pub use self::improver::Improver;
+use self::improver::NARROWEST;
+use self::passes::{Passes, STEP_WIDTH};
 use crate::Limits;
+
+/// The width of the last round, unless another or a time is chosen.
+const WIDEST: usize = 256;
+
+/// With a time, rounds of this width are made again and again. Each takes a minute or two.
+const ENDLESS: usize = 8_192;
+
+/// A brief effort searches on powers, and makes a second round, only if a proof has so many moves.
+const BRIEF: usize = 400;
 
 /// What a [`Shortener`] makes fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -53,16 +71,47 @@ pub struct Shortener {
     plan: Plan,
 }
 
-/// What a [`Shortener`] made of a proof.
-pub(crate) struct Shortened {
-    pub moves: Vec<Move>,
-    /// Whether it would have looked harder with more memory.
-    pub memory_limited: bool,
+/// What is to be spent on a proof.
+#[derive(Clone, Copy, Debug)]
+struct Plan {
+    effort: Effort,
+    memory: usize,
+    guide: Guide,
+    time: Option<Duration>,
+    seed: u64,
 }
 
-impl Shortened {
-    pub fn unchanged(known: &Certificate) -> Self {
-        Self { moves: known.moves().to_vec(), memory_limited: false }
+/// How wide the beam gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Effort {
+    /// The default, or with a limit on time, as wide as that allows.
+    Usual,
+    Width(usize),
+    /// Just enough to replace the worst of a first proof.
+    Brief,
+}
+
+impl Plan {
+    fn is_brief(&self) -> bool {
+        self.effort == Effort::Brief
+    }
+
+    fn is_endless(&self) -> bool {
+        self.effort == Effort::Usual && self.time.is_some()
+    }
+
+    fn widest(&self) -> usize {
+        match self.effort {
+            Effort::Brief => 2 * NARROWEST,
+            Effort::Width(width) => width,
+            Effort::Usual if self.is_endless() => ENDLESS,
+            Effort::Usual => WIDEST,
+        }
+    }
+
+    /// The moves from which a proof counts as long, if that is `usually` so many.
+    fn long(&self, usually: usize) -> usize {
+        if self.is_brief() { BRIEF } else { usually }
     }
 }
 
@@ -71,7 +120,7 @@ impl Shortener {
     /// 256 for fewer moves, whose states take longer to judge.
     pub const fn new(measure: Measure) -> Self {
         let (memory, guide) = (Limits::nodes(0).memory, Guide::BUILT_IN);
-        Self { measure, plan: Plan { effort: Effort::Usual, memory, guide, time: None } }
+        Self { measure, plan: Plan { effort: Effort::Usual, memory, guide, time: None, seed: 0 } }
     }
 
     /// One that takes about 10 milliseconds on most proofs.
@@ -100,9 +149,14 @@ impl Shortener {
         Self { plan: Plan { guide, ..self.plan }, ..self }
     }
 
-    /// The same, but the beam is widened again and again until so much processor time is spent on a
-    /// proof, or until it reaches a width that was chosen. It goes through the same widths whatever
-    /// the time, so more time never gives a longer proof.
+    /// The same with another seed for its random choices.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { plan: Plan { seed, ..self.plan }, ..self }
+    }
+
+    /// The same, but it looks harder and harder until so much processor time is spent on a proof,
+    /// or until the beam reaches a width that was chosen.
     #[must_use]
     pub const fn with_time(self, time: Duration) -> Self {
         Self { plan: Plan { time: Some(time), ..self.plan }, ..self }
@@ -131,50 +185,44 @@ impl Shortener {
         known: &Certificate,
     ) -> Result<Certificate, CertifyError> {
         acgym_env::verify(start, known.moves())?;
-        let found =
-            self.moves(start, known, ProofKind::Ordinary, Deadline::after(self.plan.time))?;
-        Ok(Certificate::new(start, found.moves)?)
+        let deadline = Deadline::after(self.plan.time);
+        let (improver, _) = self.run(start, known, ProofKind::Ordinary, deadline)?;
+        Ok(Certificate::new(start, improver.moves().to_vec())?)
     }
 
-    /// The moves of such a certificate. For a stable proof they may end at `(y, x)` instead.
-    pub(crate) fn moves(
+    /// What makes fewer moves of `known`, a certificate of `start`, one round at a time.
+    pub fn improver(&self, start: &Presentation, known: &Certificate, kind: ProofKind) -> Improver {
+        Improver::new(self.plan, start, known, kind)
+    }
+
+    /// One that has had all its rounds, and whether it would have looked harder with more memory.
+    pub(crate) fn run(
         &self,
         start: &Presentation,
         known: &Certificate,
         kind: ProofKind,
         deadline: Deadline,
-    ) -> Result<Shortened, CertifyError> {
-        let all = known.moves();
-        if self.is_brief() && State::from_presentation(start).is_none() {
-            return Ok(Shortened::unchanged(known));
+    ) -> Result<(Improver, bool), CertifyError> {
+        if self.measure == Measure::Steps {
+            let passes = Passes::new(self.plan, start, self.plan.seed, deadline);
+            let width =
+                if let Effort::Width(width) = self.plan.effort { width } else { STEP_WIDTH };
+            let found = Certificate::new(start, passes.fewer_steps(known.moves(), width))?;
+            let size = |it: &&Certificate| {
+                (Proof::from((*it).clone()).substitutions(&start.into()), it.moves().len())
+            };
+            let mut improver =
+                self.improver(start, std::cmp::min_by_key(known, &found, size), kind);
+            improver.leave_unordered(&passes, 0);
+            return Ok((improver, passes.was_limited()));
         }
-        let (kept, state, rest) = within_reach(start, all);
-        let schedule = Schedule::new(self.plan, state, deadline);
-        let size = |it: &Certificate| {
-            (Proof::from(it.clone()).substitutions(&start.into()), it.moves().len())
-        };
-        let shorter = match self.measure {
-            Measure::Moves => schedule.fewer_moves(rest, kind),
-            Measure::Steps => {
-                let moves = [kept, &schedule.fewer_steps(rest)].concat();
-                let found = Certificate::new(start, moves)?;
-                let best = std::cmp::min_by_key(known, &found, |it| size(it));
-                schedule.finish(&best.moves()[kept.len()..], kind, 0)
-            }
-        };
-        Ok(Shortened { moves: [kept, &shorter].concat(), memory_limited: schedule.was_limited() })
-    }
-}
-
-/// The moves of a certificate that bring a long start within reach, and so stay as they are; where
-/// they lead; and the rest.
-fn within_reach<'a>(start: &Presentation, moves: &'a [Move]) -> (&'a [Move], State, &'a [Move]) {
-    let (mut at, mut kept) = (start.clone(), 0);
-    loop {
-        match State::from_presentation(&at) {
-            Some(state) => return (&moves[..kept], state, &moves[kept..]),
-            None => at.apply(moves[kept]),
+        let mut improver = self.improver(start, known, kind);
+        let mut goes_on = !self.is_brief() || State::from_presentation(start).is_some();
+        while goes_on && !improver.is_done() && !deadline.has_passed() {
+            improver.round_until(None, deadline);
+            goes_on = !self.is_brief() || improver.moves().len() >= BRIEF;
         }
-        kept += 1;
+        let is_limited = improver.is_memory_limited();
+        Ok((improver, is_limited))
     }
 }

@@ -16,7 +16,7 @@ use super::macro_move::{Conjugates, MacroMove, Product};
 use super::pruning::{Pruning, REACH};
 use super::queue::{Candidate, Queue};
 use super::route::Route;
-use crate::tables::fingerprint::fingerprint;
+use crate::tables::fingerprint::{fingerprint, mix};
 
 /// The layers that a macro-move can end in, with its multiplication and its inversion.
 const OPEN_LAYERS: usize = REACH + 2;
@@ -34,6 +34,8 @@ pub(super) struct Pass<'a> {
     pub limit: usize,
     pub width: usize,
     pub pruning: Pruning,
+    /// Fixes the noise that is added to each final score.
+    pub seed: u64,
 }
 
 /// What a pass found.
@@ -236,7 +238,9 @@ impl<J: Judge> Beam<'_, J> {
                 let link = Some((candidate.parent, candidate.via));
                 self.on_route.entry(self.cost).or_default().push((node, link));
             } else {
-                candidate.score = judge.study(node.state, candidate.score, &mut self.conjugates);
+                let noise = mix(fingerprint(node.state), self.pass.seed) % judge.noise();
+                let score = judge.study(node.state, candidate.score, &mut self.conjugates);
+                candidate.score = score.wrapping_add(noise as i32);
                 studied.push(Studied { candidate, node });
             }
         }

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::path::Path;
 use std::rc::Rc;
 
-use acgym_env::State;
+use acgym_env::{InvalidSetting, State};
+use acgym_search::Guide;
 use acgym_search::guide::lessons::{Lesson, Player};
 use acgym_search::guide::network::TENSORS;
 use acgym_search::guide::{FORMAT, VERSION};
@@ -68,7 +69,15 @@ fn layout() -> Layout {
 impl GuideTraining {
     pub fn new(config: &GuideConfig, starts: Rc<Starts>, seed: u64) -> Result<Self, TrainError> {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let guide = layout().initialise(&mut rng);
+        let guide = match &*config.initial {
+            "random" => layout().initialise(&mut rng),
+            name => {
+                let refusal = |cause: String| InvalidSetting::new("guide.initial", cause);
+                let guide = Guide::named(name.as_ref())
+                    .map_err(|it| refusal(format!("is no guide: {it}")))?;
+                guide.weights().ok_or_else(|| refusal("has no weights".into()))?.to_vec()
+            }
+        };
         let adam = Adam::new(guide.clone(), &Device::Cpu)?.with_epsilon(EPSILON);
         let memory = Memory { rng, guide, lessons: VecDeque::new(), hard: VecDeque::new() };
         Ok(Self { config: config.clone(), starts, adam, memory })

@@ -25,6 +25,8 @@ pub struct GuideConfig {
     pub hard_moves: usize,
     /// The width of that one.
     pub hard_width: usize,
+    /// The first weights: `random`, or those of the guide `built-in`, or of a model or a run.
+    pub initial: String,
     /// The first so many lessons are played by the formula.
     pub warm_up: u64,
     /// Training stops at the first update that reaches this many lessons.
@@ -52,6 +54,7 @@ impl Default for GuideConfig {
             width: 24,
             hard_moves: 100,
             hard_width: 72,
+            initial: "random".into(),
             warm_up: 15_000,
             total_steps: 1_000_000,
             max_seconds: f64::INFINITY,

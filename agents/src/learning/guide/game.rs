@@ -11,6 +11,9 @@ const PATIENCE: [usize; 2] = [3, 5];
 /// learn from.
 const SLACK: usize = 4;
 
+/// For each place in the second beam, the nodes in which to look for a proof for it to follow.
+const EXAMPLE_NODES: usize = 48;
+
 pub(super) struct Game {
     pub start: State,
     /// The moves that the first beam needed, and the fewest that were found.
@@ -31,8 +34,12 @@ impl Game {
         let mut found = player.play(start, &[], PATIENCE[0] * hard_moves, width, rng);
         let first = found.as_ref().map(|(moves, _)| moves.len());
         if hard_width > 0 && first.is_none_or(|moves| moves >= hard_moves) {
-            let known = found.as_ref().map_or(&[][..], |(moves, _)| moves);
-            let limit = first.map_or(PATIENCE[1] * hard_moves, |moves| moves + SLACK);
+            let patience = first.unwrap_or(PATIENCE[1] * hard_moves);
+            let example = Player::example(start, patience, EXAMPLE_NODES * hard_width, rng);
+            let known =
+                found.iter().map(|(moves, _)| moves).chain(&example).min_by_key(|it| it.len());
+            let limit = known.map_or(patience, |moves| moves.len() + SLACK);
+            let known = known.map_or(&[][..], Vec::as_slice);
             found = player.play(start, known, limit, hard_width, rng).or(found);
         }
         let (moves, lessons) = found.unzip();

@@ -71,11 +71,12 @@ pub struct Fault {
 }
 
 const NO_SUCH_ROW: &str = "the input has no row with this id";
+const NO_SUCH_RELATORS: &str = "the input has no row with these relators";
 
 impl Fault {
     /// Whether the proof was not replayed, because it is for none of the rows.
     pub fn is_of_no_row(&self) -> bool {
-        self.cause == NO_SUCH_ROW
+        [NO_SUCH_ROW, NO_SUCH_RELATORS].contains(&&*self.cause)
     }
 }
 
@@ -94,9 +95,11 @@ pub fn check(rows: &[Row], file: &str) -> Result<Report, ReadError> {
     check_lines(rows, Lines::open_or_stdin(file)?)
 }
 
-/// Like [`check`], and also fills [`Report::shortest`].
+/// Like [`check`], and also fills [`Report::shortest`]. A result that gives its relators is for a
+/// row that has those, whatever its id.
 pub fn check_and_keep(rows: &[Row], file: &str) -> Result<Report, ReadError> {
-    Judge { keeps: true, ..Judge::new(rows) }.read(&mut Lines::open_or_stdin(file)?)
+    let by_relators = Some(rows.iter().map(|row| &row.presentation).zip(0..).collect());
+    Judge { by_relators, ..Judge::new(rows) }.read(&mut Lines::open_or_stdin(file)?)
 }
 
 /// Like [`check`], for a stream of bytes that errors call `name`.
@@ -121,7 +124,8 @@ struct Judge<'a> {
     /// The representative of each class, as its first good witness has it.
     classes: HashMap<String, Presentation>,
     submission: Submission,
-    keeps: bool,
+    /// The position of each presentation, if proofs are to be kept.
+    by_relators: Option<HashMap<&'a Balanced, usize>>,
     report: Report,
 }
 
@@ -133,7 +137,7 @@ impl<'a> Judge<'a> {
             positions: rows.iter().enumerate().map(|(index, row)| (&*row.id, index)).collect(),
             classes: HashMap::new(),
             submission: Submission::default(),
-            keeps: false,
+            by_relators: None,
             report: Report { certified: none.clone(), stably_certified: none, ..Report::default() },
         }
     }
@@ -202,6 +206,9 @@ impl<'a> Judge<'a> {
 
     /// The position of the row that a result is for.
     fn position(&self, id: &str, relators: Option<&Balanced>) -> Result<usize, Cause> {
+        if let (Some(positions), Some(relators)) = (&self.by_relators, relators) {
+            return Ok(*positions.get(relators).ok_or(NO_SUCH_RELATORS)?);
+        }
         // The challenge poses each presentation twice, as `ac-1` and as `sac-1`.
         let twin = id.strip_prefix('s').filter(|id| id.starts_with("ac-"));
         let position = [Some(id), twin].into_iter().find_map(|id| self.positions.get(id?));
@@ -217,7 +224,8 @@ impl<'a> Judge<'a> {
     /// Counts evidence if it holds. An unsolved row that is not in the input is passed over, unless
     /// it has an obstruction.
     fn weigh(&mut self, id: &str, evidence: &Evidence) -> Result<(), Cause> {
-        if evidence.obstruction.is_some() || self.position(id, None).is_ok() {
+        let relators = evidence.relators.as_ref().filter(|_| self.by_relators.is_some());
+        if evidence.obstruction.is_some() || self.position(id, relators).is_ok() {
             let position = self.position(id, evidence.relators.as_ref())?;
             evidence.check(&self.rows[position].presentation)?;
             self.report.obstructions += usize::from(evidence.obstruction.is_some());
@@ -254,7 +262,7 @@ impl<'a> Judge<'a> {
                     }
                 };
                 (*count, rows[position]) = (*count + 1, true);
-                if self.keeps {
+                if self.by_relators.is_some() {
                     let proof = Proof::new(start, claim.moves(), kind)?;
                     let kept = report.shortest.entry(position).or_default();
                     match kept.iter_mut().find(|kept| kept.kind() == kind) {

@@ -5,11 +5,14 @@ use rand::Rng;
 
 use super::features::frame;
 use super::network::Network;
+use crate::shorten::Deadline;
 use crate::shorten::ending::IN_ORDER;
 use crate::shorten::moves::{Found, Pass, Studied, Watcher};
+use crate::shorten::powers::Search;
 use crate::shorten::pruning::Pruning;
 use crate::shorten::queue::Candidate;
 use crate::shorten::route::Route;
+use crate::shorten::tighten::tightened;
 
 /// The samples from the candidates that a layer passed over at a glance.
 const PASSED_OVER: usize = 3;
@@ -36,6 +39,22 @@ impl Player {
         Self(Some(Network::new(weights)))
     }
 
+    /// Moves from `start` to the goal that the search on powers finds within so many `nodes`, if the
+    /// beam can follow them. They are of a kind that it would seldom find by itself.
+    pub fn example(
+        start: State,
+        limit: usize,
+        nodes: usize,
+        rng: &mut impl Rng,
+    ) -> Option<Vec<Move>> {
+        let (words, deadline) = (&start.to_presentation(), Deadline::after(None));
+        let search =
+            Search { start: words, known: &[], limit, nodes, seed: rng.random(), is_stable: false };
+        let found =
+            search.run(deadline).0.into_iter().map(|it| tightened(words, it.moves(), deadline));
+        found.filter(|moves| Route::of(start, moves).is_some()).min_by_key(Vec::len)
+    }
+
     /// Fewer than `limit` moves from `start` to the goal, and a lesson from each macro-move of them.
     /// The beam has the route of the `known` moves to follow, if they are any.
     pub fn play(
@@ -48,7 +67,7 @@ impl Player {
     ) -> Option<(Vec<Move>, Vec<Lesson>)> {
         let mut sampler = Sampler { rng, layers: Vec::new() };
         let (known, endings) = (&Route::of(start, known).unwrap_or_default(), &*IN_ORDER);
-        let pass = Pass { start, known, endings, limit, width, pruning: Pruning::STRICT };
+        let pass = Pass { start, known, endings, limit, width, pruning: Pruning::STRICT, seed: 0 };
         let Found { path, moves } = pass.run(self.0.as_ref(), &mut sampler)?;
         let (mut at, mut cost, mut lessons) = (start, 0, Vec::new());
         for via in path {

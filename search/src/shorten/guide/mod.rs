@@ -39,6 +39,13 @@ struct Loaded {
     network: Network,
 }
 
+impl Loaded {
+    fn new(weights: Vec<f32>) -> Self {
+        let bytes: Vec<u8> = weights.iter().flat_map(|weight| weight.to_le_bytes()).collect();
+        Self { crc32: crc32fast::hash(&bytes), network: Network::new(&weights), weights }
+    }
+}
+
 /// A guide's file could not be read.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
@@ -48,7 +55,7 @@ pub struct GuideError {
 }
 
 impl Guide {
-    /// The guide that acgym ships, trained by `configs/guide.toml`.
+    /// The guide that acgym ships, trained by `configs/guide.toml` and then `guide_long.toml`.
     pub const BUILT_IN: Self = Self(Kind::BuiltIn);
 
     /// The control: a formula of three terms, with no network.
@@ -63,9 +70,7 @@ impl Guide {
         let weights = file::read(&path).map_err(|cause| GuideError { path, cause })?;
         let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
         let place = all.iter().position(|it| it.weights == weights).unwrap_or_else(|| {
-            let bytes: Vec<u8> = weights.iter().flat_map(|weight| weight.to_le_bytes()).collect();
-            let (crc32, network) = (crc32fast::hash(&bytes), Network::new(&weights));
-            all.push(Box::leak(Box::new(Loaded { weights, crc32, network })));
+            all.push(Box::leak(Box::new(Loaded::new(weights))));
             all.len() - 1
         });
         Ok(Self(Kind::Loaded(all[place])))
@@ -85,15 +90,24 @@ impl Guide {
         }
     }
 
+    /// Its [tensors](network::TENSORS), one after another. The formula has none.
+    pub fn weights(self) -> Option<&'static [f32]> {
+        self.loaded().map(|it| &it.weights[..])
+    }
+
     pub(super) fn network(self) -> Option<&'static Network> {
-        static BUILT_IN: LazyLock<Network> = LazyLock::new(|| {
+        self.loaded().map(|it| &it.network)
+    }
+
+    fn loaded(self) -> Option<&'static Loaded> {
+        static BUILT_IN: LazyLock<Loaded> = LazyLock::new(|| {
             let bytes = include_bytes!("../../../models/guide.safetensors");
-            Network::new(&file::parse(bytes).expect("a test reads it"))
+            Loaded::new(file::parse(bytes).expect("a test reads it"))
         });
         match self.0 {
             Kind::Formula => None,
             Kind::BuiltIn => Some(&BUILT_IN),
-            Kind::Loaded(loaded) => Some(&loaded.network),
+            Kind::Loaded(loaded) => Some(loaded),
         }
     }
 }

@@ -109,6 +109,10 @@ impl Judge for Network {
         SHORTLIST
     }
 
+    fn noise(&self) -> u64 {
+        (ONE * ONE) as u64 / 8
+    }
+
     #[inline(always)]
     fn frame(&self, cores: State) -> u64 {
         features::frame(cores)
