@@ -80,7 +80,7 @@ fn a_proof_whose_shortening_was_stopped_is_kept_but_not_final() {
     assert!(proofs.status.success());
     let job =
         "solve rows --from first.jsonl --shorten --seconds 1e6 --threads 3 --shard 0/1 --out r";
-    stopped(folder, job, "r", "TERM");
+    stopped(folder, job, "r.journal", "TERM");
     let text = fs::read_to_string(folder.join("r")).unwrap();
     let last: Value = serde_json::from_str(text.lines().last().unwrap()).unwrap();
     assert!(last["solved"] == true && last["interrupted"] == true, "{last}");

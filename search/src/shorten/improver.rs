@@ -11,14 +11,12 @@ use super::atlas::Atlas;
 use super::deadline::worked;
 use super::ending::{IN_EITHER_ORDER, IN_ORDER};
 use super::passes::Passes;
+use super::plan::{NARROWEST, Plan};
 use super::powers::{self, Search};
 use super::splice::stations;
 use super::tighten::tightened;
-use super::{Deadline, Plan, naming};
+use super::{Deadline, naming};
 use crate::tables::fingerprint::mix;
-
-/// The width of the beam in the first round.
-pub(super) const NARROWEST: usize = 4;
 
 /// A shorter proof gains nothing from the search on powers.
 const LONG: usize = 80;
@@ -28,9 +26,6 @@ const FEWEST_NODES: usize = 4_000;
 
 /// One search has at most so many nodes, times 1, 2, 4 or 8 at random. More go to more searches.
 const RESTART: usize = 32_000;
-
-/// A longer proof is only ever replaced, since it is slow to work on.
-const HOPELESS: usize = 20_000;
 
 /// Shortens a proof of rank 2 for as long as it is given rounds.
 ///
@@ -228,7 +223,8 @@ impl Improver {
                 self.offer(found);
             }
             if self.kind == ProofKind::Stable && !self.plan.is_brief() {
-                let search = Search { seed: self.draw(), is_stable: true, ..search };
+                // It draws no seed, so that the ordinary proof is the same as without it.
+                let search = Search { is_stable: true, ..search };
                 for found in search.run(deadline).0 {
                     let found = self.polished(found.moves(), passes);
                     self.name(&passes.ending(&found, &IN_EITHER_ORDER), deadline);
@@ -239,12 +235,13 @@ impl Improver {
 
     /// A certificate that was put together without care for its conjugations, or for its end.
     fn polished(&self, moves: &[Move], passes: &Passes) -> Vec<Move> {
-        passes.ending(&tightened(&self.start, moves, passes.deadline), &IN_ORDER)
+        // This is quick, and what a search found just in time would be lost without it.
+        passes.ending(&tightened(&self.start, moves, Deadline::after(None)), &IN_ORDER)
     }
 
     fn name(&mut self, moves: &[Move], deadline: Deadline) {
         let is_whole = || stations(&self.start, moves).last().is_some_and(|it| it.0 == moves.len());
-        if (LONG..HOPELESS).contains(&moves.len()) && is_whole() {
+        if moves.len() >= LONG && is_whole() {
             let named = naming::name(&Balanced::from(&self.start), moves, deadline);
             let named = named.filter(|it| self.fits(it.clone(), ProofKind::Stable));
             self.named = self.named.take().into_iter().chain(named).min_by_key(Vec::len);

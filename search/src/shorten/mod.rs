@@ -13,6 +13,7 @@ mod macro_move;
 mod moves;
 mod naming;
 mod passes;
+mod plan;
 pub(crate) mod powers;
 mod pruning;
 mod queue;
@@ -29,18 +30,9 @@ pub use self::atlas::Atlas;
 pub(crate) use self::deadline::Deadline;
 pub use self::guide::{Guide, GuideError};
 pub use self::improver::Improver;
-use self::improver::NARROWEST;
 use self::passes::{Passes, STEP_WIDTH};
+use self::plan::{BRIEF, Effort, Plan};
 use crate::Limits;
-
-/// The width of the last round, unless another or a time is chosen.
-const WIDEST: usize = 256;
-
-/// With a time, rounds of this width are made again and again. Each takes a minute or two.
-const ENDLESS: usize = 8_192;
-
-/// A brief effort searches on powers, and makes a second round, only if a proof has so many moves.
-const BRIEF: usize = 400;
 
 /// What a [`Shortener`] makes fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -69,50 +61,6 @@ pub enum Measure {
 pub struct Shortener {
     measure: Measure,
     plan: Plan,
-}
-
-/// What is to be spent on a proof.
-#[derive(Clone, Copy, Debug)]
-struct Plan {
-    effort: Effort,
-    memory: usize,
-    guide: Guide,
-    time: Option<Duration>,
-    seed: u64,
-}
-
-/// How wide the beam gets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Effort {
-    /// The default, or with a limit on time, as wide as that allows.
-    Usual,
-    Width(usize),
-    /// Just enough to replace the worst of a first proof.
-    Brief,
-}
-
-impl Plan {
-    fn is_brief(&self) -> bool {
-        self.effort == Effort::Brief
-    }
-
-    fn is_endless(&self) -> bool {
-        self.effort == Effort::Usual && self.time.is_some()
-    }
-
-    fn widest(&self) -> usize {
-        match self.effort {
-            Effort::Brief => 2 * NARROWEST,
-            Effort::Width(width) => width,
-            Effort::Usual if self.is_endless() => ENDLESS,
-            Effort::Usual => WIDEST,
-        }
-    }
-
-    /// The moves from which a proof counts as long, if that is `usually` so many.
-    fn long(&self, usually: usize) -> usize {
-        if self.is_brief() { BRIEF } else { usually }
-    }
 }
 
 impl Shortener {

@@ -6,10 +6,11 @@ use acgym_env::{Certificate, Move, Presentation, State};
 
 use super::ending::{Endings, IN_ORDER};
 use super::moves::{Pass, Watcher};
+use super::plan::Plan;
 use super::pruning::Pruning;
 use super::route::Route;
 use super::splice::stations;
-use super::{Deadline, Plan, steps};
+use super::{Deadline, steps};
 use crate::find::method::Path;
 use crate::{Greedy, Limits, Method, Stop};
 

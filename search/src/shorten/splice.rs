@@ -2,7 +2,7 @@
 
 use acgym_env::{Derivation, Move, Presentation, Word};
 
-/// Past so many letters a proof is not worth following, and slow to follow.
+/// Past so many letters or moves a proof is not worth following, and slow to follow.
 const LONGEST: usize = 10_000;
 
 /// The start and the state after each multiplication, with the number of moves that lead there.
@@ -14,7 +14,7 @@ pub(super) fn stations(
     let later = legs.scan((0, start.clone()), |(made, at), leg| {
         leg.iter().for_each(|&step| at.apply(step));
         *made += leg.len();
-        (at.total_length() <= LONGEST).then(|| (*made, at.clone()))
+        (at.total_length().max(*made) <= LONGEST).then(|| (*made, at.clone()))
     });
     std::iter::once((0, start.clone())).chain(later)
 }
