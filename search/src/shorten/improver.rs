@@ -11,7 +11,7 @@ use super::atlas::Atlas;
 use super::deadline::worked;
 use super::ending::{IN_EITHER_ORDER, IN_ORDER};
 use super::passes::Passes;
-use super::plan::{NARROWEST, Plan};
+use super::plan::{NARROWEST, Plan, WIDEST};
 use super::powers::{self, Search};
 use super::splice::stations;
 use super::tighten::tightened;
@@ -100,9 +100,10 @@ impl Improver {
         self.spent
     }
 
-    /// Whether it has had a round as wide as was asked for.
+    /// Whether it has had a round as wide as was asked for, or a wide one that memory narrowed.
     pub fn is_done(&self) -> bool {
-        self.has_begun && self.width == self.plan.widest() && !self.plan.is_endless()
+        let is_widest = self.width == self.plan.widest() || self.is_limited && self.width >= WIDEST;
+        self.has_begun && is_widest && !self.plan.is_endless()
     }
 
     /// Whether memory has narrowed a round.

@@ -8,7 +8,7 @@ use super::guide::Guide;
 pub(super) const NARROWEST: usize = 4;
 
 /// The width of the last round, unless another or a time is chosen.
-const WIDEST: usize = 256;
+pub(super) const WIDEST: usize = 256;
 
 /// With a time, rounds of this width are made again and again. Each takes a minute or two.
 const ENDLESS: usize = 8_192;
