@@ -214,7 +214,7 @@ impl<'a, S: Space, P: Priority, K: Key> BestFirst<'a, S, P, K> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_task(&mut self) -> Result<Task, Stop> {
         self.tree.budget_left()?;
         if self.waking.0.is_empty() && self.awaited != 0 {

@@ -93,7 +93,7 @@ impl<K: Key> Tree<K> {
     }
 
     /// Counts a node as expanded, and gives its number and its state.
-    #[inline]
+    #[inline(always)]
     pub fn expand(&mut self, node: Node<K>) -> (u32, State) {
         let state = node.key.unpack();
         self.longest = self.longest.max(state.total_length());
