@@ -114,9 +114,8 @@ impl Prover {
                 at_rank_2 = outcome.result.err();
                 continue;
             };
-            let proof = self.shortened(&pair, &certificate, kind, deadline).and_then(|shortened| {
-                let (improver, memory_limited) = shortened;
-                limited |= memory_limited;
+            let proof = self.shortened(&pair, &certificate, kind, deadline).and_then(|improver| {
+                limited |= improver.is_memory_limited();
                 let mut rewriting = self.rewriting(start);
                 (0..start.rank()).try_for_each(|relator| rewriting.reduce_cyclically(relator))?;
                 let part =
@@ -211,23 +210,23 @@ impl Prover {
         kind: ProofKind,
         deadline: Deadline,
     ) -> Result<Outcome, CertifyError> {
-        let (improver, memory_limited) = self.shortened(pair, &first, kind, deadline)?;
+        let improver = self.shortened(pair, &first, kind, deadline)?;
         let is_same = kind == ProofKind::Ordinary && improver.moves() == first.moves();
         let proof = if is_same { Ok(first.into()) } else { improver.proof() };
-        Ok(Outcome::written(start, proof, start, 0)?.limited_if(memory_limited))
+        Ok(Outcome::written(start, proof, start, 0)?.limited_if(improver.is_memory_limited()))
     }
 
-    /// What has found the fewest moves for a proof of this kind, and whether memory limited it.
+    /// What has found the fewest moves for a proof of this kind.
     fn shortened(
         &self,
         pair: &Presentation,
         certificate: &Certificate,
         kind: ProofKind,
         deadline: Deadline,
-    ) -> Result<(Improver, bool), CertifyError> {
+    ) -> Result<Improver, CertifyError> {
         match self.shortener {
             Some(shortener) => shortener.run(pair, certificate, kind, deadline),
-            None => Ok((Shortener::brief().improver(pair, certificate, kind), false)),
+            None => Ok(Shortener::brief().improver(pair, certificate, kind)),
         }
     }
 

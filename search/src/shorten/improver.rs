@@ -168,11 +168,13 @@ impl Improver {
         self.is_limited |= passes.was_limited();
     }
 
-    /// For a stable proof, one more pass, which may end at `(y, x)`.
+    /// For a stable proof, one more pass, which may end at `(y, x)`. Notes whether memory has
+    /// narrowed any of the `passes`.
     pub(super) fn leave_unordered(&mut self, passes: &Passes, width: usize) {
         if self.kind == ProofKind::Stable {
             self.unordered = Some(passes.whole(self.moves(), &IN_EITHER_ORDER, width));
         }
+        self.is_limited |= passes.was_limited();
     }
 
     fn offer(&mut self, moves: Vec<Move>) {

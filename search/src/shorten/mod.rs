@@ -134,7 +134,7 @@ impl Shortener {
     ) -> Result<Certificate, CertifyError> {
         acgym_env::verify(start, known.moves())?;
         let deadline = Deadline::after(self.plan.time);
-        let (improver, _) = self.run(start, known, ProofKind::Ordinary, deadline)?;
+        let improver = self.run(start, known, ProofKind::Ordinary, deadline)?;
         Ok(Certificate::new(start, improver.moves().to_vec())?)
     }
 
@@ -143,14 +143,14 @@ impl Shortener {
         Improver::new(self.plan, start, known, kind)
     }
 
-    /// One that has had all its rounds, and whether it would have looked harder with more memory.
+    /// One that has had all its rounds.
     pub(crate) fn run(
         &self,
         start: &Presentation,
         known: &Certificate,
         kind: ProofKind,
         deadline: Deadline,
-    ) -> Result<(Improver, bool), CertifyError> {
+    ) -> Result<Improver, CertifyError> {
         if self.measure == Measure::Steps {
             let passes = Passes::new(self.plan, start, self.plan.seed, deadline);
             let width =
@@ -162,7 +162,7 @@ impl Shortener {
             let mut improver =
                 self.improver(start, std::cmp::min_by_key(known, &found, size), kind);
             improver.leave_unordered(&passes, 0);
-            return Ok((improver, passes.was_limited()));
+            return Ok(improver);
         }
         let mut improver = self.improver(start, known, kind);
         let mut goes_on = !self.is_brief() || State::from_presentation(start).is_some();
@@ -170,7 +170,6 @@ impl Shortener {
             improver.round_until(None, deadline);
             goes_on = !self.is_brief() || improver.moves().len() >= BRIEF;
         }
-        let is_limited = improver.is_memory_limited();
-        Ok((improver, is_limited))
+        Ok(improver)
     }
 }

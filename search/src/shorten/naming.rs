@@ -171,9 +171,7 @@ fn longest_common(first: &[i8], second: &[i8]) -> (usize, [usize; 2]) {
 /// and what is left. There are none unless they are fewer than the letters that go.
 fn cancel(name: &[i8], by: usize, word: &[i8]) -> Option<(Vec<Operation>, Letters)> {
     let turned = |word: &[i8]| {
-        let core = &word[tail(word)..word.len() - tail(word)];
-        let ways = [word.to_vec(), inverse(word)]
-            .map(|it| [&it[..tail(word)], &it[tail(word)..][..core.len()]].concat());
+        let ways = [word.to_vec(), inverse(word)].map(|it| it[..it.len() - tail(word)].to_vec());
         let turns =
             ways.iter().flat_map(|way| (0..=way.len().min(TURNS)).map(|len| inverse(&way[..len])));
         Vec::from_iter(turns.map(|turn| (conjugated(word, &turn), turn)))
