@@ -46,6 +46,9 @@ const NOISE: u64 = 4;
 /// The multiplications of the known way that are looked at.
 const STATIONS: usize = 500;
 
+/// No frame is sought for a longer state on that way, since the time grows as its square.
+const LONGEST_ROOT: usize = 2_000;
+
 /// One search.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'a> {
@@ -179,6 +182,7 @@ impl<'a> Tree<'a> {
         let mut roots = HashMap::new();
         for (made, at) in stations(start, known).take(STATIONS).filter(|it| is_root(it.0)) {
             let words = at.relators.iter().map(std::slice::from_ref).chain([&at.relators[..]]);
+            let words = words.filter(|_| at.total_length() <= LONGEST_ROOT);
             for frame in words.flat_map(Frame::best_for).chain(Frame::LETTERS) {
                 let Some((pair, moves)) = frame.pair(&at) else { continue };
                 frontier.offer(
